@@ -1,0 +1,3 @@
+import type { Suite } from '../suite.js';
+
+export const SUITES: readonly Suite[] = [];

@@ -1,0 +1,1 @@
+export type { Expression } from './expression/expression.js';

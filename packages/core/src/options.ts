@@ -1,0 +1,103 @@
+import type { Failure } from './errors.js';
+import type { NonlinearSolver, StopReason } from './solver.js';
+
+/** The coupling schemes. The first is the default. */
+export const SCHEMES = ['predictive', 'ifosmondi', 'jacobi'] as const;
+
+/** The name of a coupling scheme. */
+export type Scheme = (typeof SCHEMES)[number];
+
+/** An input or an output. */
+export interface Port {
+  readonly system: string;
+  readonly name: string;
+}
+
+/** An output that drives an input: input = gain × output + offset. */
+export interface Connection {
+  readonly input: Port;
+  readonly output: Port;
+  readonly gain?: number;
+  readonly offset?: number;
+}
+
+/** The simulated interval, and the first and largest macro-step. */
+export interface TimeSpan {
+  readonly start: number;
+  readonly stop: number;
+  readonly step: number;
+}
+
+/** An absolute and a relative tolerance. */
+export interface Tolerance {
+  readonly absolute: number;
+  readonly relative: number;
+}
+
+/** What a solver is doing on the macro-step from `start` to `end`, which are equal at the start. */
+export type MonitorEvent = { readonly start: number; readonly end: number } & (
+  | { readonly kind: 'iteration'; readonly iteration: number; readonly residualNorm: number }
+  | { readonly kind: 'stop'; readonly iterations: number; readonly reason: StopReason }
+);
+
+/** A macro-step that is being accepted. It is valid only during the call that hands it over. */
+export interface AcceptedStep {
+  readonly start: number;
+  readonly end: number;
+  /** Solver iterations, with those of the rejected attempts. */
+  readonly iterations: number;
+  /** The attempts that were rejected before this one. */
+  readonly rejected: number;
+  /** Writes the value of every column at a time within the step. */
+  sample(time: number, values: Float64Array): void;
+}
+
+/** How to run a co-simulation. */
+export interface CoSimulationOptions {
+  readonly connections: readonly Connection[];
+  readonly time: TimeSpan;
+  readonly solver: NonlinearSolver;
+  /** Finds consistent inputs at the start and after a jump. Default: `solver`. */
+  readonly startSolver?: NonlinearSolver;
+  /** Default: `predictive`. */
+  readonly scheme?: Scheme;
+  /** Default: 1e-6, absolute and relative. */
+  readonly tolerance?: Tolerance;
+  /** Chooses macro-steps so that the estimated error of the inputs stays below this. */
+  readonly accuracy?: number;
+  /** Rows on a regular grid. Default: a row per macro-step. */
+  readonly outputStep?: number;
+  /** Gets each row of results, in the order of `columns`. The array is reused. */
+  onRow?(time: number, values: Float64Array): void;
+  onStep?(step: AcceptedStep): void;
+  onWarning?(message: string): void;
+  monitor?(event: MonitorEvent): void;
+}
+
+/** The work done so far. */
+export interface Counts {
+  steps: number;
+  rejected: number;
+  iterations: number;
+  /** Passes of all systems over a macro-step, whatever they were for. */
+  integrations: number;
+}
+
+/** A co-simulation under way. */
+export interface CoSimulation {
+  /** `system.name` of every state, then of every output that is not also a state. */
+  readonly columns: readonly string[];
+  /** The last time reached. */
+  readonly time: number;
+  /** The value of every column at `time`. */
+  readonly values: Float64Array;
+  readonly counts: Readonly<Counts>;
+  readonly failure: Failure | undefined;
+  /**
+   * Finds the consistent start on the first call, and takes one macro-step on each later one.
+   * Returns false once the stop time is reached or the co-simulation has failed.
+   */
+  advance(): boolean;
+  /** Frees the solvers. The group stays its owner's to dispose of. */
+  dispose(): void;
+}

@@ -1,0 +1,33 @@
+import type { Model, Settings } from '@couplet/engine';
+
+/** The ways to reduce a column over time. */
+export const REDUCTIONS = ['max', 'min', 'mean', 'rms', 'integral'] as const;
+
+/** A result column that reduces a state or an output over time. */
+export interface Metric {
+  readonly name: string;
+  readonly reduction: (typeof REDUCTIONS)[number];
+  /** The state or output, as `system.name`. */
+  readonly column: string;
+}
+
+/** What is the same for every case of a sweep. It survives `structuredClone`. */
+export interface Job {
+  readonly model: Model;
+  readonly settings: Settings;
+  /** The parameters that differ from case to case. */
+  readonly varied: readonly string[];
+  /** Every state and output, in the order of a run's columns. */
+  readonly columns: readonly string[];
+  readonly metrics: readonly Metric[];
+}
+
+/** Runs cases on the calling thread. */
+export interface CaseRunner {
+  /**
+   * `parameters` holds the varied parameters of `count` cases, case after case. Gives their
+   * records, case after case.
+   */
+  run(parameters: Float64Array, count: number): Float64Array | Promise<Float64Array>;
+  dispose?(): void | Promise<void>;
+}

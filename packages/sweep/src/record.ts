@@ -1,0 +1,56 @@
+import { outputGrid, type FailureReason } from '@couplet/core';
+import type { Job } from './job.js';
+
+/** A record holds its status as an index into this list. Stored sweeps do too: only append. */
+export const STATUSES = [
+  'ok',
+  'no-consistent-start',
+  'no-convergence',
+  'non-finite',
+  'integrator-failed',
+  'stiff',
+  'system-error',
+  'crashed',
+  'timed-out',
+] as const satisfies readonly ('ok' | FailureReason)[];
+
+/** How a case ended. */
+export type CaseStatus = (typeof STATUSES)[number];
+
+/** The fields that begin every record. */
+export const FIELD = {
+  status: 0,
+  /** The last time reached. */
+  time: 1,
+  steps: 2,
+  integrations: 3,
+  /** Steps that were accepted at the smallest size although they missed `accuracy`. */
+  inaccurateSteps: 4,
+} as const;
+
+/**
+ * Where the rest of a case's results stand in its record. A failed case's final values, metrics,
+ * and trajectory rows after its last time mean nothing.
+ */
+export interface RecordLayout {
+  readonly finals: number;
+  readonly metrics: number;
+  /** A row of all columns for each time of the output grid, if there is one. */
+  readonly trajectory: number;
+  readonly trajectoryRows: number;
+  readonly width: number;
+}
+
+export function recordLayout({ columns, metrics, settings }: Job): RecordLayout {
+  const finals = Object.keys(FIELD).length;
+  const trajectory = finals + columns.length + metrics.length;
+  const trajectoryRows =
+    settings.outputStep === undefined ? 0 : outputGrid(settings.time, settings.outputStep).count;
+  return {
+    finals,
+    metrics: finals + columns.length,
+    trajectory,
+    trajectoryRows,
+    width: trajectory + trajectoryRows * columns.length,
+  };
+}
