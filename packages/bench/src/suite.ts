@@ -15,6 +15,8 @@ export interface SuiteContext {
   readonly quick: boolean;
   /** An empty folder that is removed afterwards. */
   readonly scratch: string;
+  /** Reports a part that cannot run here. The rest goes on, and in CI the benchmark fails. */
+  skip(reason: string): void;
 }
 
 /** A group of benchmarks. It throws where Couplet and a peer disagree. */
@@ -22,4 +24,9 @@ export interface Suite {
   readonly name: string;
   readonly description: string;
   run(context: SuiteContext): Promise<Figure[]>;
+}
+
+/** Something that a benchmark needs cannot run here. Thrown from a suite, it skips all of it. */
+export class Unavailable extends Error {
+  override readonly name = 'Unavailable';
 }
