@@ -1,0 +1,97 @@
+/** A text is not an expression. */
+export class ExpressionError extends Error {
+  override readonly name = 'ExpressionError';
+
+  constructor(
+    message: string,
+    /** The index in the text at which the fault begins, from 0. */
+    readonly offset: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The names that mean the same in every expression. */
+export const RESERVED_NAMES: ReadonlySet<string> = new Set(['t', 'pi']);
+
+export interface Token {
+  readonly kind: 'number' | 'name' | 'mark' | 'end';
+  readonly text: string;
+  readonly offset: number;
+}
+
+const NAME = String.raw`[\p{ID_Start}_]\p{ID_Continue}*`;
+const WHOLE_NAME = new RegExp(`^${NAME}$`, 'u');
+const PLAIN_NAME = new RegExp(NAME, 'uy');
+const DOTTED_NAME = new RegExp(String.raw`${NAME}(?:\.\p{ID_Continue}+)*`, 'uy');
+const NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
+const MARK = /\*\*|&&|\|\||[<>=!]=|[-+*/^<>!?:(),]/y;
+const SPACE = /\s*/y;
+
+/** Characters that come from other languages or from typeset text, and what to write for them. */
+const SPELLINGS = new Map([
+  ['=', '=='],
+  ['&', '&&'],
+  ['|', '||'],
+  ['[', '('],
+  [']', ')'],
+  ['{', '('],
+  ['}', ')'],
+  ['−', '-'],
+  ['–', '-'],
+  ['×', '*'],
+  ['·', '*'],
+  ['÷', '/'],
+  ['²', '^2'],
+  ['³', '^3'],
+  ['≤', '<='],
+  ['≥', '>='],
+  ['≠', '!='],
+]);
+
+/** Whether a text can name a variable: a letter of any script or `_`, then also digits. */
+export function isName(text: string): boolean {
+  return WHOLE_NAME.test(text);
+}
+
+/** Splits a text into tokens, the last of which is `end`. */
+export function tokenize(text: string, dottedNames: boolean): Token[] {
+  const patterns = [
+    ['number', NUMBER],
+    ['name', dottedNames ? DOTTED_NAME : PLAIN_NAME],
+    ['mark', MARK],
+  ] as const;
+
+  function tokenAt(offset: number): Token {
+    if (offset === text.length) return { kind: 'end', text: '', offset };
+    for (const [kind, pattern] of patterns) {
+      const match = matchAt(pattern, text, offset);
+      if (match) return { kind, text: match, offset };
+    }
+    throw unexpectedCharacter(text, offset);
+  }
+
+  const tokens: Token[] = [];
+  for (let offset = 0; ;) {
+    const token = tokenAt(offset + matchAt(SPACE, text, offset).length);
+    tokens.push(token);
+    if (token.kind === 'end') return tokens;
+    offset = token.offset + token.text.length;
+  }
+}
+
+function matchAt(pattern: RegExp, text: string, offset: number): string {
+  pattern.lastIndex = offset;
+  return pattern.exec(text)?.[0] ?? '';
+}
+
+function unexpectedCharacter(text: string, offset: number): ExpressionError {
+  const code = text.codePointAt(offset) ?? 0;
+  const character = String.fromCodePoint(code);
+  const shown = /\p{C}/u.test(character)
+    ? `U+${code.toString(16).toUpperCase().padStart(4, '0')}`
+    : `"${character}"`;
+  const spelling = SPELLINGS.get(character);
+  const advice = spelling ? `; write "${spelling}"` : '';
+  return new ExpressionError(`unexpected character ${shown}${advice}`, offset);
+}

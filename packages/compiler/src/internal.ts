@@ -1,0 +1,2 @@
+export { simpleOperation, simplifyAll } from './expression/simplify.js';
+export { foldExpressions, postOrder } from './expression/walk.js';
