@@ -1,1 +1,2 @@
-export {};
+export type * from './ode.js';
+export { INTEGRATORS, type IntegratorName } from './tableaux/index.js';
