@@ -34,6 +34,9 @@ export interface Tolerance {
   readonly relative: number;
 }
 
+/** The coupling tolerance where none is given. */
+export const DEFAULT_TOLERANCE: Tolerance = { absolute: 1e-6, relative: 1e-6 };
+
 /** What a solver is doing on the macro-step from `start` to `end`, which are equal at the start. */
 export type MonitorEvent = { readonly start: number; readonly end: number } & (
   | { readonly kind: 'iteration'; readonly iteration: number; readonly residualNorm: number }

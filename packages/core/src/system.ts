@@ -8,6 +8,8 @@ export interface SystemDescription {
   readonly discrete?: readonly string[];
   /** For each output, the indices of the inputs that it depends on directly. Default: all. */
   readonly feedthrough?: readonly (readonly number[])[];
+  /** A value for each input, from which the search for consistent ones starts. Default: 0. */
+  readonly inputGuesses?: readonly number[];
 }
 
 /** One macro-step, as a system is asked to take it. */
@@ -93,6 +95,7 @@ export interface Member extends SystemDescription {
  */
 export interface SystemGroup {
   readonly members: readonly Member[];
+  /** A member that refuses these inputs does not throw here, but gives outputs that are NaN. */
   evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void;
   /** Steps from the accepted state, rolling back first where a step is pending. */
   step(step: Step, outputs: Float64Array, slopes: Float64Array): void;

@@ -1,0 +1,30 @@
+import type { Coupling } from './coupling.js';
+import { inputValue } from './hermite.js';
+import type { Scheme } from './options.js';
+
+/** The largest error of an input over a step, by estimate, in units of `accuracy × (1 + |u|)`. */
+export function couplingError(coupling: Coupling, scheme: Scheme, accuracy: number): number {
+  let worst = 0;
+  for (const [i, input] of coupling.continuous.entries()) {
+    const startValue = coupling.values[input];
+    const endValue = coupling.tried[i];
+    const error = scheme === 'jacobi' ? endValue - startValue : interpolationError(coupling, i);
+    const size = Math.max(Math.abs(startValue), Math.abs(endValue));
+    worst = Math.max(worst, Math.abs(error) / (accuracy * (1 + size)));
+  }
+  return worst;
+}
+
+function interpolationError(coupling: Coupling, unknown: number): number {
+  const { step, previous, tried, continuous } = coupling;
+  const input = continuous[unknown];
+  const size = step.end - step.start;
+  if (!previous) {
+    // With nothing to compare with, take the parabola's whole departure from its chord.
+    const endSlope = tried[continuous.length + unknown];
+    return (tried[unknown] - size * endSlope - coupling.values[input]) / 4;
+  }
+  // The last cubic misses this end by u⁗ h² (h + h₋)² / 24, and this one errs by u⁗ h⁴ / 384.
+  const miss = tried[unknown] - inputValue(previous, input, step.end);
+  return (miss / 16) * (size / (step.end - previous.start)) ** 2;
+}
