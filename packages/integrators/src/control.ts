@@ -9,6 +9,9 @@ export const SAFETY = 0.9;
 export const MIN_FACTOR = 0.2;
 export const MAX_FACTOR = 5;
 
+/** The very first step, as a share of its interval. Later intervals go on from the last step. */
+export const FIRST_STEP_SHARE = 1e-3;
+
 /** A step that would leave less than this share of itself is stretched to the interval's end. */
 export const STRETCH = 0.01;
 
@@ -41,6 +44,9 @@ export const STIFF_STEPS = 100_000;
 
 /** The steps in one interval after which any adaptive integrator stops. */
 export const MAX_STEPS = 2_000_000;
+
+/** The non-finite trials in one interval that show a state to be stuck at its domain's edge. */
+export const MAX_NON_FINITE_TRIALS = 10_000;
 
 /** Stability limits a step whose h |λ| exceeds this share of the tableau's `stabilityLimit`. */
 export const STIFF_SHARE = 0.5;

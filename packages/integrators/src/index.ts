@@ -1,2 +1,5 @@
 export type * from './ode.js';
 export { INTEGRATORS, type IntegratorName } from './tableaux/index.js';
+export { describeFailure } from './failure.js';
+export { createIntegrator } from './single/integrator.js';
+export { solveOde, type OdeProblem, type OdeSolution } from './solve.js';
