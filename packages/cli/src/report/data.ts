@@ -1,0 +1,104 @@
+// What the collectors hand to the page. It travels as JSON.
+
+/** Values to plot, with null where there is no finite one. */
+export type Values = (number | null)[];
+
+/** A smallest or largest value, in full precision, with its time or its case. */
+export interface Extreme {
+  readonly value: number;
+  readonly at: number;
+}
+
+/** What is known exactly of a column, however it is reduced. */
+export interface Summary {
+  readonly name: string;
+  readonly lowest?: Extreme;
+  readonly highest?: Extreme;
+  readonly nonFinite: number;
+}
+
+export interface Trace extends Summary {
+  readonly values: Values;
+}
+
+/** Columns over time. */
+export interface Timeline {
+  readonly rows: number;
+  /** Each interval of this length is reduced to its two extremes. 0 where every row is kept. */
+  readonly interval: number;
+  readonly times: number[];
+  readonly traces: Trace[];
+}
+
+/** A parameter's range, cut into bins. */
+export interface Axis {
+  /** The parameter's index. */
+  readonly parameter: number;
+  readonly log: boolean;
+  /** Whether each bin is one value of the parameter. */
+  readonly exact: boolean;
+  readonly centres: number[];
+}
+
+export type Statistic = 'lowest' | 'mean' | 'highest';
+
+/** Cases sorted into cells over one or two axes, the first varying fastest. */
+export interface Grid {
+  readonly axes: Axis[];
+  readonly cases: number[];
+  readonly failed: number[];
+  readonly results: Record<Statistic, Values>[];
+}
+
+/** Bin `i` counts the values from `start + i * width` up to the next bin. */
+export interface Bins {
+  readonly start: number;
+  readonly width: number;
+  readonly counts: number[];
+}
+
+export interface Distribution extends Summary {
+  readonly mean: number | null;
+  readonly histogram: Bins;
+}
+
+/** The cases that failed for one reason. */
+export interface FailureGroup {
+  readonly reason: string;
+  readonly count: number;
+  /** For each parameter, the range that these cases span. */
+  readonly ranges: [number, number][];
+  readonly examples: { readonly case: number; readonly parameters: number[] }[];
+}
+
+export interface Head {
+  readonly title: string;
+  readonly facts: [string, string | number][];
+  readonly failure: string | undefined;
+  readonly warnings: readonly string[];
+}
+
+export interface RunData extends Head {
+  readonly kind: 'run';
+  readonly signals: Timeline;
+  /** Size, iterations and rejections, at each step's end. */
+  readonly steps: Timeline;
+}
+
+export interface SweepData extends Head {
+  readonly kind: 'sweep';
+  readonly planned: number;
+  readonly cases: number;
+  readonly parameters: Distribution[];
+  readonly results: Distribution[];
+  readonly firstShown: number;
+  /** The varied parameters of the cases that hold a result's extreme. */
+  readonly extremeCases: Record<number, number[]>;
+  /** A grid for each parameter. */
+  readonly curves: Grid[];
+  /** A grid for each pair of the leading parameters. */
+  readonly maps: Grid[];
+  readonly failures: FailureGroup[];
+}
+
+export type ReportData = RunData | SweepData;

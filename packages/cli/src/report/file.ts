@@ -1,0 +1,38 @@
+import { InputError } from '@couplet/core';
+import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+
+/** Writes `text` beside the report, hands that draft to `use`, and leaves no draft behind. */
+async function withDraft(
+  path: string,
+  text: string,
+  use: (draft: string) => Promise<void>,
+): Promise<void> {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(draft, text);
+    await use(draft);
+  } catch (error) {
+    const cause = error instanceof Error ? error.message : String(error);
+    throw new InputError(`cannot write the report: ${cause}`, { file: path });
+  } finally {
+    // Where the draft could not be made, it cannot be removed either.
+    await rm(draft, { force: true }).catch(() => undefined);
+  }
+}
+
+/** Refuses, before any work is done, a path at which no report can be written. */
+export async function checkReportPath(path: string): Promise<void> {
+  if (!/\.html?$/i.test(path)) {
+    throw new InputError('the name of a report must end in .html', { file: path });
+  }
+  await withDraft(path, '', async () => {
+    const existing = await stat(path).catch(() => undefined);
+    if (existing?.isDirectory()) throw new Error('this is a folder');
+  });
+}
+
+export function saveReport(path: string, html: string): Promise<void> {
+  return withDraft(path, html, (draft) => rename(draft, path));
+}

@@ -1,0 +1,97 @@
+import type { Statistic, SweepData } from '../data.js';
+import { Card } from './card.js';
+import { describeBin, describeCell, describeReduction, isReduced } from './cells.js';
+import { choice, drawOnChange, element, type Choice } from './dom.js';
+import { failureKey, forEachFailure } from './failure-marks.js';
+import { digitsFor, formatNumber } from './format.js';
+import { binAt, edgesOf, extent, scaleOf, type Range } from './scale.js';
+
+/** From dark blue to yellow, rising in lightness, and with no red, which marks failures. */
+const RAMP = [
+  [30, 27, 92],
+  [44, 88, 160],
+  [36, 148, 158],
+  [112, 198, 112],
+  [250, 232, 90],
+];
+const STATISTICS: Statistic[] = ['highest', 'mean', 'lowest'];
+
+function colourAt(share: number): string {
+  const position = share * (RAMP.length - 1);
+  const stop = Math.min(RAMP.length - 2, Math.floor(position));
+  const mixed = RAMP[stop].map(
+    (low, channel) => low + (RAMP[stop + 1][channel] - low) * (position - stop),
+  );
+  return `rgb(${mixed.map(Math.round).join()})`;
+}
+
+function colourBar(name: string, range: Range): HTMLElement {
+  const bar = element('i', 'ramp');
+  bar.style.background = `linear-gradient(to right, ${RAMP.map((stop) => `rgb(${stop.join()})`).join()})`;
+  const [low, high] = range.map((value) => formatNumber(value, digitsFor(...range) - 2));
+  return element('span', '', element('b', '', name), low, bar, high);
+}
+
+/** A result over two parameters. */
+export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
+  const nameOf = ({ parameter }: { parameter: number }): string => data.parameters[parameter].name;
+  const pair = choice(
+    'Over',
+    data.maps.map(({ axes }) => axes.map(nameOf).join(' and ')),
+  );
+  const statistic = choice('Show', STATISTICS);
+  const card = new Card('map', 'Over two parameters', [pair, statistic]);
+  const mapped = data.maps[data.maps.length - 1].axes[1].parameter + 1;
+  const limit =
+    mapped < data.parameters.length ? ` Maps cover the first ${mapped} varied parameters.` : '';
+
+  drawOnChange([result, pair, statistic], () => {
+    const shown = result.list.selectedIndex;
+    const grid = data.maps[pair.list.selectedIndex];
+    const values = grid.results[shown][STATISTICS[statistic.list.selectedIndex]];
+    const [lowest, highest] = extent(values);
+    const [x, y] = grid.axes.map((axis) => {
+      const scale = scaleOf(axis);
+      const edges = edgesOf(axis, scale);
+      return { axis, scale, edges, label: nameOf(axis), range: extent(edges) };
+    });
+    const width = x.axis.centres.length;
+    const boundsOf = (cell: number): [Range, Range] => {
+      const [column, row] = [cell % width, Math.floor(cell / width)];
+      return [
+        [x.edges[column], x.edges[column + 1]],
+        [y.edges[row], y.edges[row + 1]],
+      ];
+    };
+    // Halved, so that the widest range does not overflow.
+    const shareOf = (value: number): number =>
+      highest > lowest ? (value / 2 - lowest / 2) / (highest / 2 - lowest / 2) : 0.5;
+
+    card.chart.draw({
+      height: 300,
+      x,
+      y,
+      xs: x.axis.centres,
+      lines: [],
+      paint(fill) {
+        values.forEach((value, cell) => {
+          if (value !== null) fill(colourAt(shareOf(value)), ...boundsOf(cell), 1);
+        });
+        forEachFailure(grid, (cell, colour) => fill(colour, ...boundsOf(cell), 3));
+      },
+      describe(_, xPosition, yPosition) {
+        const [column, row] = [binAt(x.edges, xPosition), binAt(y.edges, yPosition)];
+        if (column < 0 || row < 0) return '';
+        const where = `${describeBin(data, x.axis, column)}, ${describeBin(data, y.axis, row)}`;
+        return `${where}: ${describeCell(grid, shown, row * width + column)}`;
+      },
+    });
+    statistic.control.hidden = !isReduced(grid);
+    const reduction = isReduced(grid)
+      ? `${describeReduction(grid, 'cell')}, and shows their ${statistic.list.value} value.`
+      : '';
+    const bar = colourBar(data.results[shown].name, [lowest, highest]);
+    card.explain([bar, ...failureKey(grid)], reduction + limit);
+  });
+  return card.element;
+}

@@ -1,0 +1,24 @@
+import type { ReportData } from '../data.js';
+import { element } from './dom.js';
+import { runPage } from './run-page.js';
+import { sweepPage } from './sweep-page.js';
+
+async function readData(): Promise<ReportData> {
+  const binary = atob(document.getElementById('data')?.textContent ?? '');
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  const json = new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'));
+  return new Response(json).json();
+}
+
+async function show(): Promise<void> {
+  const data = await readData();
+  document.title = `${data.title} · Couplet ${data.kind}`;
+  const page = data.kind === 'run' ? runPage(data) : sweepPage(data);
+  document.body.append(element('main', '', ...page));
+}
+
+show().catch((error: unknown) => {
+  document.body.append(element('p', 'message bad', `This report cannot be shown: ${error}`));
+  throw error;
+});

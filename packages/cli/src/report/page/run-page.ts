@@ -1,0 +1,154 @@
+import uPlot from 'uplot';
+import type { RunData, Timeline, Trace } from '../data.js';
+import { BLUE, Chart, RED } from './chart.js';
+import { button, element, heading } from './dom.js';
+import { counted, digitsFor, formatCount, formatNumber } from './format.js';
+import { pageHead } from './head.js';
+import { COUNT_SCALE, extent, linearScale, LOG_SCALE, padded } from './scale.js';
+import type { Range, Scale } from './scale.js';
+
+const SIGNALS_AT_ONCE = 24;
+const STEP_COLOUR = '#0f8574';
+
+/** The time axis that all charts share, with its zoom. */
+class TimeAxis {
+  readonly scale: Scale;
+  readonly whole: Range;
+  readonly charts = new Set<Chart>();
+  view: Range;
+
+  constructor(times: number[]) {
+    const [start, stop] = extent(times);
+    this.scale = linearScale([start, stop]);
+    this.whole = padded([this.scale.to(start), this.scale.to(stop)], 0);
+    this.view = this.whole;
+  }
+
+  zoom(range: Range): void {
+    this.view = range;
+    for (const chart of this.charts) chart.zoom(range);
+  }
+}
+
+interface Look {
+  readonly height: number;
+  readonly scale?: Scale;
+  readonly range?: Range;
+  readonly series: uPlot.Series;
+}
+
+function traceCard(
+  time: TimeAxis,
+  times: number[],
+  trace: Trace,
+  look: Look,
+): [HTMLElement, Chart] {
+  const { name, values, lowest, highest, nonFinite } = trace;
+  const range = extent(values);
+  const digits = digitsFor(...range);
+  const timeDigits = digitsFor(times[0], times[times.length - 1]) + 1;
+  const chart = new Chart();
+  chart.draw({
+    height: look.height,
+    group: 'time',
+    x: { scale: time.scale, range: time.whole },
+    y: { scale: look.scale ?? linearScale(range), range: look.range },
+    xs: times,
+    lines: [{ width: 1.5, points: { show: times.length === 1 }, ...look.series, samples: values }],
+    describe: (index) =>
+      `${formatNumber(values[index], digits)} at t = ${formatNumber(times[index], timeDigits)}`,
+    onZoom: (view) => time.zoom(view),
+  });
+  chart.zoom(time.view);
+  time.charts.add(chart);
+
+  const facts = Object.entries({ min: lowest, max: highest }).flatMap(([label, extreme]) =>
+    extreme
+      ? `${label} ${formatNumber(extreme.value, digits)} at t = ${formatNumber(extreme.at, timeDigits)}`
+      : [],
+  );
+  if (nonFinite > 0) facts.push(`${counted(nonFinite, 'value')} not finite, and not drawn`);
+  const caption = element('p', 'note', facts.join(' · '));
+  return [element('section', 'card', element('h3', '', name), chart.element, caption), chart];
+}
+
+function reductionNote({ rows, interval }: Timeline, noun: string): HTMLElement[] {
+  if (interval === 0) return [];
+  const text =
+    `Reduced: of ${counted(rows, noun)}, the plots keep the lowest and the highest value ` +
+    `in each time interval of ${formatNumber(interval, 3)}.`;
+  return [element('p', 'note reduced', text)];
+}
+
+function signalsSection(time: TimeAxis, { times, traces }: Timeline): HTMLElement[] {
+  const filter = element('input');
+  filter.type = 'search';
+  filter.placeholder = 'Filter by name';
+  const cards = element('div', 'cards');
+  const more = button('', showMore);
+  let charts: Chart[] = [];
+  let matching = traces;
+
+  function showMore(): void {
+    for (const trace of matching.slice(charts.length, charts.length + SIGNALS_AT_ONCE)) {
+      const [card, chart] = traceCard(time, times, trace, {
+        height: 160,
+        series: { stroke: BLUE },
+      });
+      cards.append(card);
+      charts.push(chart);
+    }
+    more.hidden = charts.length === matching.length;
+    more.textContent = `Show more (${formatCount(matching.length - charts.length)} left)`;
+  }
+
+  filter.addEventListener('input', () => {
+    for (const chart of charts) {
+      time.charts.delete(chart);
+      chart.dispose();
+    }
+    charts = [];
+    cards.replaceChildren();
+    matching = traces.filter(({ name }) => name.toLowerCase().includes(filter.value.toLowerCase()));
+    showMore();
+  });
+  showMore();
+  const hint = element('span', 'note', 'Drag over a plot to zoom in time');
+  const reset = button('Reset zoom', () => time.zoom(time.whole));
+  return [heading('Signals', hint, reset, filter), cards, more];
+}
+
+function stepCards(time: TimeAxis, steps: Timeline): HTMLElement {
+  // A step's values stand at its end, so the first needs a point at its start as well.
+  const times = [time.scale.from(time.whole[0]), ...steps.times];
+  const paths = uPlot.paths.stepped?.({ align: -1 });
+  const cards = steps.traces.map((trace, index) => {
+    const [lowest, highest] = extent(trace.values);
+    const colour = [STEP_COLOUR, STEP_COLOUR, RED][index];
+    const sizes = highest > 100 * lowest ? { scale: LOG_SCALE } : {};
+    const counts = { scale: COUNT_SCALE, range: [0, Math.max(1, highest) * 1.1] as Range };
+    const look = { height: 130, series: { stroke: colour, paths }, ...(index ? counts : sizes) };
+    return traceCard(
+      time,
+      times,
+      { ...trace, values: [trace.values[0], ...trace.values] },
+      look,
+    )[0];
+  });
+  return element('div', 'cards', ...cards);
+}
+
+export function runPage(data: RunData): HTMLElement[] {
+  const { signals, steps } = data;
+  const finished = data.failure === undefined;
+  const page = [pageHead(data, 'run', finished ? 'finished' : 'failed', finished)];
+  if (signals.rows === 0) return [...page, element('p', 'note', 'The run gave no rows.')];
+
+  const time = new TimeAxis([...signals.times, ...steps.times]);
+  const [title, ...plots] = signalsSection(time, signals);
+  page.push(title, ...reductionNote(signals, 'row'), ...plots);
+  if (steps.rows > 0) {
+    page.push(heading('Macro-steps'), ...reductionNote(steps, 'step'), stepCards(time, steps));
+  }
+  return page;
+}
