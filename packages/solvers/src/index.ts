@@ -1,1 +1,4 @@
-export {};
+export { createSolver, type SolverName, SOLVERS } from './create-solver.js';
+export { float64Kernels } from './kernels/float64.js';
+export type { VectorBlock, VectorKernels } from './kernels/kernels.js';
+export { loadTfjsKernels } from './kernels/tfjs.js';

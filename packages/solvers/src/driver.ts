@@ -1,0 +1,130 @@
+import type { NonlinearProblem, SolveResult, SolverSession, StopReason } from '@couplet/core';
+import { Point } from './point.js';
+import { ScaledProblem } from './scaled-problem.js';
+import { magnitude, spread } from './vectors.js';
+
+/** Why a method cannot take a step. Only the driver can declare success. */
+export type Breakdown = Exclude<StopReason, 'converged' | 'max-iterations'>;
+
+/** What a solver supplies: one step. It lives as long as its session. */
+export interface Method {
+  /** A solve begins at this evaluated point. */
+  begin?(start: Point): void;
+  /** Moves `current` to the next evaluated point, whose residual is finite, or says why not. */
+  step(problem: ScaledProblem, current: Point): Breakdown | undefined;
+  /** The scaled variables are about to be multiplied by these factors. */
+  rescale?(factors: Float64Array): void;
+  forget?(): void;
+  dispose?(): void;
+}
+
+/** When the driver gives up. */
+export interface Limits {
+  readonly max_iterations: number;
+  /** The growth of the residual's norm that counts as divergence. */
+  readonly divtol: number;
+  /** How many other guesses to try after a failure. */
+  readonly retries: number;
+}
+
+/** How far the other guesses lie from the first, relative to its magnitude. */
+const RETRY_DISTANCES = [1, 1e2, 1e-2, 1e5, 10, 1e3];
+
+/** The one loop of all solvers: it scales, tests, reports and counts. */
+export class Driver implements SolverSession {
+  private scaled: ScaledProblem | undefined;
+  private readonly current: Point;
+  private readonly previous: Float64Array;
+  private iterations = 0;
+
+  constructor(
+    private readonly size: number,
+    private readonly method: Method,
+    private readonly limits: Limits,
+  ) {
+    this.current = new Point(size);
+    this.previous = new Float64Array(size);
+  }
+
+  solve(problem: NonlinearProblem, x: Float64Array): SolveResult {
+    if (x.length !== this.size) {
+      throw new RangeError(`The session is for ${this.size} unknowns, but x has ${x.length}`);
+    }
+    const scaled = (this.scaled ??= new ScaledProblem(problem, this.size));
+    const factors = scaled.turnTo(problem);
+    if (factors) this.method.rescale?.(factors);
+
+    this.iterations = 0;
+    scaled.toScaled(x, this.current.x);
+    let reason = this.iterate(scaled);
+    if (reason !== 'converged') reason = this.retry(scaled, x, reason);
+    scaled.fromScaled(this.current.x, x);
+    return { reason, iterations: this.iterations };
+  }
+
+  forget(): void {
+    this.method.forget?.();
+  }
+
+  dispose(): void {
+    this.method.dispose?.();
+  }
+
+  private iterate(problem: ScaledProblem): StopReason {
+    const { current, previous, limits } = this;
+    const isFinite = problem.evaluate(current);
+    problem.report(this.iterations, current);
+    if (!isFinite) return 'non-finite-residual';
+
+    const firstNorm = current.norm;
+    this.method.begin?.(current);
+    for (let taken = 0; !problem.isSolvedBy(current); taken++) {
+      if (taken > 0 && isSame(current.x, previous)) return 'stagnated';
+      if (current.norm > limits.divtol * firstNorm) return 'diverged';
+      if (taken === limits.max_iterations) return 'max-iterations';
+      previous.set(current.x);
+      const breakdown = this.method.step(problem, current);
+      if (breakdown) return breakdown;
+      problem.report(++this.iterations, current);
+    }
+    return 'converged';
+  }
+
+  /** Starts again from other guesses. If all fail, the attempt that came closest stands. */
+  private retry(problem: ScaledProblem, guess: Float64Array, firstReason: StopReason): StopReason {
+    const { current } = this;
+    if (this.limits.retries === 0) return firstReason;
+    const closest = new Point(this.size);
+    closest.copy(current);
+    let closestReason = firstReason;
+    for (let attempt = 0; attempt < this.limits.retries; attempt++) {
+      this.forget();
+      problem.toScaled(guess, current.x);
+      displace(current.x, attempt);
+      const reason = this.iterate(problem);
+      if (reason === 'converged') return reason;
+      if (current.norm < closest.norm) {
+        closest.copy(current);
+        closestReason = reason;
+      }
+    }
+    current.copy(closest);
+    return closestReason;
+  }
+}
+
+function isSame(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** Moves all unknowns up on the first round of distances, down on the next, then either way. */
+function displace(x: Float64Array, attempt: number): void {
+  const distance = RETRY_DISTANCES[attempt % RETRY_DISTANCES.length];
+  const round = Math.floor(attempt / RETRY_DISTANCES.length);
+  for (let i = 0; i < x.length; i++) {
+    const share = spread(attempt * x.length + i);
+    const offset = [0.5 + share, -0.5 - share][round] ?? 2 * share - 1;
+    x[i] += distance * offset * magnitude(x[i]);
+  }
+}

@@ -1,0 +1,18 @@
+/** A guess and its residual, in scaled variables. */
+export class Point {
+  readonly x: Float64Array;
+  readonly f: Float64Array;
+  /** The norm of `f`, or `Infinity` where the residual is not finite. */
+  norm = Infinity;
+
+  constructor(size: number) {
+    this.x = new Float64Array(size);
+    this.f = new Float64Array(size);
+  }
+
+  copy(other: Point): void {
+    this.x.set(other.x);
+    this.f.set(other.f);
+    this.norm = other.norm;
+  }
+}

@@ -1,0 +1,122 @@
+import type { Breakdown } from '../driver.js';
+import { backtrack } from '../line-search.js';
+import { DifferenceJacobian } from '../linear/difference-jacobian.js';
+import type { Sparsity } from '../linear/sparsity.js';
+import { Point } from '../point.js';
+import type { ScaledProblem } from '../scaled-problem.js';
+import { addScaled, magnitude, norm, relativeSize } from '../vectors.js';
+import type { InverseModel } from './inverse-model.js';
+import type { Rebuild } from './rebuild.js';
+
+/** Difference steps, relative to each unknown's magnitude. */
+const SHORTEST_DIFFERENCE = 1e-7;
+const LONGEST_DIFFERENCE = 3e-2;
+/** Multiples of the identity that make a singular Jacobian usable. */
+const SHIFTS = [1e-4, 1];
+/** Full steps that a solve may take uphill, to get over a jump or out of a hollow. */
+const LEAPS = 3;
+/** Stricter than Armijo's usual constant, which lets a square root swing from side to side. */
+const SUFFICIENT_DECREASE = 0.2;
+
+/**
+ * Damped Newton steps on a difference Jacobian. Progress is judged by the size of the next Newton
+ * correction (Deuflhard's natural monotonicity test), which, unlike the residual's norm, does not
+ * depend on the units of the equations.
+ */
+export class DifferenceRebuild implements Rebuild {
+  readonly cost: number;
+  readonly improvesModel = true;
+  isNearlyLinear = false;
+  private jacobian: DifferenceJacobian | undefined;
+  private readonly trial: Point;
+  /** J⁻¹F at the current point: the step is against it. */
+  private readonly correction: Float64Array;
+  private readonly scratch: Float64Array;
+  private leapsLeft = LEAPS;
+
+  constructor(
+    private readonly sparsity: Sparsity,
+    private readonly model: InverseModel,
+  ) {
+    const size = sparsity.rowsOf.length;
+    this.cost = sparsity.groups.length + 2;
+    this.trial = new Point(size);
+    this.correction = new Float64Array(size);
+    this.scratch = new Float64Array(size);
+  }
+
+  begin(): void {
+    this.leapsLeft = LEAPS;
+  }
+
+  step(problem: ScaledProblem, current: Point, noise: number): Breakdown | undefined {
+    const jacobian = (this.jacobian ??= new DifferenceJacobian(this.sparsity));
+    this.model.reset();
+    this.isNearlyLinear = false;
+    const fitting = Math.min(Math.max(Math.sqrt(noise), SHORTEST_DIFFERENCE), LONGEST_DIFFERENCE);
+    // Outputs that are rounded show no noise, and no slope either, over a short difference.
+    const longer = Math.min(Math.max(30 * fitting, 1e-3), LONGEST_DIFFERENCE);
+    const shorter = fitting / 1000;
+    for (const difference of [fitting, shorter, longer]) {
+      jacobian.measure(problem, current, difference);
+      if (this.descend(problem, current, jacobian, 0)) return undefined;
+    }
+    if (SHIFTS.some((shift) => this.descend(problem, current, jacobian, shift))) return undefined;
+    return this.leap(problem, current, jacobian);
+  }
+
+  /** Moves along the Newton direction, as far as that is progress. False if it never is. */
+  private descend(
+    problem: ScaledProblem,
+    current: Point,
+    jacobian: DifferenceJacobian,
+    shift: number,
+  ): boolean {
+    const { trial, correction } = this;
+    if (!this.findCorrection(current, jacobian, shift)) return false;
+    const firstLevel = this.levelOf(current, current, jacobian);
+    let merit = 1;
+    const meritAt = (length: number): number => {
+      if (!problem.probe(trial, current, -length, correction)) return Infinity;
+      merit = (this.levelOf(trial, current, jacobian) / firstLevel) ** 2;
+      return problem.isSolvedBy(trial) ? 0 : merit;
+    };
+    const minlambda = Math.min(1e-2, 1e-9 / relativeSize(correction, current.x));
+    const rules = { alpha: SUFFICIENT_DECREASE, order: 2, max_it: 40, minlambda };
+    const length = backtrack(meritAt, -2, 1, rules);
+    if (length === undefined) return false;
+    this.isNearlyLinear = length === 1 && merit < 0.25;
+    this.model.reset(jacobian);
+    current.copy(trial);
+    return true;
+  }
+
+  private leap(
+    problem: ScaledProblem,
+    current: Point,
+    jacobian: DifferenceJacobian,
+  ): Breakdown | undefined {
+    const isRegular = this.findCorrection(current, jacobian, 0);
+    if (this.leapsLeft-- <= 0) return isRegular ? 'line-search-failed' : 'singular-jacobian';
+    addScaled(this.trial.x, current.x, -1, isRegular ? this.correction : current.f);
+    if (!problem.evaluateOrRetreat(this.trial, current)) return 'non-finite-residual';
+    current.copy(this.trial);
+    return undefined;
+  }
+
+  private findCorrection(current: Point, jacobian: DifferenceJacobian, shift: number): boolean {
+    if (!jacobian.factorise(shift)) return false;
+    this.correction.set(current.f);
+    jacobian.solve(this.correction);
+    return norm(this.correction) < Infinity;
+  }
+
+  /** The size of the Newton correction at a point, relative to the current unknowns. */
+  private levelOf(point: Point, current: Point, jacobian: DifferenceJacobian): number {
+    const { scratch } = this;
+    scratch.set(point.f);
+    jacobian.solve(scratch);
+    for (let i = 0; i < scratch.length; i++) scratch[i] /= magnitude(current.x[i]);
+    return norm(scratch);
+  }
+}

@@ -1,0 +1,118 @@
+import {
+  InputError,
+  type NonlinearProblem,
+  type NonlinearSolver,
+  type SolveResult,
+  type SolverSession,
+  type StopReason,
+} from '@couplet/core';
+import { maxNorm } from './vectors.js';
+
+const REASONS: Record<StopReason, true> = {
+  converged: true,
+  'max-iterations': true,
+  'non-finite-residual': true,
+  diverged: true,
+  stagnated: true,
+  'singular-jacobian': true,
+  'linear-solve-failed': true,
+  'line-search-failed': true,
+};
+
+/** Far more than any sound method takes on one problem of this size. */
+function evaluationLimit(size: number): number {
+  return 100_000 + 100 * size;
+}
+
+function isResult(value: unknown): value is SolveResult {
+  const { reason, iterations } = (value ?? {}) as Partial<SolveResult>;
+  return Object.hasOwn(REASONS, String(reason)) && Number.isInteger(iterations);
+}
+
+/** A session of an outside solver, held to the contract. */
+class SupervisedSession implements SolverSession {
+  private readonly session: SolverSession;
+  private readonly lastX: Float64Array;
+  private readonly lastResidual: Float64Array;
+  /** What the problem itself threw, which is no fault of the solver's. */
+  private passing: unknown;
+
+  constructor(
+    private readonly solver: NonlinearSolver,
+    private readonly size: number,
+  ) {
+    this.lastX = new Float64Array(size);
+    this.lastResidual = new Float64Array(size);
+    this.session = this.blameErrors(() => solver.open(size));
+    if (typeof this.session?.solve !== 'function') {
+      throw this.breach('opened a session that has no solve(problem, x)');
+    }
+  }
+
+  solve(problem: NonlinearProblem, x: Float64Array): SolveResult {
+    this.lastX.fill(NaN);
+    const result: unknown = this.blameErrors(() => this.session.solve(this.watch(problem), x));
+    if (!isResult(result)) {
+      const reasons = Object.keys(REASONS).join(', ');
+      throw this.breach(`must return { reason, iterations } at once, with one of ${reasons}`);
+    }
+    if (result.reason !== 'converged') return result;
+
+    const { lastX, lastResidual } = this;
+    if (x.some((value, i) => value !== lastX[i])) problem.residual(x, lastResidual);
+    if (Number.isFinite(maxNorm(lastResidual)) && problem.converged(x, lastResidual)) return result;
+    return { reason: 'stagnated', iterations: result.iterations };
+  }
+
+  forget(): void {
+    this.blameErrors(() => this.session.forget?.());
+  }
+
+  dispose(): void {
+    this.blameErrors(() => this.session.dispose?.());
+  }
+
+  private watch(problem: NonlinearProblem): NonlinearProblem {
+    let evaluations = 0;
+    return {
+      ...problem,
+      scale: problem.scale,
+      monitor: problem.monitor?.bind(problem),
+      converged: (x, residual) => problem.converged(x, residual),
+      residual: (x, residual) => {
+        try {
+          if (++evaluations > evaluationLimit(this.size)) {
+            throw this.breach(`did not stop within ${evaluationLimit(this.size)} evaluations`);
+          }
+          problem.residual(x, residual);
+        } catch (error) {
+          this.passing = error;
+          throw error;
+        }
+        this.lastX.set(x);
+        this.lastResidual.set(residual);
+      },
+    };
+  }
+
+  private blameErrors<Result>(call: () => Result): Result {
+    try {
+      return call();
+    } catch (error) {
+      if (error === this.passing) throw error;
+      throw this.breach(`threw ${String(error)}`);
+    }
+  }
+
+  private breach(what: string): InputError {
+    return new InputError(`Solver ${this.solver.name} ${what}.`);
+  }
+}
+
+/**
+ * Holds an outside solver to the contract. A success that the problem's own test does not bear out
+ * becomes `stagnated`. A crash, a malformed result or endless evaluation becomes an `InputError`.
+ */
+export function supervise(solver: NonlinearSolver): NonlinearSolver {
+  return { name: solver.name, open: (size) => new SupervisedSession(solver, size) };
+}
