@@ -1,0 +1,62 @@
+import { evaluate } from '@couplet/compiler';
+import { InputError, type Connection, type System, type SystemContext } from '@couplet/core';
+import { createEquationSystem, resolveIntegrator } from '../equations/index.js';
+import type { ModuleSpec, SetValue, SystemSpec } from '../model/model.js';
+import type { Settings } from '../settings.js';
+import { createModuleSystem } from './module.js';
+import { createTableSystem } from './table.js';
+
+/** All that is needed to make some of a model's systems. It can be posted to a worker. */
+export interface Setup {
+  readonly systems: readonly SystemSpec[];
+  readonly connections: readonly Connection[];
+  readonly settings: Settings;
+  /** Where the model's FMUs are unpacked. */
+  readonly fmuFolder: string | undefined;
+}
+
+/** The part of a context that all systems of a case share. */
+export function sharedContext(settings: Settings): Omit<SystemContext, 'name' | 'warn' | 'log'> {
+  const { absolute, relative } = resolveIntegrator({}, settings).tolerance;
+  return {
+    start: settings.time.start,
+    stop: settings.time.stop,
+    parameters: Object.freeze(Object.fromEntries(settings.parameters)),
+    tolerance: relative > 0 ? relative : absolute,
+  };
+}
+
+/** The one place where a system's description becomes a System. */
+export async function createSystem(
+  spec: SystemSpec,
+  { connections, settings, fmuFolder }: Setup,
+  context: SystemContext,
+): Promise<System> {
+  switch (spec.kind) {
+    case 'equations':
+      return createEquationSystem(spec, settings, context);
+    case 'table':
+      return createTableSystem(spec, context);
+    case 'module': {
+      const parameters = { ...context.parameters, ...ownValues(spec, settings) };
+      return createModuleSystem(spec, { ...context, parameters });
+    }
+    case 'fmu': {
+      if (fmuFolder === undefined) throw new Error('its FMU has not been unpacked');
+      const { createFmuSystem } = await import('../fmu/index.js');
+      const connected = connections
+        .filter(({ input }) => input.system === spec.name)
+        .map(({ input }) => input.name);
+      return createFmuSystem(spec, connected, settings, context, fmuFolder);
+    }
+  }
+}
+
+function ownValues(spec: ModuleSpec, { parameters }: Settings): SystemContext['parameters'] {
+  const valueOf = (name: string, value: SetValue): number | string | boolean => {
+    if (typeof value !== 'object') return value;
+    if ('kind' in value) return evaluate(value, parameters);
+    throw new InputError(`${spec.name}.${name}: a module takes no arrays under "set"`);
+  };
+  return Object.fromEntries([...spec.set].map(([name, value]) => [name, valueOf(name, value)]));
+}

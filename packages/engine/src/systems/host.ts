@@ -1,0 +1,154 @@
+import {
+  groupSystems,
+  InputError,
+  StepRefused,
+  SystemFault,
+  type System,
+  type SystemGroup,
+} from '@couplet/core';
+import type { SystemSpec } from '../model/model.js';
+import { createSystem, sharedContext, type Setup } from './create-system.js';
+import { divertPrinting, show } from './printing.js';
+import { withLog, type Recorder } from './recorder.js';
+
+/** Where a host's systems report to. */
+export interface Surroundings {
+  readonly recorder: Recorder;
+  /** The file descriptor of the user's standard error. */
+  readonly standardError: number;
+  /** Whether the thread does nothing else, so that all that it prints comes from its systems. */
+  readonly isWorker: boolean;
+  warn(message: string): void;
+}
+
+/** Whether a system is the user's own code, which may print, crash or hang. */
+export function isBlackBox({ kind }: SystemSpec): boolean {
+  return kind === 'module' || kind === 'fmu';
+}
+
+/** Makes and holds the systems that run on this thread, a fresh set for each case. */
+export class Host {
+  group: SystemGroup = groupSystems(new Map());
+  /** Whether any system announces jumps. */
+  hasJumps = false;
+  /** The name of the system that is being called, if it is a watched one. */
+  running: string | undefined;
+  private readonly systems = new Map<string, System>();
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly surroundings: Surroundings,
+  ) {}
+
+  async open(parameters: ReadonlyMap<string, number>): Promise<void> {
+    this.release();
+    const { recorder, warn, isWorker } = this.surroundings;
+    recorder.clear();
+    const setup = { ...this.setup, settings: { ...this.setup.settings, parameters } };
+    const shared = sharedContext(setup.settings);
+    for (const [index, spec] of setup.systems.entries()) {
+      const log = (line: string): void => recorder.log(index, String(line));
+      const watch = this.watchOf(index);
+      watch.enter();
+      try {
+        const system = await createSystem(spec, setup, { ...shared, name: spec.name, warn, log });
+        this.systems.set(spec.name, isWorker || isBlackBox(spec) ? watched(system, watch) : system);
+      } catch (error) {
+        throw error instanceof InputError ? error : watch.fault(error);
+      } finally {
+        watch.leave();
+      }
+    }
+    this.group = groupSystems(this.systems);
+    this.hasJumps = [...this.systems.values()].some((system) => system.nextJump);
+  }
+
+  /** Disposes of every system. The results stand by now, so a failure is only a warning. */
+  release(): void {
+    for (const [name, system] of this.systems) {
+      try {
+        system.dispose?.();
+      } catch (error) {
+        this.surroundings.warn(`System ${name} failed while it was freed: ${messageOf(error)}`);
+      }
+    }
+    this.systems.clear();
+  }
+
+  private watchOf(index: number): Watch {
+    const { recorder, standardError, isWorker } = this.surroundings;
+    const spec = this.setup.systems[index];
+    const mayPrint = spec.kind === 'module';
+    const print = (text: string): void => {
+      recorder.log(index, text);
+      show(standardError, text);
+    };
+    return {
+      enter: () => {
+        this.running = spec.name;
+        recorder.enter(index);
+        if (mayPrint) divertPrinting(print);
+      },
+      leave: () => {
+        this.running = undefined;
+        if (mayPrint && !isWorker) divertPrinting(undefined);
+      },
+      fault(error) {
+        const isKnown = error instanceof SystemFault || error instanceof StepRefused;
+        const place = spec.kind === 'module' ? placeInModule(error) : '';
+        const message = withLog(messageOf(error) + place, recorder.lines(index));
+        return new SystemFault(message, isKnown ? error.reason : 'system-error', spec.name);
+      },
+    };
+  }
+}
+
+/** What happens around each call to one system. */
+interface Watch {
+  enter(): void;
+  leave(): void;
+  fault(error: unknown): SystemFault;
+}
+
+function messageOf(error: unknown): string {
+  return String((error as Error | undefined)?.message ?? error);
+}
+
+/** The line of the module that threw, since users get no stack trace. */
+function placeInModule(error: unknown): string {
+  const stack = error instanceof Error ? (error.stack ?? '') : '';
+  const found = /([^/]+)\?system=[^:]*:(\d+)/.exec(stack);
+  return found ? ` (${decodeURIComponent(found[1])}, line ${found[2]})` : '';
+}
+
+function watched(system: System, watch: Watch): System {
+  function around<A, B, C, Result>(
+    method: (a: A, b: B, c: C) => Result,
+  ): (a?: A, b?: B, c?: C) => Result {
+    return (a, b, c) => {
+      watch.enter();
+      try {
+        return method.call(system, a as A, b as B, c as C);
+      } catch (error) {
+        if (error instanceof StepRefused) throw error;
+        // A module that cannot import @couplet/core refuses a step by the error's name.
+        const refuses = (error as Error | undefined)?.name === 'StepRefused';
+        throw refuses ? new StepRefused(messageOf(error)) : watch.fault(error);
+      } finally {
+        watch.leave();
+      }
+    };
+  }
+  const { inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes } = system;
+  return {
+    ...{ inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes },
+    evaluate: around(system.evaluate),
+    step: around(system.step),
+    accept: around(system.accept),
+    readStates: around(system.readStates),
+    rollback: system.rollback && around(system.rollback),
+    sample: system.sample && around(system.sample),
+    nextJump: system.nextJump && around(system.nextJump),
+    dispose: system.dispose && around(system.dispose),
+  };
+}

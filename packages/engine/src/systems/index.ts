@@ -1,0 +1,143 @@
+import { SystemFault, type Member, type SystemGroup } from '@couplet/core';
+import { availableParallelism } from 'node:os';
+import type { Model } from '../model/model.js';
+import type { Settings } from '../settings.js';
+import { planShares, type WorkerMode } from '../workers/plan.js';
+import { isBlackBox } from './host.js';
+import { inlineVenue, type Venue } from './inline.js';
+import { checkModuleConnections } from './module-connections.js';
+import { unpackModel } from './unpack.js';
+
+export { WORKER_MODES, type WorkerMode } from '../workers/plan.js';
+export { unpackModel, type UnpackedModel } from './unpack.js';
+
+/** The seconds that a call to a worker may take, unless the user sets another time-out. */
+export const DEFAULT_TIMEOUT = 60;
+
+/** A system that puts the time into its warnings must not fill the memory with them. */
+const MOST_WARNINGS = 100;
+
+/** Where and how a model's systems run. */
+export interface OpenOptions {
+  /** Default: `auto`. */
+  readonly workers?: WorkerMode;
+  /** The seconds that a call to a worker may take. 0 means no limit. */
+  readonly timeout?: number;
+  /** How many cores the systems may keep busy. Default: all. */
+  readonly cores?: number;
+  /** The folder of `unpackModel`, where several threads share it. Default: one of its own. */
+  readonly fmuFolder?: string;
+  /** Gets each distinct warning once. */
+  onWarning?(message: string): void;
+}
+
+/** A model's systems, ready to be coupled. */
+export interface OpenSystems {
+  /** The same object for every case. */
+  readonly group: SystemGroup;
+  /** The most isolated place in which a system runs. */
+  readonly mode: Exclude<WorkerMode, 'auto'>;
+  /**
+   * Gives `group` fresh systems, with these values over the settings' parameters. Workers that
+   * crashed or hung are replaced. It may throw `SystemFault`, and can then be called again.
+   */
+  reset(parameters: ReadonlyMap<string, number>): Promise<void>;
+  /** Frees the systems, ends the workers and removes temporary files. */
+  close(): Promise<void>;
+}
+
+/**
+ * Makes a model's systems where `workers` says. Throws `InputError` for a module or an FMU that
+ * cannot be used, and `SystemFault` for one that throws, crashes or hangs as it starts.
+ */
+export async function openSystems(
+  model: Model,
+  settings: Settings,
+  options: OpenOptions = {},
+): Promise<OpenSystems> {
+  const { workers = 'auto', timeout = DEFAULT_TIMEOUT, cores = availableParallelism() } = options;
+  const warn = distinctWarnings(options);
+  const shares = await planShares(model, settings, workers, cores);
+  const uses = (mode: WorkerMode): boolean => shares.some((share) => share.mode === mode);
+  const mode = (['processes', 'threads'] as const).find(uses) ?? 'inline';
+  if (mode === 'inline' && options.timeout && model.systems.some(isBlackBox)) {
+    warn('The time-out has no effect on systems that run inline.');
+  }
+
+  const unpacked = options.fmuFolder === undefined ? await unpackModel(model) : undefined;
+  const { systems, connections } = model;
+  const setup = {
+    systems,
+    connections,
+    settings,
+    fmuFolder: options.fmuFolder ?? unpacked?.folder,
+  };
+  let venue: Venue | undefined;
+  const close = async (): Promise<void> => {
+    const closing = venue;
+    venue = undefined;
+    try {
+      await closing?.close();
+    } finally {
+      unpacked?.remove();
+    }
+  };
+
+  try {
+    if (mode === 'inline') venue = inlineVenue(setup, warn);
+    else {
+      const { workerVenue } = await import('../workers/venue.js');
+      venue = await workerVenue(setup, shares, { timeout: timeout || Infinity, warn });
+    }
+    let current = await venue.open(settings.parameters);
+    const { members } = current;
+    checkModuleConnections(model, members);
+    const reset = async (parameters: ReadonlyMap<string, number>): Promise<void> => {
+      if (!venue) throw new Error('The systems have been closed.');
+      current = await venue.open(new Map([...settings.parameters, ...parameters]));
+      expectSamePorts(model, members, current.members);
+    };
+    return { group: forwardTo(() => current), mode, reset, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function distinctWarnings(options: OpenOptions): (message: string) => void {
+  const seen = new Set<string>();
+  return (message) => {
+    if (seen.size === MOST_WARNINGS || seen.has(message)) return;
+    seen.add(message);
+    options.onWarning?.(message);
+    if (seen.size === MOST_WARNINGS) options.onWarning?.('Further warnings are left out.');
+  };
+}
+
+/** A sweep's connections and columns are fixed, but a black box's ports may follow parameters. */
+function expectSamePorts(model: Model, first: readonly Member[], now: readonly Member[]): void {
+  const portsOf = ({ inputs, outputs, states }: Member): string =>
+    JSON.stringify([inputs, outputs, states]);
+  const changed = model.systems.find(
+    (spec, index) => isBlackBox(spec) && portsOf(first[index]) !== portsOf(now[index]),
+  );
+  if (!changed) return;
+  const message = 'its inputs, outputs or states differ from case to case';
+  throw new SystemFault(message, 'system-error', changed.name);
+}
+
+function forwardTo(current: () => SystemGroup): SystemGroup {
+  return {
+    get members() {
+      return current().members;
+    },
+    evaluate: (time, inputs, outputs) => current().evaluate(time, inputs, outputs),
+    step: (step, outputs, slopes) => current().step(step, outputs, slopes),
+    accept: () => current().accept(),
+    readStates: (states) => current().readStates(states),
+    sample: (time, states, outputs) => current().sample(time, states, outputs),
+    nextJump: (time) => current().nextJump(time),
+    // `reset` and `close` free the systems.
+    dispose() {},
+  };
+}

@@ -1,0 +1,31 @@
+import { InputError, type Member, type Port } from '@couplet/core';
+import { quote, unknownName } from '../input/names.js';
+import type { Model } from '../model/model.js';
+
+/** Checks the connections of module systems, whose ports are known only once they are made. */
+export function checkModuleConnections(model: Model, members: readonly Member[]): void {
+  const modules = new Map(
+    members
+      .filter((_, index) => model.systems[index].kind === 'module')
+      .map((member) => [member.name, member]),
+  );
+  const refuse = (problem: string): never => {
+    throw new InputError(problem, { file: model.file });
+  };
+  const checkPort = ({ system, name }: Port, side: 'input' | 'output'): void => {
+    const names = modules.get(system)?.[`${side}s`];
+    if (!names || names.includes(name)) return;
+    refuse(unknownName(side, name, names, ` of system ${quote(system)}`));
+  };
+
+  const connected = new Set<string>();
+  for (const { input, output } of model.connections) {
+    checkPort(input, 'input');
+    checkPort(output, 'output');
+    connected.add(`${input.system}.${input.name}`);
+  }
+  for (const { name, inputs } of modules.values()) {
+    const loose = inputs.map((input) => `${name}.${input}`).find((port) => !connected.has(port));
+    if (loose) refuse(`The input ${quote(loose)} is not connected. Add it under 'connections'.`);
+  }
+}

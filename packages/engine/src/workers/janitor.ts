@@ -1,0 +1,26 @@
+import { spawn } from 'node:child_process';
+
+/** Its standard input ends when this process does. Retries outlast workers that are still dying. */
+const JANITOR = `
+process.stdin.resume().on('close', () => {
+  require('node:fs').rmSync(process.argv[1], { recursive: true, force: true, maxRetries: 5 });
+});`;
+
+/**
+ * Starts a process that removes a folder once this one has ended, however it ends. A signal handler
+ * could not: it does not run while a system hangs, or after SIGKILL. The result dismisses it.
+ */
+export function hireJanitor(folder: string): () => void {
+  const janitor = spawn(process.execPath, ['-e', JANITOR, folder], {
+    // In a process group of its own, it outlives the Ctrl-C that it is there for.
+    detached: true,
+    // Whoever reads this process's standard error to its end also waits for the removal.
+    stdio: ['pipe', 'ignore', 2],
+    env: { ...process.env, NODE_OPTIONS: '' },
+    windowsHide: true,
+  });
+  // Without a janitor, an orderly end still removes the folder.
+  janitor.on('error', () => {});
+  janitor.unref();
+  return () => void janitor.kill('SIGKILL');
+}

@@ -1,0 +1,97 @@
+import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+
+/** The words of shared memory through which the orchestrator and one worker take turns. */
+export const WORD = { turn: 0, hasLetter: 1 } as const;
+export const TURN = { orchestrator: 0, worker: 1, ended: 2 } as const;
+
+/** The numbers of a call and of its answer. */
+export interface Vectors {
+  readonly request: Float64Array;
+  readonly reply: Float64Array;
+}
+
+/** What does not fit in the vectors, and so goes by message: a note, or new vectors. */
+export interface Letter {
+  readonly note?: unknown;
+  readonly vectors?: Vectors;
+}
+
+/** One end of the connection between the orchestrator and a worker. */
+export interface Mailbox {
+  readonly control: Int32Array;
+  readonly port: MessagePort;
+}
+
+/** A worker's view of its connection, whatever carries it. */
+export interface Channel {
+  readonly vectors: Vectors;
+  /** Blocks until there is a call, and gives its note. */
+  receive(): unknown;
+  answer(note: unknown): void;
+}
+
+/** Hands the turn to the other end, unless the worker has ended. */
+export function passTurn({ control, port }: Mailbox, to: number, letter?: Letter): void {
+  if (letter) port.postMessage(letter);
+  control[WORD.hasLetter] = letter ? 1 : 0;
+  const from = to === TURN.worker ? TURN.orchestrator : TURN.worker;
+  Atomics.compareExchange(control, WORD.turn, from, to);
+  Atomics.notify(control, WORD.turn);
+}
+
+/** The letter that came with this turn. */
+export function takeLetter({ control, port }: Mailbox): Letter | undefined {
+  return control[WORD.hasLetter] ? (receiveMessageOnPort(port)?.message as Letter) : undefined;
+}
+
+/** A little longer than it takes to wake a sleeping thread, in milliseconds. */
+const SPIN_TIME = 0.1;
+const LOADS_BETWEEN_CLOCKS = 64;
+const MOST_SKIPPED_SPINS = 512;
+const SLEEP_SLICE = 200;
+
+/**
+ * Waits for the turn to change. It spins first, since waking a thread costs more than a cheap
+ * system's step. Where spinning does not pay, because calls are long or the other end needs this
+ * core, it spins more and more rarely.
+ */
+export class Waiter {
+  private spinsToSkip = 0;
+  private penalty = 0;
+
+  constructor(private readonly control: Int32Array) {}
+
+  /** Whether the turn became something other than `turn` within `limit` milliseconds. */
+  waitWhile(turn: number, limit: number): boolean {
+    if (Atomics.load(this.control, WORD.turn) !== turn) return true;
+    if (this.spinsToSkip > 0) this.spinsToSkip--;
+    else if (this.spin(turn)) {
+      this.penalty = Math.max(0, this.penalty - 1);
+      return true;
+    } else {
+      this.spinsToSkip = this.penalty;
+      this.penalty = Math.min(2 * this.penalty + 1, MOST_SKIPPED_SPINS);
+    }
+    return sleepWhile(this.control, turn, limit);
+  }
+
+  private spin(turn: number): boolean {
+    const deadline = performance.now() + SPIN_TIME;
+    do {
+      for (let load = 0; load < LOADS_BETWEEN_CLOCKS; load++) {
+        if (Atomics.load(this.control, WORD.turn) !== turn) return true;
+      }
+    } while (performance.now() < deadline);
+    return false;
+  }
+}
+
+/** Counts slices, not the clock, so that a suspended run does not time out when it is resumed. */
+export function sleepWhile(control: Int32Array, turn: number, limit: number): boolean {
+  for (let left = limit; Atomics.load(control, WORD.turn) === turn;) {
+    if (left <= 0) return false;
+    const slice = left === Infinity ? left : Math.min(left, SLEEP_SLICE);
+    if (Atomics.wait(control, WORD.turn, turn, slice) === 'timed-out') left -= slice;
+  }
+  return true;
+}

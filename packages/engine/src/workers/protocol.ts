@@ -1,0 +1,103 @@
+import type { Expression } from '@couplet/compiler';
+import { InputError, StepRefused, SystemFault } from '@couplet/core';
+import type { FailureReason, Member, Place } from '@couplet/core';
+import type { Setup } from '../systems/create-system.js';
+import type { Vectors } from './mailbox.js';
+
+/** The calls that a worker takes. */
+export const CALL = {
+  boot: 0,
+  open: 1,
+  release: 2,
+  quit: 3,
+  evaluate: 4,
+  step: 5,
+  accept: 6,
+  readStates: 7,
+  sample: 8,
+  nextJump: 9,
+} as const;
+
+/** The fields before a request's inputs. */
+export const REQUEST = { call: 0, time: 1, end: 2, inputs: 3 } as const;
+
+/** The fields before a reply's outputs, slopes and states. */
+export const REPLY = { jump: 0, outputs: 1 } as const;
+
+/** The coefficients of an input's polynomial. */
+export const COEFFICIENTS = 4;
+
+/** The note of `boot`. With every node listed first, cloning a deep formula does not recurse. */
+export interface BootNote {
+  readonly nodes: readonly Expression[];
+  readonly setup: Setup;
+}
+
+/** An error as plain data. */
+export type SentError =
+  | { readonly name: 'InputError'; readonly problem: string; readonly place?: Place }
+  | {
+      readonly name: 'StepRefused' | 'SystemFault';
+      readonly message: string;
+      readonly reason: FailureReason;
+      readonly system?: string;
+    };
+
+/** What an answer holds beside its numbers. Most answers have no note. */
+export interface AnswerNote {
+  readonly error?: SentError;
+  readonly warnings?: readonly string[];
+  /** Only `open` gives these two. */
+  readonly members?: readonly Member[];
+  readonly hasJumps?: boolean;
+}
+
+export function packError(error: unknown): SentError {
+  if (error instanceof InputError) {
+    return { name: error.name, problem: error.problem, place: error.place };
+  }
+  const known = error instanceof StepRefused || error instanceof SystemFault;
+  const { name, message, reason, system } = known ? error : new SystemFault(String(error));
+  return { name, message, reason, system };
+}
+
+export function unpackError(sent: SentError): InputError | StepRefused | SystemFault {
+  if (sent.name === 'InputError') return new InputError(sent.problem, sent.place);
+  const Kind = sent.name === 'StepRefused' ? StepRefused : SystemFault;
+  return new Kind(sent.message, sent.reason, sent.system);
+}
+
+/** The parts of a worker's vectors. */
+export interface Views extends Vectors {
+  readonly values: Float64Array;
+  readonly cubics: Float64Array;
+  readonly outputs: Float64Array;
+  readonly slopes: Float64Array;
+  readonly states: Float64Array;
+}
+
+function countOf(members: readonly Member[], kind: 'inputs' | 'outputs' | 'states'): number {
+  return members.reduce((sum, member) => sum + member[kind].length, 0);
+}
+
+/** How long the vectors of a worker with these members are. */
+export function lengthsFor(members: readonly Member[]): { request: number; reply: number } {
+  return {
+    request: REQUEST.inputs + COEFFICIENTS * countOf(members, 'inputs'),
+    reply: REPLY.outputs + 2 * countOf(members, 'outputs') + countOf(members, 'states'),
+  };
+}
+
+export function viewsOf({ request, reply }: Vectors, members: readonly Member[]): Views {
+  const slopes = REPLY.outputs + countOf(members, 'outputs');
+  const states = slopes + countOf(members, 'outputs');
+  return {
+    request,
+    reply,
+    values: request.subarray(REQUEST.inputs, REQUEST.inputs + countOf(members, 'inputs')),
+    cubics: request.subarray(REQUEST.inputs),
+    outputs: reply.subarray(REPLY.outputs, slopes),
+    slopes: reply.subarray(slopes, states),
+    states: reply.subarray(states),
+  };
+}

@@ -1,0 +1,138 @@
+import { StepRefused, type Member, type Step, type SystemGroup } from '@couplet/core';
+import { CALL, COEFFICIENTS, REPLY, REQUEST } from './protocol.js';
+import type { Station } from './station.js';
+
+/** A station, and where each number of its vectors stands in the whole group's. */
+interface Route {
+  readonly station: Station;
+  readonly inputs: Int32Array;
+  readonly cubics: Int32Array;
+  readonly outputs: Int32Array;
+  readonly states: Int32Array;
+}
+
+function routesOf(members: readonly Member[], stations: readonly Station[]): Route[] {
+  const placer = (lengthOf: (member: Member) => number): ((station: Station) => Int32Array) => {
+    let next = 0;
+    const places = new Map(
+      members.map((member) => [member, Array.from({ length: lengthOf(member) }, () => next++)]),
+    );
+    return (station) => Int32Array.from(station.members.flatMap((own) => places.get(own) ?? []));
+  };
+  const inputs = placer((member) => member.inputs.length);
+  const cubics = placer((member) => COEFFICIENTS * member.inputs.length);
+  const outputs = placer((member) => member.outputs.length);
+  const states = placer((member) => member.states.length);
+  return stations.map((station) => ({
+    station,
+    inputs: inputs(station),
+    cubics: cubics(station),
+    outputs: outputs(station),
+    states: states(station),
+  }));
+}
+
+function scatter(whole: Float64Array, places: Int32Array, part: Float64Array): void {
+  for (let i = 0; i < places.length; i++) part[i] = whole[places[i]];
+}
+
+function gather(whole: Float64Array, places: Int32Array, part: Float64Array): void {
+  for (let i = 0; i < places.length; i++) whole[places[i]] = part[i];
+}
+
+/** The error that the systems would have thrown one after another: a fault before a refusal. */
+export function firstError(errors: readonly unknown[], names: readonly string[]): unknown {
+  const rankOf = (error: unknown): number =>
+    names.indexOf((error as StepRefused).system ?? '') +
+    (error instanceof StepRefused ? names.length : 0);
+  return errors.reduce((first, error) => (rankOf(error) < rankOf(first) ? error : first));
+}
+
+/** Broadcasts each call, scatters its inputs and gathers its outputs, while all stations work. */
+export class ScatterGather implements SystemGroup {
+  private readonly routes: readonly Route[];
+  private readonly withStates: readonly Route[];
+  private readonly withJumps: readonly Route[];
+  private stepEnd = NaN;
+  /** Whether the replies to `accept`, which hold the states and the next jump, still stand. */
+  private isAnsweredAhead = false;
+
+  /** A station that runs on this thread comes first, so that it works while the others do. */
+  constructor(
+    readonly members: readonly Member[],
+    stations: readonly Station[],
+  ) {
+    this.routes = routesOf(members, stations);
+    this.withStates = this.routes.filter(({ states }) => states.length > 0);
+    this.withJumps = this.routes.filter(({ station }) => station.hasJumps);
+  }
+
+  evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void {
+    for (const route of this.routes) scatter(inputs, route.inputs, route.station.views.values);
+    this.call(this.routes, CALL.evaluate, time);
+    for (const route of this.routes) gather(outputs, route.outputs, route.station.views.outputs);
+  }
+
+  step({ start, end, inputs }: Step, outputs: Float64Array, slopes: Float64Array): void {
+    this.stepEnd = end;
+    for (const route of this.routes) scatter(inputs, route.cubics, route.station.views.cubics);
+    this.call(this.routes, CALL.step, start);
+    for (const route of this.routes) {
+      gather(outputs, route.outputs, route.station.views.outputs);
+      gather(slopes, route.outputs, route.station.views.slopes);
+    }
+  }
+
+  accept(): void {
+    this.call(this.routes, CALL.accept, this.stepEnd);
+    this.isAnsweredAhead = this.routes.every((route) => !Number.isNaN(jumpOf(route)));
+  }
+
+  readStates(states: Float64Array): void {
+    if (!this.isAnsweredAhead) this.call(this.withStates, CALL.readStates, this.stepEnd);
+    for (const route of this.withStates) gather(states, route.states, route.station.views.states);
+  }
+
+  sample(time: number, states: Float64Array, outputs: Float64Array): void {
+    this.call(this.routes, CALL.sample, time);
+    for (const route of this.routes) {
+      gather(states, route.states, route.station.views.states);
+      gather(outputs, route.outputs, route.station.views.outputs);
+    }
+  }
+
+  nextJump(time: number): number {
+    const isKnown = this.isAnsweredAhead && time === this.stepEnd;
+    if (!isKnown) this.call(this.withJumps, CALL.nextJump, time);
+    return this.withJumps.reduce((first, route) => Math.min(first, jumpOf(route)), Infinity);
+  }
+
+  /** The stations outlive a case, and their owner frees them. */
+  dispose(): void {}
+
+  private call(routes: readonly Route[], call: number, time: number): void {
+    this.isAnsweredAhead = false;
+    for (const { station } of routes) {
+      const { request } = station.views;
+      request[REQUEST.call] = call;
+      request[REQUEST.time] = time;
+      request[REQUEST.end] = this.stepEnd;
+      station.begin();
+    }
+    let errors: unknown[] | undefined;
+    for (const { station } of routes) {
+      try {
+        station.finish();
+      } catch (error) {
+        (errors ??= []).push(error);
+      }
+    }
+    if (!errors) return;
+    const names = this.members.map(({ name }) => name);
+    throw firstError(errors, names);
+  }
+}
+
+function jumpOf({ station }: Route): number {
+  return station.views.reply[REPLY.jump];
+}

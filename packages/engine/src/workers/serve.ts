@@ -1,0 +1,84 @@
+import type { SystemGroup } from '@couplet/core';
+import type { Setup } from '../systems/create-system.js';
+import { Host, type Surroundings } from '../systems/host.js';
+import type { Channel } from './mailbox.js';
+import { CALL, packError, REPLY, REQUEST, viewsOf } from './protocol.js';
+import type { AnswerNote, BootNote, Views } from './protocol.js';
+
+/** Carries out one of a group's calls on a worker's vectors. */
+export function execute(group: SystemGroup, views: Views): void {
+  const { request, reply, outputs, states } = views;
+  const time = request[REQUEST.time];
+  switch (request[REQUEST.call]) {
+    case CALL.evaluate:
+      return group.evaluate(time, views.values, outputs);
+    case CALL.step: {
+      const step = { start: time, end: request[REQUEST.end], inputs: views.cubics };
+      return group.step(step, outputs, views.slopes);
+    }
+    case CALL.accept:
+      group.accept();
+      return answerAhead(group, views);
+    case CALL.readStates:
+      return group.readStates(states);
+    case CALL.sample:
+      return group.sample(time, states, outputs);
+    case CALL.nextJump:
+      reply[REPLY.jump] = group.nextJump(time);
+  }
+}
+
+/** The orchestrator asks for these two after each `accept`. NaN tells it to ask after all. */
+function answerAhead(group: SystemGroup, { request, reply, states }: Views): void {
+  try {
+    group.readStates(states);
+    reply[REPLY.jump] = group.nextJump(request[REQUEST.time]);
+  } catch {
+    reply[REPLY.jump] = NaN;
+  }
+}
+
+/** Loads what is slow to load, before the user's time-out applies. */
+async function preload({ systems }: Setup): Promise<void> {
+  for (const spec of systems) {
+    if (spec.kind === 'fmu') await (await import('../fmu/index.js')).describeFmu(spec);
+  }
+}
+
+/** The life of a worker, thread or process: it answers calls until it is told to quit. */
+export async function serve(
+  channel: Channel,
+  surroundings: Pick<Surroundings, 'recorder' | 'standardError'>,
+): Promise<void> {
+  // A factory whose promise never settles is then a hang like any other, and not a silent exit.
+  setInterval(() => {}, 2 ** 30);
+  const warnings = new Set<string>();
+  const warn = (message: string): void => void warnings.add(String(message));
+  const { setup } = channel.receive() as BootNote;
+  const host = new Host(setup, { ...surroundings, isWorker: true, warn });
+  await preload(setup);
+  channel.answer(undefined);
+
+  let views: Views | undefined;
+  for (;;) {
+    const note = channel.receive();
+    const call = channel.vectors.request[REQUEST.call];
+    if (call === CALL.quit) return;
+    let answer: AnswerNote | undefined;
+    try {
+      if (call === CALL.open) {
+        views = undefined;
+        await host.open(note as ReadonlyMap<string, number>);
+        answer = { members: host.group.members, hasJumps: host.hasJumps };
+      } else if (call === CALL.release) host.release();
+      else execute(host.group, (views ??= viewsOf(channel.vectors, host.group.members)));
+    } catch (error) {
+      answer = { error: packError(error) };
+    }
+    if (warnings.size > 0) {
+      answer = { ...answer, warnings: [...warnings] };
+      warnings.clear();
+    }
+    channel.answer(answer);
+  }
+}

@@ -1,0 +1,166 @@
+import type { Expression } from '@couplet/compiler';
+import { postOrder } from '@couplet/compiler/internal';
+import type { Member } from '@couplet/core';
+import type { Worker } from 'node:worker_threads';
+import type { SystemSpec } from '../model/model.js';
+import type { Setup } from '../systems/create-system.js';
+import type { Host } from '../systems/host.js';
+import { inlineHost } from '../systems/inline.js';
+import { Link } from './link.js';
+import { CALL, lengthsFor, REQUEST, unpackError, viewsOf } from './protocol.js';
+import type { AnswerNote, BootNote, Views } from './protocol.js';
+import { execute } from './serve.js';
+import type { StartOrder } from './ward.js';
+
+/** One share of the systems, wherever it runs. */
+export interface Station {
+  readonly members: readonly Member[];
+  readonly hasJumps: boolean;
+  readonly views: Views;
+  /** Starts the call that stands in the request. */
+  begin(): void;
+  /** Completes it, and throws what it threw. */
+  finish(): void;
+}
+
+/** How workers are waited for, and where their warnings go. */
+export interface StationOptions {
+  /** In seconds, and possibly infinite. */
+  readonly timeout: number;
+  warn(message: string): void;
+}
+
+/** The seconds that Node gets to start a worker, and that a first `open` gets to load code. */
+const ALLOWANCE = { boot: 120, loading: 2 };
+
+/** The share that the orchestrator integrates itself, while the workers do theirs. */
+export class LocalStation implements Station {
+  members: readonly Member[] = [];
+  hasJumps = false;
+  views = viewsOf({ request: new Float64Array(), reply: new Float64Array() }, []);
+  readonly host: Host;
+
+  constructor(setup: Setup, { warn }: StationOptions) {
+    this.host = inlineHost(setup, warn);
+  }
+
+  async open(parameters: ReadonlyMap<string, number>): Promise<void> {
+    await this.host.open(parameters);
+    this.members = this.host.group.members;
+    this.hasJumps = this.host.hasJumps;
+    const { request, reply } = lengthsFor(this.members);
+    const vectors = { request: new Float64Array(request), reply: new Float64Array(reply) };
+    this.views = viewsOf(vectors, this.members);
+  }
+
+  begin(): void {}
+
+  finish(): void {
+    execute(this.host.group, this.views);
+  }
+}
+
+/** A share on a worker. One that has crashed or hung is replaced when the next case opens. */
+export class RemoteStation implements Station {
+  members: readonly Member[] = [];
+  hasJumps = false;
+  views: Views;
+  /** Whether one of its threads could not be stopped. */
+  isStuck = false;
+  private link: Link;
+  private isFresh = true;
+
+  constructor(
+    private readonly supervisor: Worker,
+    private readonly mode: StartOrder['mode'],
+    private readonly setup: Setup,
+    private readonly options: StationOptions,
+  ) {
+    this.link = this.startWorker();
+    this.views = viewsOf(this.link.vectors, []);
+  }
+
+  begin(): void {
+    this.link.send();
+  }
+
+  finish(): void {
+    this.receive(this.options.timeout);
+  }
+
+  /** Frees the last case's systems. If that fails, it costs neither that case nor the next. */
+  release(): void {
+    if (this.isFresh || this.link.ending) return;
+    this.send(CALL.release);
+    try {
+      this.finish();
+    } catch (error) {
+      const { system, message } = error as { system: string; message: string };
+      this.options.warn(`System ${system} failed while it was freed: ${message}`);
+    }
+  }
+
+  replaceIfEnded(): void {
+    if (!this.link.ending) return;
+    this.isStuck ||= this.link.ending.isStuck ?? false;
+    this.link = this.startWorker();
+  }
+
+  beginOpen(parameters: ReadonlyMap<string, number>): void {
+    if (this.isFresh) this.receive(ALLOWANCE.boot);
+    this.send(CALL.open, parameters);
+  }
+
+  finishOpen(): void {
+    const allowance = this.isFresh ? ALLOWANCE.loading : 0;
+    this.isFresh = false;
+    const { members = [], hasJumps = false } = this.receive(this.options.timeout + allowance) ?? {};
+    this.members = members;
+    this.hasJumps = hasJumps;
+    this.link.resize(lengthsFor(members));
+    this.views = viewsOf(this.link.vectors, members);
+  }
+
+  beginClose(): void {
+    this.release();
+    if (!this.isFresh && !this.link.ending) this.send(CALL.quit);
+  }
+
+  finishClose(): void {
+    if (!this.isFresh) this.link.awaitExit();
+    if (this.link.end().isStuck) this.isStuck = true;
+  }
+
+  private startWorker(): Link {
+    const { setup } = this;
+    const names = setup.systems.map(({ name }) => name);
+    const link = new Link(this.supervisor, this.mode, names);
+    link.send({ nodes: postOrder(setup.systems.flatMap(formulasOf)), setup } satisfies BootNote);
+    this.isFresh = true;
+    return link;
+  }
+
+  private send(call: number, note?: unknown): void {
+    this.link.vectors.request[REQUEST.call] = call;
+    this.link.send(note);
+  }
+
+  private receive(seconds: number): AnswerNote | undefined {
+    const note = this.link.receive(seconds);
+    if (!note) return undefined;
+    for (const warning of note.warnings ?? []) this.options.warn(warning);
+    if (note.error) throw unpackError(note.error);
+    return note;
+  }
+}
+
+function formulasOf(spec: SystemSpec): Expression[] {
+  if (spec.kind === 'table') return [];
+  if (spec.kind !== 'equations') {
+    return [...spec.set.values()].flat().filter((value) => typeof value === 'object');
+  }
+  return [
+    ...spec.states.flatMap(({ start, derivative }) => [start, derivative]),
+    ...spec.outputs.map(({ expression }) => expression),
+  ];
+}

@@ -1,0 +1,72 @@
+import type { Member } from '@couplet/core';
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import type { Setup } from '../systems/create-system.js';
+import type { Venue } from '../systems/inline.js';
+import type { Share } from './plan.js';
+import { firstError, ScatterGather } from './scatter-gather.js';
+import { LocalStation, RemoteStation, type StationOptions } from './station.js';
+import { entryPoint } from './ward.js';
+
+function setupOf({ members }: Share, whole: Setup): Setup {
+  const systems = members.map((index) => whole.systems[index]);
+  const names = new Set(systems.map(({ name }) => name));
+  const connections = whole.connections.filter(({ input }) => names.has(input.system));
+  return { ...whole, systems, connections };
+}
+
+/** Runs each share where the plan says: on a thread, in a process or with the orchestrator. */
+export async function workerVenue(
+  setup: Setup,
+  shares: readonly Share[],
+  options: StationOptions,
+): Promise<Venue> {
+  const supervisor = new Worker(entryPoint('supervisor-main'), { execArgv: [] });
+  await once(supervisor, 'message');
+  // Workers end with the process that started them, so they need not keep it alive.
+  supervisor.unref();
+
+  const remotes: RemoteStation[] = [];
+  const locals: LocalStation[] = [];
+  for (const share of shares) {
+    const own = setupOf(share, setup);
+    if (share.mode === 'inline') locals.push(new LocalStation(own, options));
+    else remotes.push(new RemoteStation(supervisor, share.mode, own, options));
+  }
+  const stations = [...locals, ...remotes];
+  const names = setup.systems.map(({ name }) => name);
+
+  return {
+    async open(parameters) {
+      for (const remote of remotes) remote.release();
+      for (const remote of remotes) remote.replaceIfEnded();
+      // Every call that was begun is finished, so that a failed case leaves the workers in step.
+      const errors: unknown[] = [];
+      const succeeds = (action: () => void): boolean => {
+        try {
+          action();
+          return true;
+        } catch (error) {
+          errors.push(error);
+          return false;
+        }
+      };
+      const begun = remotes.filter((remote) => succeeds(() => remote.beginOpen(parameters)));
+      for (const local of locals) await local.open(parameters).catch((error) => errors.push(error));
+      for (const remote of begun) succeeds(() => remote.finishOpen());
+      if (errors.length > 0) throw firstError(errors, names);
+
+      const members = new Map(stations.flatMap(({ members }) => members.map((m) => [m.name, m])));
+      const inOrder = names.map((name) => members.get(name) as Member);
+      return new ScatterGather(inOrder, stations);
+    },
+    async close() {
+      for (const local of locals) local.host.release();
+      for (const remote of remotes) remote.beginClose();
+      for (const remote of remotes) remote.finishClose();
+      if (remotes.some((remote) => remote.isStuck)) {
+        await (await import('./stuck-thread.js')).exitWithoutJoining();
+      } else await supervisor.terminate();
+    },
+  };
+}
