@@ -1,0 +1,80 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { compilePeer, peerFile, PYTHON, runProcess, type Peer } from '../peers/index.js';
+import { readAnswers, type Answers } from './answers.js';
+import type { Cases } from './cases.js';
+
+/** A peer's program that does the work of a sweep, in the manner of `peers/cases.h`. */
+export interface Rival {
+  readonly name: string;
+  readonly peer: Peer;
+  /** Its file in the `peers` folder. */
+  readonly source: string;
+  /** Its arguments before the two files. */
+  readonly args: readonly (string | number)[];
+  /** What it counts of each case. */
+  readonly counts?: 'steps' | 'integrations';
+}
+
+/** The paper's own stack on the paper's model. */
+export function petscAnderson(tolerance: number): Rival {
+  const source = 'paper-petsc.c';
+  return { name: 'C + PETSc', peer: 'petsc', source, args: [tolerance], counts: 'integrations' };
+}
+
+/** Boost.odeint, with the number of `rk4` steps or the tolerance of `dopri5`. */
+export function boost(model: string, method: 'rk4' | 'dopri5', setting: number): Rival {
+  const args = [model, method, setting];
+  return { name: 'Boost.odeint', peer: 'boost', source: 'odeint.cpp', args, counts: 'steps' };
+}
+
+/** The uncut equations, solved far more tightly than any contestant solves them. */
+export function referenceFor(model: string): Rival {
+  return { ...boost(model, 'dopri5', 1e-13), name: 'Boost.odeint at 1e-13' };
+}
+
+/** SciPy's dopri5. */
+export function scipy(model: string, tolerance: number): Rival {
+  return { name: 'SciPy', peer: 'scipy', source: 'scipy-dopri5.py', args: [model, tolerance] };
+}
+
+/** Lorenz by 1,000 RK4 steps, as fast as this processor can. */
+export const HAND_VECTORISED: Rival = {
+  name: 'hand-vectorised C',
+  peer: 'c',
+  source: 'lorenz-simd.c',
+  args: [],
+};
+
+/** What a rival prints. Its times are CPU time, and leave out its start-up. */
+interface RivalReport {
+  readonly computeSeconds: number;
+  readonly writeSeconds: number;
+  readonly work?: { readonly mean: number; readonly least: number; readonly most: number };
+}
+
+/** One run of a rival. */
+export interface RivalRun extends RivalReport {
+  readonly answers: Answers;
+}
+
+/** Runs a rival on the cases with these ids. */
+export async function runRival(
+  { name, peer, source, args }: Rival,
+  cases: Cases,
+  ids: readonly number[],
+  scratch: string,
+): Promise<RivalRun> {
+  const input = join(scratch, 'rival.f64');
+  const output = join(scratch, 'rival.csv');
+  await writeFile(
+    input,
+    Float64Array.from(ids, (id) => cases.values[id]),
+  );
+  const [command, ...script] =
+    peer === 'scipy' ? [PYTHON, peerFile(source)] : [await compilePeer(source, peer)];
+  const { stdout } = await runProcess(command, [...script, ...args.map(String), input, output]);
+  const answers = await readAnswers(name, output, ids);
+  await rm(output);
+  return { ...(JSON.parse(stdout) as RivalReport), answers };
+}
