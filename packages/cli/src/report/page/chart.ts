@@ -34,7 +34,7 @@ export interface ChartOptions {
   onZoom?(range: Range): void;
 }
 
-/** Fills a rectangle of positions, at least `least` pixels each way. Infinity is the plot's edge. */
+/** Fills a rectangle of positions, at least `least` pixels each way. -Infinity is the axis. */
 export type FillRectangle = (colour: string, x: Range, y: Range, least?: number) => void;
 
 function axisOptions({ scale, label }: ChartAxis, isVertical: boolean): uPlot.Axis {
@@ -69,9 +69,11 @@ function paintWithin(plot: uPlot, paint: (fill: FillRectangle) => void): void {
   const pixelsOf = (range: Range, key: 'x' | 'y', least: number): Range => {
     const start = key === 'x' ? bbox.left : bbox.top;
     const end = start + (key === 'x' ? bbox.width : bbox.height);
-    const ends = range.map((position) => Math.round(plot.valToPos(position, key, true)));
+    const ends = range
+      .map((position) => (position === -Infinity ? (plot.scales[key].min ?? 0) : position))
+      .map((position) => Math.round(plot.valToPos(position, key, true)));
     const [low, high] = [Math.min(...ends), Math.max(...ends)];
-    if (high < start || low > end) return [0, 0];
+    if (high < start - 1 || low > end + 1) return [0, 0];
     const size = Math.max(Math.min(high, end) - Math.max(low, start), least * devicePixelRatio);
     return [Math.min(Math.max(low, start), end - size), size];
   };
@@ -110,6 +112,7 @@ export class Chart {
         width: this.element.clientWidth || 600,
         height: options.height,
         padding: [8, 18, 0, 0],
+        pxAlign: false,
         legend: { show: false },
         cursor: {
           y: false,

@@ -116,7 +116,7 @@ export function curveCard(data: SweepData, result: Choice): HTMLElement {
       xs: axis.centres,
       describe: (bin) => `${describeBin(data, axis, bin)}: ${drawing.describe(bin)}`,
       paint: (fill) =>
-        forEachFailure(grid, (bin, colour) => fill(colour, [edges[bin], edges[bin + 1]], FLOOR, 6)),
+        forEachFailure(grid, (bin, colour) => fill(colour, [edges[bin], edges[bin + 1]], FLOOR, 7)),
     });
     card.explain([...drawing.key, ...failureKey(grid)], drawing.note);
   });

@@ -66,7 +66,7 @@ export function parameterHistogramCard(parameters: Distribution[]): HTMLElement 
     'Parameter',
     parameters.map(({ name }) => name),
   );
-  const card = new Card('parameter-histogram', 'Distribution of the samples', [parameter]);
+  const card = new Card('parameter-histogram', 'Distribution of a parameter', [parameter]);
   drawOnChange([parameter], () => drawHistogram(card, parameters[parameter.list.selectedIndex]));
   return card.element;
 }

@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import type { RunData, Timeline, Trace } from '../data.js';
+import type { Extreme, RunData, Timeline, Trace } from '../data.js';
 import { BLUE, Chart, RED } from './chart.js';
 import { button, element, heading } from './dom.js';
 import { counted, digitsFor, formatCount, formatNumber } from './format.js';
@@ -37,13 +37,25 @@ interface Look {
   readonly series: uPlot.Series;
 }
 
+function captionOf({ lowest, highest, nonFinite }: Trace, digits: number): HTMLElement {
+  const describe = ({ value, at }: Extreme): string =>
+    `${formatNumber(value, digits)} at ${formatNumber(at, 7)}`;
+  const facts: string[] = [];
+  if (lowest && highest) {
+    if (lowest.value === highest.value) facts.push(`always ${formatNumber(lowest.value, digits)}`);
+    else facts.push(`min ${describe(lowest)}`, `max ${describe(highest)}`);
+  }
+  if (nonFinite > 0) facts.push(`${counted(nonFinite, 'value')} not finite, and not drawn`);
+  return element('p', 'note caption', ...facts.map((fact) => element('span', '', fact)));
+}
+
 function traceCard(
   time: TimeAxis,
   times: number[],
   trace: Trace,
   look: Look,
 ): [HTMLElement, Chart] {
-  const { name, values, lowest, highest, nonFinite } = trace;
+  const { name, values } = trace;
   const range = extent(values);
   const digits = digitsFor(...range);
   const timeDigits = digitsFor(times[0], times[times.length - 1]) + 1;
@@ -62,13 +74,7 @@ function traceCard(
   chart.zoom(time.view);
   time.charts.add(chart);
 
-  const facts = Object.entries({ min: lowest, max: highest }).flatMap(([label, extreme]) =>
-    extreme
-      ? `${label} ${formatNumber(extreme.value, digits)} at t = ${formatNumber(extreme.at, timeDigits)}`
-      : [],
-  );
-  if (nonFinite > 0) facts.push(`${counted(nonFinite, 'value')} not finite, and not drawn`);
-  const caption = element('p', 'note', facts.join(' · '));
+  const caption = captionOf(trace, digits);
   return [element('section', 'card', element('h3', '', name), chart.element, caption), chart];
 }
 
@@ -125,7 +131,11 @@ function stepCards(time: TimeAxis, steps: Timeline): HTMLElement {
   const cards = steps.traces.map((trace, index) => {
     const [lowest, highest] = extent(trace.values);
     const colour = [STEP_COLOUR, STEP_COLOUR, RED][index];
-    const sizes = highest > 100 * lowest ? { scale: LOG_SCALE } : {};
+    const linear = linearScale([0, highest]);
+    const sizes =
+      highest > 100 * lowest
+        ? { scale: LOG_SCALE }
+        : { scale: linear, range: [0, linear.to(highest) * 1.1] as Range };
     const counts = { scale: COUNT_SCALE, range: [0, Math.max(1, highest) * 1.1] as Range };
     const look = { height: 130, series: { stroke: colour, paths }, ...(index ? counts : sizes) };
     return traceCard(

@@ -34,8 +34,9 @@ function plots(data: SweepData): HTMLElement[] {
   const cards = element('div', 'cards wide');
   if (parameters.length > 0) cards.append(curveCard(data, result));
   if (parameters.length > 1) cards.append(heatMapCard(data, result));
+  else cards.firstElementChild?.classList.add('whole-row');
   cards.append(resultHistogramCard(results, result));
-  if (parameters.length > 1) cards.append(parameterHistogramCard(parameters));
+  if (parameters.length > 0) cards.append(parameterHistogramCard(parameters));
   return [element('div', 'toolbar', result.control), cards];
 }
 
