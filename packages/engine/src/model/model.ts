@@ -1,5 +1,5 @@
 import type { Expression } from '@couplet/compiler';
-import type { Connection, Scheme, SolverOptions, TimeSpan } from '@couplet/core';
+import type { Connection, Place, Scheme, SolverOptions, TimeSpan } from '@couplet/core';
 import type { IntegratorName } from '@couplet/integrators';
 
 /** A name and its formula. */
@@ -98,4 +98,8 @@ export interface Model {
   readonly systems: readonly SystemSpec[];
   readonly connections: readonly Connection[];
   readonly coupling: CouplingSpec;
+  /** Where each connection stands, by its `system.input`, for what can be checked only later. */
+  readonly connectionPlaces?: ReadonlyMap<string, Place>;
+  /** What was read in the likelier of two ways. Runs, sweeps and checks pass these on. */
+  readonly warnings?: readonly string[];
 }

@@ -1,0 +1,67 @@
+import { InputError } from '@couplet/core';
+import { OutputError } from '@couplet/engine';
+import { Command, CommanderError } from 'commander';
+import { readFileSync } from 'node:fs';
+import { addCheckCommand } from './commands/check.js';
+import { addRunCommand } from './commands/run.js';
+import { addExamples } from './options.js';
+import { EXIT, note, print, printJson, reserveStdout } from './terminal.js';
+
+/** Runs the command line on its arguments, and sets `process.exitCode`. It never throws. */
+export async function main(args: readonly string[]): Promise<void> {
+  // Read directly, since a usage error ends the parsing early.
+  const wantsJson = args.includes('--json');
+  const releaseStdout = wantsJson ? reserveStdout() : undefined;
+  try {
+    await createProgram().parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = reportError(error, wantsJson);
+  } finally {
+    releaseStdout?.();
+  }
+}
+
+function createProgram(): Command {
+  const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
+  const program = new Command('couplet')
+    .description('Co-simulates coupled systems, once or over many parameter values.')
+    .version((JSON.parse(manifest) as { version: string }).version)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => print(text.trimEnd()),
+      writeErr: (text) => note(text.trimEnd()),
+      getOutHasColors: () => false,
+      getErrHasColors: () => false,
+    });
+  addRunCommand(program);
+  addCheckCommand(program);
+  return addExamples(
+    program,
+    'couplet run model.yaml --out result.csv',
+    'couplet sweep model.yaml --vary D_D=0.01:4:1000 --out sweep.csv',
+    'couplet run --help',
+  );
+}
+
+/** Says what went wrong, without a stack trace, and gives the exit status. */
+function reportError(error: unknown, wantsJson: boolean): number {
+  if (error instanceof CommanderError) {
+    // Commander has printed its own message, or the help or version that was asked for.
+    if (error.exitCode === 0) return EXIT.done;
+    if (wantsJson) printJson({ status: 'bad-input', error: error.message.replace(/^error: /, '') });
+    return EXIT.badInput;
+  }
+  if (error instanceof InputError) {
+    note(`error: ${error.message}`);
+    if (wantsJson) printJson({ status: 'bad-input', error: error.message, ...error.place });
+    return EXIT.badInput;
+  }
+  const message = error instanceof Error ? error.message : String(error);
+  note(`error: ${message}`);
+  if (!(error instanceof OutputError)) {
+    const stack = process.env.COUPLET_DEBUG && error instanceof Error && error.stack;
+    note(stack || 'Set COUPLET_DEBUG=1 to see where this error arose.');
+  }
+  if (wantsJson) printJson({ status: 'failed', error: message });
+  return EXIT.failed;
+}

@@ -1,0 +1,18 @@
+import { main } from './main.js';
+
+// A reader such as `head` may close its pipe early. The work goes on, for its files and its status.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE' || error.code === 'ERR_STREAM_DESTROYED') return;
+    if (stream === process.stdout) process.stderr.write(`error: Cannot print: ${error.message}\n`);
+    process.exitCode ||= 1;
+  });
+}
+
+await main(process.argv.slice(2));
+
+// A module of the model may have left a timer running, so the process is ended once all is printed.
+for (const stream of [process.stdout, process.stderr]) {
+  await new Promise((resolve) => stream.write('', () => setImmediate(resolve)));
+}
+process.exit();

@@ -1,0 +1,103 @@
+import { analyseLoops, SystemFault } from '@couplet/core';
+import type { Connection, Member, TimeSpan } from '@couplet/core';
+import type { Model, SystemSpec } from './model/model.js';
+import { resolveSettings, type Overrides } from './resolve-settings.js';
+import type { WorkerOptions } from './run/run-options.js';
+import { jacobiWarning, startFailure, Warnings } from './run/notices.js';
+import type { Settings } from './settings.js';
+
+/** The settings under which to check a model. */
+export interface CheckOptions extends Overrides, WorkerOptions {}
+
+/** What one system is, and how Couplet couples it. */
+export interface SystemReport {
+  readonly name: string;
+  readonly kind: SystemSpec['kind'];
+  /** The inputs that are connected. */
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly states: readonly string[];
+  /** What the system offers, such as `rollback` and `dense output`. */
+  readonly capabilities: readonly string[];
+  /** How it is stepped: an integrator, an interpolation, or the road that an FMU takes. */
+  readonly road: string;
+  /** What that means for accuracy. */
+  readonly accuracy: string;
+}
+
+/** What `checkModel` found. */
+export interface CheckReport {
+  /** `failed` if a system cannot start, or no consistent start is found. */
+  readonly status: 'ok' | 'failed';
+  /** Why it failed. */
+  readonly problem?: string;
+  readonly time: TimeSpan;
+  readonly parameters: Readonly<Record<string, number>>;
+  readonly systems: readonly SystemReport[];
+  /** The connections of each algebraic loop, as `system.input: system.output`. */
+  readonly loops: readonly (readonly string[])[];
+  /** Of the map from inputs to inputs at the start. From 1 on, fixed-point iteration diverges. */
+  readonly spectralRadius?: number;
+  readonly warnings: readonly string[];
+}
+
+/**
+ * Starts a model's systems, which runs the code of its modules and FMUs, and reports on them and
+ * on their algebraic loops. It takes no step. Throws `InputError` as `runModel` does.
+ */
+export async function checkModel(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
+  const settings = resolveSettings(model, options);
+  const warnings = new Warnings(model.warnings);
+  const basics = { time: settings.time, parameters: Object.fromEntries(settings.parameters) };
+  try {
+    const { problem, ...findings } = await examine(model, settings, options, warnings);
+    const verdict = problem ? { status: 'failed' as const, problem } : { status: 'ok' as const };
+    return { ...verdict, ...basics, ...findings, warnings: warnings.all };
+  } catch (error) {
+    if (!(error instanceof SystemFault)) throw error;
+    const problem = startFailure(error, settings.time.start).message;
+    return { status: 'failed', problem, ...basics, systems: [], loops: [], warnings: warnings.all };
+  }
+}
+
+async function examine(
+  model: Model,
+  settings: Settings,
+  { workers, timeout }: WorkerOptions,
+  warnings: Warnings,
+): Promise<Pick<CheckReport, 'problem' | 'systems' | 'loops' | 'spectralRadius'>> {
+  const [{ loadSolver }, { openSystems }, { describeRoad }] = await Promise.all([
+    import('./load-solver.js'),
+    import('./systems/index.js'),
+    import('./roads.js'),
+  ]);
+  const { startSolver } = await loadSolver(settings);
+  const opened = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
+  try {
+    const { group } = opened;
+    const report = async (member: Member, index: number): Promise<SystemReport> => {
+      const { name, inputs, outputs, states } = member;
+      const spec = model.systems[index];
+      const road = await describeRoad(spec, member, settings);
+      return { name, kind: spec.kind, inputs, outputs, states, ...road };
+    };
+    const systems = await Promise.all(group.members.map(report));
+    const { connections } = model;
+    const analysis = analyseLoops(group, { ...settings, connections, solver: startSolver });
+    const { spectralRadius } = analysis;
+    const instability = settings.scheme === 'jacobi' && jacobiWarning(spectralRadius);
+    if (instability) warnings.add(instability);
+    const loops = analysis.loops.map((loop) => loop.map(nameOf));
+    if (spectralRadius !== undefined) return { systems, loops, spectralRadius };
+    const problem =
+      `No consistent start was found at t = ${settings.time.start}. ` +
+      'A run of the model names the connection that does not agree.';
+    return { problem, systems, loops };
+  } finally {
+    await opened.close();
+  }
+}
+
+function nameOf({ input, output }: Connection): string {
+  return `${input.system}.${input.name}: ${output.system}.${output.name}`;
+}

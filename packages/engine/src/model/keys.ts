@@ -1,0 +1,32 @@
+/** The keys that each mapping of a model file may have. The loader and the schema share them. */
+export const KEYS = {
+  model: ['format', 'time', 'parameters', 'systems', 'connections', 'coupling', '$schema'],
+  time: ['start', 'stop', 'step'],
+  coupling: [
+    'scheme',
+    'solver',
+    'solver-options',
+    'kernels',
+    'tolerance',
+    'atol',
+    'rtol',
+    'accuracy',
+  ],
+  equations: ['inputs', 'states', 'define', 'derivatives', 'outputs', 'integrator'],
+  fmu: ['fmu', 'set', 'record', 'interface', 'integrator'],
+  module: ['module', 'set'],
+  table: ['table', 'interpolation'],
+  integrator: ['method', 'tolerance', 'step'],
+} as const;
+
+/** The version of the model file's format. */
+export const MODEL_FORMAT = 1;
+
+/** The ways to read between a table's rows. The first is the default. */
+export const INTERPOLATIONS = ['linear', 'hold', 'cubic'] as const;
+
+/** The interfaces of an FMU. */
+export const FMU_INTERFACES = ['co-simulation', 'model-exchange'] as const;
+
+/** The vector kernels of the solvers. The first is the default. */
+export const KERNELS = ['float64', 'tfjs'] as const;

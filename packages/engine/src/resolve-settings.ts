@@ -1,0 +1,157 @@
+import { InputError, SCHEMES } from '@couplet/core';
+import type { Scheme, SolverOptions, TimeSpan, Tolerance } from '@couplet/core';
+import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
+import { isAbsolute, resolve } from 'node:path';
+import { quote, unknownName } from './input/names.js';
+import { readWrittenNumber } from './input/number.js';
+import { LIMITS } from './limits.js';
+import { KERNELS } from './model/keys.js';
+import type { CouplingSpec, Model } from './model/model.js';
+import type { Settings } from './settings.js';
+
+const DEFAULT_SOLVER = 'quasi-newton';
+const DEFAULT_TOLERANCE = 1e-6;
+
+/** What replaces a model's own values. Each is the command-line flag of the same name. */
+export interface Overrides {
+  /** New values for the model's parameters. */
+  readonly set?: Readonly<Record<string, number>>;
+  readonly stop?: number;
+  /** The first and largest macro-step. */
+  readonly step?: number;
+  readonly scheme?: Scheme;
+  /** A built-in solver's name, a package name or a path. */
+  readonly solver?: string;
+  readonly solverOptions?: SolverOptions;
+  readonly kernels?: 'float64' | 'tfjs';
+  /** The coupling tolerance, absolute and relative. */
+  readonly tolerance?: number;
+  readonly atol?: number;
+  readonly rtol?: number;
+  /** Chooses macro-steps from an error estimate. A looser coupling tolerance is lowered to it. */
+  readonly accuracy?: number;
+  /** The method of every system that Couplet integrates. */
+  readonly integrator?: IntegratorName;
+  /** Rows on a regular grid. Default: a row per macro-step. */
+  readonly outputStep?: number;
+}
+
+/** Lays overrides over the model's `coupling`, and that over the defaults. */
+export function resolveSettings(model: Model, overrides: Overrides = {}): Settings {
+  checkOverrides(overrides);
+  const { coupling } = model;
+  const { integrator, outputStep } = overrides;
+  const accuracy = overrides.accuracy ?? coupling.accuracy;
+  const modelSolver = coupling.solver ?? DEFAULT_SOLVER;
+  const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
+  return {
+    time: resolveTime(model.time, overrides),
+    parameters: resolveParameters(model.parameters, overrides.set ?? {}),
+    scheme: overrides.scheme ?? coupling.scheme ?? SCHEMES[0],
+    solver,
+    // The model's options are meant for the model's solver.
+    solverOptions: {
+      ...(solver === modelSolver && coupling.solverOptions),
+      ...overrides.solverOptions,
+    },
+    kernels: overrides.kernels ?? coupling.kernels ?? KERNELS[0],
+    tolerance: resolveTolerance(coupling, overrides, accuracy),
+    ...(accuracy !== undefined && { accuracy }),
+    ...(integrator !== undefined && { integrator }),
+    ...(outputStep !== undefined && { outputStep }),
+  };
+}
+
+/** Why a time span cannot be run, if it cannot. */
+export function timeProblem({ start, stop, step }: TimeSpan): string | undefined {
+  if (!(stop > start)) return `The stop time, ${stop}, must be after the start time, ${start}.`;
+  const largestTime = Math.max(Math.abs(start), Math.abs(stop));
+  if (largestTime + step / 4 === largestTime || (stop - start) / step > LIMITS.steps) {
+    return (
+      `A step of ${step} is too small for the time from ${start} to ${stop}. The limit is ` +
+      `${LIMITS.steps.toExponential()} steps, each larger than the rounding of the time.`
+    );
+  }
+  return undefined;
+}
+
+/** Makes a solver's path absolute, from `folder`. A name stays as it is. */
+export function locateSolver(solver: string, folder: string): string {
+  const isPath = isAbsolute(solver) || /^\.\.?[\\/]|^[^@].*\.[cm]?js$/.test(solver);
+  return isPath ? resolve(folder, solver) : solver;
+}
+
+/** A solver option from its text: a number, a flag, or else the text. */
+export function readOptionValue(text: string): number | boolean | string {
+  if (text === 'true' || text === 'false') return text === 'true';
+  const number = readWrittenNumber(text);
+  return number && number.mark !== ',' ? number.value : text;
+}
+
+function resolveTime(own: TimeSpan, { stop, step, outputStep }: Overrides): TimeSpan {
+  const time = { start: own.start, stop: stop ?? own.stop, step: step ?? own.step };
+  const problem = timeProblem(time) ?? timeProblem({ ...time, step: outputStep ?? time.step });
+  if (problem !== undefined) throw new InputError(problem);
+  return time;
+}
+
+function resolveParameters(
+  own: ReadonlyMap<string, number>,
+  set: Readonly<Record<string, number>>,
+): Map<string, number> {
+  const parameters = new Map(own);
+  for (const [written, value] of Object.entries(set)) {
+    const name = own.has(written) ? written : written.normalize();
+    if (!own.has(name)) throw new InputError(unknownName('parameter', name, own.keys()));
+    if (!Number.isFinite(value)) {
+      throw new InputError(`The parameter ${quote(name)} must be a finite number, not ${value}.`);
+    }
+    parameters.set(name, value);
+  }
+  return parameters;
+}
+
+function resolveTolerance(
+  coupling: CouplingSpec,
+  overrides: Overrides,
+  accuracy = Infinity,
+): Tolerance {
+  const [absolute, relative] = (['atol', 'rtol'] as const).map((part) => {
+    const given = overrides[part] ?? overrides.tolerance ?? coupling[part] ?? coupling.tolerance;
+    return Math.min(given ?? DEFAULT_TOLERANCE, accuracy);
+  });
+  if (absolute === 0 && relative === 0) throw new InputError('atol and rtol cannot both be 0.');
+  return { absolute, relative };
+}
+
+/** JavaScript callers have no compiler to check these. */
+function checkOverrides(overrides: Overrides): void {
+  const { stop, step, tolerance, atol, rtol, accuracy, outputStep } = overrides;
+  checkNumbers({ stop }, 'a finite number', () => true);
+  checkNumbers({ atol, rtol }, 'a number of 0 or more', (value) => value >= 0);
+  checkNumbers(
+    { step, tolerance, accuracy, 'output step': outputStep },
+    'a number above 0',
+    (value) => value > 0,
+  );
+  checkChoice('scheme', overrides.scheme, SCHEMES);
+  checkChoice('kernels', overrides.kernels, KERNELS);
+  checkChoice('integrator', overrides.integrator, INTEGRATORS);
+}
+
+function checkNumbers(
+  values: Record<string, number | undefined>,
+  expected: string,
+  isAllowed: (value: number) => boolean,
+): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (value === undefined || (Number.isFinite(value) && isAllowed(value))) continue;
+    throw new InputError(`The ${name} must be ${expected}, not ${value}.`);
+  }
+}
+
+function checkChoice(kind: string, value: string | undefined, choices: readonly string[]): void {
+  if (value !== undefined && !choices.includes(value)) {
+    throw new InputError(unknownName(kind, String(value), choices));
+  }
+}

@@ -1,0 +1,78 @@
+import type { Member } from '@couplet/core';
+import type { SystemReport } from './check-model.js';
+import { resolveIntegrator } from './equations/index.js';
+import type { EquationSpec, FmuSpec, SystemSpec, TableSpec } from './model/model.js';
+import type { Settings } from './settings.js';
+
+type Road = Pick<SystemReport, 'capabilities' | 'road' | 'accuracy'>;
+
+/** How Couplet steps a system, and what that means for accuracy. */
+export async function describeRoad(
+  spec: SystemSpec,
+  member: Member,
+  settings: Settings,
+): Promise<Road> {
+  const road = await roadOf(spec, settings);
+  const feedsThrough = member.outputs.some(
+    (_, output) => (member.feedthrough?.[output] ?? member.inputs).length > 0,
+  );
+  const capabilities = [
+    ...road.capabilities,
+    ...(member.denseOutput ? ['dense output'] : []),
+    ...(feedsThrough ? ['direct feedthrough'] : []),
+  ];
+  return { ...road, capabilities };
+}
+
+function roadOf(spec: SystemSpec, settings: Settings): Road | Promise<Road> {
+  switch (spec.kind) {
+    case 'equations':
+      return equationRoad(spec, settings);
+    case 'table':
+      return tableRoad(spec);
+    case 'fmu':
+      return fmuRoad(spec);
+    case 'module':
+      return { capabilities: [], road: 'module', accuracy: '' };
+  }
+}
+
+function equationRoad(spec: EquationSpec, settings: Settings): Road {
+  const capabilities = ['rollback', 'polynomial inputs', 'exact slopes'];
+  if (spec.states.length === 0) {
+    return { capabilities, road: 'algebraic', accuracy: 'Its outputs are exact for its inputs.' };
+  }
+  const {
+    method,
+    tolerance,
+    step = settings.time.step,
+  } = resolveIntegrator(spec.integrator, settings);
+  const accuracy =
+    method === 'rk4'
+      ? `It takes steps of up to ${step}, without error control.`
+      : `It is integrated to a relative tolerance of ${Number(tolerance.relative.toPrecision(3))}.`;
+  return { capabilities, road: method, accuracy };
+}
+
+function tableRoad({ interpolation, times }: TableSpec): Road {
+  return {
+    capabilities: ['rollback', 'exact slopes'],
+    road: interpolation,
+    accuracy:
+      `It has ${times.length} rows, from t = ${times[0]} to ${times[times.length - 1]}. ` +
+      'Macro-steps land on its jumps.',
+  };
+}
+
+const FMU_CAPABILITIES = {
+  polynomial: ['co-simulation', 'rollback', 'input derivatives'],
+  'sub-steps': ['co-simulation', 'rollback'],
+  'model-exchange': ['model exchange', 'rollback', 'polynomial inputs'],
+  'no-rollback': ['co-simulation', 'no rollback'],
+} as const;
+
+async function fmuRoad(spec: FmuSpec): Promise<Road> {
+  const { describeFmu } = await import('./fmu/index.js');
+  const { road, accuracy, fmiVersion } = await describeFmu(spec);
+  return { capabilities: [`FMI ${fmiVersion}`, ...FMU_CAPABILITIES[road]], road, accuracy };
+}

@@ -1,0 +1,115 @@
+import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
+import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
+import type { Model } from '../model/model.js';
+import { resolveSettings } from '../resolve-settings.js';
+import { resultMetadata } from '../results/metadata.js';
+import { prepareResultPath } from '../results/output-file.js';
+import type { Settings } from '../settings.js';
+import type { OpenSystems } from '../systems/index.js';
+import { drive } from './drive.js';
+import { Rows, type ResultFile } from './rows.js';
+import type { RunOptions, RunSummary } from './run-options.js';
+import { jacobiWarning, startFailure, Warnings } from './notices.js';
+
+type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | 'warnings'>;
+
+/**
+ * Runs one co-simulation. A run that fails is reported in the summary, and keeps its rows so far.
+ * Throws `InputError` for bad options or a bad module, and `OutputError` if rows cannot be written.
+ */
+export async function runModel(model: Model, options: RunOptions = {}): Promise<RunSummary> {
+  const ownSolver = typeof options.solver === 'object' ? options.solver : undefined;
+  const solverName = typeof options.solver === 'string' ? options.solver : undefined;
+  const settings = resolveSettings(model, { ...options, solver: solverName });
+  const rows = new Rows(options, await destinationOf(model, settings, options));
+  const [{ loadSolver }, { openSystems }] = await Promise.all([
+    import('../load-solver.js'),
+    import('../systems/index.js'),
+  ]);
+  const loaded = await loadSolver(settings);
+  const solver = ownSolver ?? loaded.solver;
+  const warnings = new Warnings(model.warnings, options.onWarning);
+  const { workers = 'auto', timeout } = options;
+
+  const began = performance.now();
+  let systems: OpenSystems | undefined;
+  try {
+    let outcome: Outcome;
+    try {
+      systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
+      outcome = await simulate(systems.group, rows, options, {
+        ...settings,
+        connections: model.connections,
+        solver,
+        startSolver: loaded.startSolver,
+        onWarning: warnings.add,
+      });
+    } catch (error) {
+      if (!(error instanceof SystemFault)) throw error;
+      outcome = failedStart(error, settings.time.start);
+    }
+    const summary: RunSummary = {
+      ...outcome,
+      seconds: (performance.now() - began) / 1000,
+      solver: solver.name,
+      kernels: loaded.kernels,
+      workers: systems?.mode ?? workers,
+      warnings: warnings.all,
+    };
+    return rows.finish(summary);
+  } finally {
+    await systems?.close();
+    rows.close();
+  }
+}
+
+async function destinationOf(
+  model: Model,
+  settings: Settings,
+  { out, solver }: RunOptions,
+): Promise<ResultFile | undefined> {
+  if (out === undefined) return undefined;
+  const used = typeof solver === 'object' ? { ...settings, solver: solver.name } : settings;
+  return {
+    path: out,
+    format: prepareResultPath(out, [model.file, ...model.files]),
+    metadata: await resultMetadata(model, used),
+    unbuffered: model.systems.some(({ kind }) => kind === 'fmu' || kind === 'module'),
+  };
+}
+
+async function simulate(
+  group: SystemGroup,
+  rows: Rows,
+  { signal, stopOnSigint = false, onStep, onProgress, monitor }: RunOptions,
+  coupling: CoSimulationOptions,
+): Promise<Outcome> {
+  if (coupling.scheme === 'jacobi') {
+    const solver = coupling.startSolver ?? coupling.solver;
+    const warning = jacobiWarning(analyseLoops(group, { ...coupling, solver }).spectralRadius);
+    if (warning) coupling.onWarning?.(warning);
+  }
+  const simulation = coSimulate(group, { ...coupling, onRow: rows.add, onStep, monitor });
+  try {
+    await rows.begin(simulation.columns);
+    const { start, stop } = coupling.time;
+    const hasEnded = await drive(simulation, {
+      signal,
+      stopOnSigint,
+      afterSlice() {
+        rows.flush();
+        onProgress?.((simulation.time - start) / (stop - start));
+      },
+    });
+    const { failure, counts, time } = simulation;
+    const status = failure ? 'failed' : hasEnded ? 'ok' : 'interrupted';
+    return { status, ...(failure && { failure }), ...counts, time, final: rows.last };
+  } finally {
+    simulation.dispose();
+  }
+}
+
+function failedStart(fault: SystemFault, time: number): Outcome {
+  const counts = { steps: 0, rejected: 0, iterations: 0, integrations: 0 };
+  return { status: 'failed', failure: startFailure(fault, time), ...counts, time, final: {} };
+}

@@ -1,0 +1,57 @@
+import type { AcceptedStep, Counts, Failure, MonitorEvent, NonlinearSolver } from '@couplet/core';
+import type { Overrides } from '../resolve-settings.js';
+import type { WorkerMode } from '../systems/index.js';
+
+/** Where a model's systems run. */
+export interface WorkerOptions {
+  /** Default: `auto`. */
+  readonly workers?: WorkerMode;
+  /** The seconds that one call of a module or an FMU may take. 0 sets no limit. */
+  readonly timeout?: number;
+}
+
+/** How to run a model, and where its rows go. */
+export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
+  /** A built-in solver's name, a package name, a path, or a solver of your own. */
+  readonly solver?: string | NonlinearSolver;
+  /** A `.csv` or `.parquet` file for the rows. An earlier one stays if the run cannot start. */
+  readonly out?: string;
+  /** Also returns the rows, as `rows` of the summary. */
+  readonly keepRows?: boolean;
+  /** Ends the run after the step under way, with the status `interrupted`. */
+  readonly signal?: AbortSignal;
+  /** Lets Ctrl-C end the run as `signal` does, but at once, even while a system hangs. */
+  readonly stopOnSigint?: boolean;
+  /** Told the names of a row's values, before the first row. */
+  onColumns?(columns: readonly string[]): void;
+  /** Gets each row. The array is reused. */
+  onRow?(time: number, values: Float64Array): void;
+  onStep?(step: AcceptedStep): void;
+  /** Told the share of the simulated time that is done, many times a second. */
+  onProgress?(share: number): void;
+  /** Told each warning once, as it arises. */
+  onWarning?(message: string): void;
+  /** Told the solver's residuals and stop reasons. */
+  monitor?(event: MonitorEvent): void;
+}
+
+/** How a run went. */
+export interface RunSummary extends Readonly<Counts> {
+  readonly status: 'ok' | 'failed' | 'interrupted';
+  /** Why, where and when the run failed. */
+  readonly failure?: Failure;
+  /** The last time reached. */
+  readonly time: number;
+  /** Wall-clock time, from starting the systems to the last step. */
+  readonly seconds: number;
+  /** The last row by column, `time` included. Empty if the run could not start. */
+  readonly final: Readonly<Record<string, number>>;
+  /** The solver, vector kernels and worker mode that ran. */
+  readonly solver: string;
+  readonly kernels: string;
+  readonly workers: WorkerMode;
+  /** Whatever may have lowered the accuracy. */
+  readonly warnings: readonly string[];
+  /** With `keepRows`: all rows by column, `time` included. */
+  readonly rows?: Readonly<Record<string, Float64Array>>;
+}
