@@ -5,3 +5,4 @@ export { solveOrder, type Stage } from './solve-order.js';
 export { STEP_RULE } from './step-control.js';
 export { SNAP } from './time-grid.js';
 export { wire, type Wire, type Wiring } from './wiring.js';
+export { COEFFICIENTS } from './hermite.js';

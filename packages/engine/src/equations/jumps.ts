@@ -1,0 +1,65 @@
+import { evaluate } from '@couplet/compiler';
+import type { Settings } from '../settings.js';
+import type { Switch } from './switches.js';
+
+/** A jump, with the nearest times that are surely before and after it. */
+interface Jump {
+  readonly time: number;
+  before: number;
+  after: number;
+}
+
+/** The jumps of one system, for given parameters. Those that differ only by rounding are one. */
+export class Jumps {
+  private readonly jumps: Jump[] = [];
+
+  constructor(switches: readonly Switch[], { parameters, time: span }: Settings) {
+    const candidates = switches
+      .map((entry) => {
+        const time = evaluate(entry.time, parameters);
+        const margin = Math.max(evaluate(entry.margin, parameters), Number.EPSILON * span.step);
+        return { time, before: time - margin, after: time + margin };
+      })
+      .filter((jump) => Number.isFinite(jump.after))
+      .sort((a, b) => a.time - b.time);
+    for (const jump of candidates) {
+      const last = this.jumps.at(-1);
+      if (last && jump.before <= last.after) {
+        last.before = Math.min(last.before, jump.before);
+        last.after = Math.max(last.after, jump.after);
+      } else {
+        this.jumps.push(jump);
+      }
+    }
+  }
+
+  /** The first jump after a time, or `Infinity`. */
+  next(time: number): number {
+    const index = this.countUpTo(time);
+    return index < this.jumps.length ? this.jumps[index].time : Infinity;
+  }
+
+  /** The least `t` for a step from `start`, so that it sees what follows a jump there. */
+  earliestFrom(start: number): number {
+    const index = this.countUpTo(start) - 1;
+    return index >= 0 ? this.jumps[index].after : -Infinity;
+  }
+
+  /** The greatest `t` for a step to `end`, so that it sees what precedes a jump there. */
+  latestUpTo(end: number): number {
+    let index = this.countUpTo(end);
+    if (index > 0 && this.jumps[index - 1].time === end) index--;
+    return index < this.jumps.length ? this.jumps[index].before : Infinity;
+  }
+
+  private countUpTo(time: number): number {
+    let low = 0;
+    let high = this.jumps.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.jumps[middle].time <= time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
