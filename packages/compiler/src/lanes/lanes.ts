@@ -1,0 +1,224 @@
+import { indexValue, type Index } from './indices.js';
+import type { Block, Id, Program, Target } from './program.js';
+import { prune } from './prune.js';
+import { Scope } from './scope.js';
+import { Flag, LaneArray, NumberTable, Variable } from './storage.js';
+import { idOf, Mask, Value, type Operand } from './values.js';
+import { Writer } from './writer.js';
+
+/** Loops of up to this many trips are unrolled. */
+const UNROLL_LIMIT = 12;
+
+/**
+ * Writes a lane program. Its methods run once, while the program is written; the callbacks that
+ * they take write the statements of a branch, a loop or a procedure.
+ */
+export class Lanes {
+  private readonly writer: Writer;
+  private readonly procedures: Block[] = [];
+  private unrollLimit = UNROLL_LIMIT;
+
+  constructor(readonly target: Target) {
+    this.writer = new Writer(target);
+  }
+
+  /** The lanes that the code being written is for. */
+  get active(): Mask {
+    return new Mask(this.writer, this.writer.active);
+  }
+
+  number(value: Operand): Value {
+    return new Value(this.writer, idOf(this.writer, value));
+  }
+
+  mask(value: boolean): Mask {
+    return new Mask(this.writer, this.writer.constant('mask', Number(value)));
+  }
+
+  fromIndex(index: Index): Value {
+    return indexValue(this.writer, index);
+  }
+
+  array(length: number): LaneArray {
+    return new LaneArray(this.writer, length);
+  }
+
+  /** A variable, which is given `first` in all lanes if there is one. */
+  variable(first?: Operand): Variable {
+    const variable = new Variable(this.writer);
+    if (first !== undefined) variable.overwrite(first);
+    return variable;
+  }
+
+  flag(first?: Mask | boolean): Flag {
+    const flag = new Flag(this.writer);
+    if (first !== undefined) flag.overwrite(first);
+    return flag;
+  }
+
+  table(numbers: Float64Array): NumberTable {
+    return new NumberTable(this.writer, numbers);
+  }
+
+  /** Runs `body` for the active lanes of `mask`, and skips it if there are none. */
+  where(mask: Mask, body: () => void): void {
+    const chosen = this.active.and(mask);
+    const active = this.target.isScalar ? this.mask(true) : chosen;
+    this.branch(chosen, { active: active.id, body });
+  }
+
+  /** As `where`, with a second copy of `body` that runs without masks when all lanes take it. */
+  whereMostlyAll(mask: Mask, body: () => void): void {
+    if (this.target.isScalar) return this.where(mask, body);
+    const { active } = this.writer;
+    const masked = { active, body: () => this.where(mask, body) };
+    this.branch(this.active.and(mask).not(), masked, { active: this.mask(true).id, body });
+  }
+
+  /** Runs `body` for all active lanes if any of them is in `mask`, and else `otherwise`. */
+  ifAny(mask: Mask, body: () => void, otherwise?: () => void): void {
+    const { active } = this.writer;
+    this.branch(this.active.and(mask), { active, body }, otherwise && { active, body: otherwise });
+  }
+
+  /** Repeats `body` until it breaks out, or at most `trips` times. */
+  loop(body: (trip: Index) => void, trips?: number): void {
+    const { writer } = this;
+    const counter = writer.newId();
+    const scope = new Scope(writer.scope, true);
+    const block = writer.block(scope, writer.active, () =>
+      body({ writer, id: counter, offset: 0 }),
+    );
+    writer.append({ kind: 'loop', counter, trips, body: block });
+    writer.scope.absorb(scope.changes);
+  }
+
+  /** Leaves the innermost loop if any active lane is in `mask`. */
+  breakIfAny(mask: Mask): void {
+    this.ifAny(mask, () => this.writer.append({ kind: 'break' }));
+  }
+
+  /** Leaves the innermost loop if no active lane is in `mask`. */
+  breakUnlessAny(mask: Mask): void {
+    const stay = (): void => {};
+    this.ifAny(mask, stay, () => this.writer.append({ kind: 'break' }));
+  }
+
+  /** Runs `body` for 0 to `count` − 1: unrolled if that is short, and else as a loop. */
+  each(count: number, body: (index: Index) => void): void {
+    if (!this.unrolls(count)) return this.loop(body, count);
+    for (let index = 0; index < count; index++) body(index);
+  }
+
+  /** As `each`, over rows of indices, which a real loop reads from a table. */
+  eachRow(rows: readonly (readonly number[])[], body: (row: readonly Index[]) => void): void {
+    if (this.unrolls(rows.length)) return rows.forEach((row) => body(row));
+    const { writer } = this;
+    const tables = rows[0].map((_, column) => {
+      return writer.tables.push(Int32Array.from(rows, (row) => row[column])) - 1;
+    });
+    this.loop((trip) => {
+      const at = typeof trip === 'number' ? writer.constant('index', trip) : trip.id;
+      const ids = tables.map((table) =>
+        writer.define({ kind: 'lookup', type: 'index', table, at }),
+      );
+      body(ids.map((id) => ({ writer, id, offset: 0 })));
+    }, rows.length);
+  }
+
+  /** Combines `term` over 0 to `count` − 1 into `first`. */
+  reduce(count: number, first: Operand, term: (soFar: Value, index: Index) => Value): Value {
+    const result = this.variable(first);
+    this.each(count, (index) => result.overwrite(term(result.get(), index)));
+    return result.get();
+  }
+
+  /** The lanes in which `test` holds for all of 0 to `count` − 1. */
+  every(count: number, test: (index: Index) => Mask): Mask {
+    const result = this.flag(true);
+    this.each(count, (index) => result.overwrite(result.get().and(test(index))));
+    return result.get();
+  }
+
+  /** Writes `body` with as little unrolling as can be: for code that seldom runs. */
+  compactly(body: () => void): void {
+    const { unrollLimit } = this;
+    this.unrollLimit = 1;
+    body();
+    this.unrollLimit = unrollLimit;
+  }
+
+  /**
+   * Writes `body` once, as a function of its own, and returns what calls it for the lanes that are
+   * then active, or for all. No value passes in or out, but through storage.
+   */
+  procedure(body: () => void, lanes: 'active' | 'all' = 'active'): () => void {
+    const { writer } = this;
+    const callers = lanes === 'active' && !this.target.isScalar ? this.flag() : undefined;
+    const scope = new Scope();
+    const block = writer.block(scope, this.mask(true).id, () => {
+      if (callers) writer.active = callers.get().id;
+      body();
+    });
+    const procedure = this.procedures.push(block) - 1;
+    return () => {
+      callers?.overwrite(this.active);
+      writer.append({ kind: 'call', procedure });
+      writer.scope.absorb(scope.changes);
+    };
+  }
+
+  /** Gives each active lane the number of the next case, or −1 if none is left. */
+  claim(): Value {
+    const { writer } = this;
+    return new Value(writer, writer.define({ kind: 'claim', type: 'number', mask: writer.active }));
+  }
+
+  /** An input of each active lane's case. */
+  read(caseNumber: Value, column: Operand): Value {
+    const { writer } = this;
+    const place = { case: caseNumber.id, column: idOf(writer, column), mask: writer.active };
+    return new Value(writer, writer.define({ kind: 'read', type: 'number', ...place }));
+  }
+
+  /** Sets an output of each active lane's case. */
+  write(caseNumber: Value, column: Operand, value: Operand): void {
+    const { writer } = this;
+    const place = { case: caseNumber.id, column: idOf(writer, column), mask: writer.active };
+    writer.append({ kind: 'write', value: idOf(writer, value), ...place });
+  }
+
+  finish(widths: Pick<Program, 'inputWidth' | 'outputWidth'>): Program {
+    const { constants, arrays, tables, scope } = this.writer;
+    const procedures = prune([...this.procedures, scope.statements]);
+    return { ...widths, constants, arrays, tables, procedures };
+  }
+
+  private unrolls(count: number): boolean {
+    return count <= this.unrollLimit || !this.target.indexesArrays;
+  }
+
+  private branch(mask: Mask, ifAny: Arm, ifNone?: Arm): void {
+    const { writer } = this;
+    const known = writer.known(mask.id);
+    if (known !== undefined) {
+      const taken = known ? ifAny : ifNone;
+      if (taken) writer.block(writer.scope, taken.active, taken.body);
+      return;
+    }
+    const scopes = [new Scope(writer.scope), new Scope(writer.scope)];
+    writer.append({
+      kind: 'branch',
+      mask: mask.id,
+      ifAny: writer.block(scopes[0], ifAny.active, ifAny.body),
+      ifNone: ifNone ? writer.block(scopes[1], ifNone.active, ifNone.body) : [],
+    });
+    for (const scope of scopes) writer.scope.absorb(scope.changes);
+  }
+}
+
+/** One side of a branch, and the lanes that it is for. */
+interface Arm {
+  readonly active: Id;
+  readonly body: () => void;
+}

@@ -1,0 +1,116 @@
+import { fold } from './fold.js';
+import type { ArrayShape, Block, Constant, Id, Operation, Position } from './program.js';
+import type { Definition, Effect, Target, ValueType } from './program.js';
+import { Scope } from './scope.js';
+
+type WithoutId<T> = T extends unknown ? Omit<T, 'id'> : never;
+
+const MASK_OPERATIONS = new Set<Operation>(['lt', 'le', 'eq', 'ne', 'and', 'or', 'andNot', 'not']);
+
+function typeOf(operation: Operation): ValueType {
+  if (operation === 'indexAdd' || operation === 'indexMul') return 'index';
+  return MASK_OPERATIONS.has(operation) ? 'mask' : 'number';
+}
+
+/** Appends statements to a program. It folds constants, and never computes or loads a value twice. */
+export class Writer {
+  readonly constants = new Map<Id, Constant>();
+  readonly arrays: ArrayShape[] = [];
+  readonly tables: (Float64Array | Int32Array)[] = [];
+  scope = new Scope();
+  /** The lanes that the code being written is for. What it computes in others means nothing. */
+  active: Id;
+
+  private readonly constantIds = new Map<string, Id>();
+  private ids = 0;
+
+  constructor(readonly target: Target) {
+    this.active = this.constant('mask', 1);
+  }
+
+  newId(): Id {
+    return this.ids++;
+  }
+
+  constant(type: ValueType, value: number): Id {
+    const key = `${type} ${Object.is(value, -0) ? '-0' : value}`;
+    const id = this.constantIds.get(key) ?? this.newId();
+    this.constantIds.set(key, id);
+    this.constants.set(id, { type, value });
+    return id;
+  }
+
+  /** The value of a constant, and undefined for anything else. */
+  known(id: Id): number | undefined {
+    return this.constants.get(id)?.value;
+  }
+
+  define(definition: WithoutId<Definition>): Id {
+    const id = this.newId();
+    this.scope.statements.push({ id, ...definition });
+    return id;
+  }
+
+  append(effect: Effect): void {
+    this.scope.statements.push(effect);
+  }
+
+  compute(operation: Operation, ...operands: readonly Id[]): Id {
+    const type = typeOf(operation);
+    const known = operands.map((id) => this.known(id));
+    const folded = fold(operation, operands, known);
+    if (folded) {
+      if ('same' in folded) return folded.same;
+      if ('constant' in folded) return this.constant(type, folded.constant);
+      return this.compute(folded.operation, ...folded.operands);
+    }
+    const key = `${operation} ${operands.join()}`;
+    let id = this.scope.findComputed(key);
+    if (id === undefined) {
+      id = this.define({ kind: 'compute', type, operation, operands });
+      this.scope.noteComputed(key, id);
+    }
+    return id;
+  }
+
+  /** Reads an element, for the active lanes. */
+  load(from: Position): Id {
+    const within = this.scope.findContent(from)?.within;
+    return within?.mask === this.active ? within.value : this.loadAllLanes(from);
+  }
+
+  /** Stores in the lanes of `mask`, and leaves the others as they are. */
+  store(to: Position, value: Id, mask: Id): void {
+    if (this.known(mask) === 0) return;
+    const merged = this.known(mask) === 1 ? value : this.merge(to, value, mask);
+    this.append({ kind: 'store', to, value: merged });
+    this.scope.noteChange(to.array, to.index === undefined ? to.offset : 'any');
+    this.scope.noteContent(to, { value: merged, within: { mask, value } });
+  }
+
+  /** Writes `body` as a block in `scope`, for the lanes `active`. */
+  block(scope: Scope, active: Id, body: () => void): Block {
+    const outer = { scope: this.scope, active: this.active };
+    this.scope = scope;
+    this.active = active;
+    body();
+    this.scope = outer.scope;
+    this.active = outer.active;
+    return scope.statements;
+  }
+
+  private loadAllLanes(from: Position): Id {
+    const content = this.scope.findContent(from);
+    if (content) return content.value;
+    const value = this.define({ kind: 'load', type: this.arrays[from.array].type, from });
+    this.scope.noteContent(from, { value });
+    return value;
+  }
+
+  private merge(to: Position, value: Id, mask: Id): Id {
+    const old = this.loadAllLanes(to);
+    if (this.arrays[to.array].type === 'number') return this.compute('select', mask, value, old);
+    if (this.known(value) === 1) return this.compute('or', mask, old);
+    return this.compute('or', this.compute('and', mask, value), this.compute('andNot', old, mask));
+  }
+}
