@@ -15,7 +15,7 @@ export interface LoadedSolver {
   readonly kernels: string;
 }
 
-const START_OPTIONS = { max_iterations: 200, retries: 18 };
+const START_OPTIONS = { max_iterations: 200 };
 
 function messageOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).split('\n')[0];

@@ -29,7 +29,7 @@ function define<Table extends OptionTable>(
   Implementation: new (size: number, options: ValuesOf<Table>, kernels: VectorKernels) => Method,
   divtol = 1e12,
 ): Definition {
-  const limits = { max_iterations: whole(50, 0), divtol: positive(divtol), retries: whole(0, 0) };
+  const limits = { max_iterations: whole(50, 0), divtol: positive(divtol) };
   return (name, given, kernels) => {
     const options = readOptions(name, { ...table, ...limits }, given);
     return {

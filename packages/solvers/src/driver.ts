@@ -1,7 +1,6 @@
 import type { NonlinearProblem, SolveResult, SolverSession, StopReason } from '@couplet/core';
 import { Point } from './point.js';
 import { ScaledProblem } from './scaled-problem.js';
-import { magnitude, spread } from './vectors.js';
 
 /** Why a method cannot take a step. Only the driver can declare success. */
 export type Breakdown = Exclude<StopReason, 'converged' | 'max-iterations'>;
@@ -23,12 +22,7 @@ export interface Limits {
   readonly max_iterations: number;
   /** The growth of the residual's norm that counts as divergence. */
   readonly divtol: number;
-  /** How many other guesses to try after a failure. */
-  readonly retries: number;
 }
-
-/** How far the other guesses lie from the first, relative to its magnitude. */
-const RETRY_DISTANCES = [1, 1e2, 1e-2, 1e5, 10, 1e3];
 
 /** The one loop of all solvers: it scales, tests, reports and counts. */
 export class Driver implements SolverSession {
@@ -56,8 +50,7 @@ export class Driver implements SolverSession {
 
     this.iterations = 0;
     scaled.toScaled(x, this.current.x);
-    let reason = this.iterate(scaled);
-    if (reason !== 'converged') reason = this.retry(scaled, x, reason);
+    const reason = this.iterate(scaled);
     scaled.fromScaled(this.current.x, x);
     return { reason, iterations: this.iterations };
   }
@@ -73,15 +66,15 @@ export class Driver implements SolverSession {
   private iterate(problem: ScaledProblem): StopReason {
     const { current, previous, limits } = this;
     const isFinite = problem.evaluate(current);
-    problem.report(this.iterations, current);
+    problem.report(0, current);
     if (!isFinite) return 'non-finite-residual';
 
     const firstNorm = current.norm;
     this.method.begin?.(current);
-    for (let taken = 0; !problem.isSolvedBy(current); taken++) {
-      if (taken > 0 && isSame(current.x, previous)) return 'stagnated';
+    while (!problem.isSolvedBy(current)) {
+      if (this.iterations > 0 && isSame(current.x, previous)) return 'stagnated';
       if (current.norm > limits.divtol * firstNorm) return 'diverged';
-      if (taken === limits.max_iterations) return 'max-iterations';
+      if (this.iterations === limits.max_iterations) return 'max-iterations';
       previous.set(current.x);
       const breakdown = this.method.step(problem, current);
       if (breakdown) return breakdown;
@@ -89,42 +82,9 @@ export class Driver implements SolverSession {
     }
     return 'converged';
   }
-
-  /** Starts again from other guesses. If all fail, the attempt that came closest stands. */
-  private retry(problem: ScaledProblem, guess: Float64Array, firstReason: StopReason): StopReason {
-    const { current } = this;
-    if (this.limits.retries === 0) return firstReason;
-    const closest = new Point(this.size);
-    closest.copy(current);
-    let closestReason = firstReason;
-    for (let attempt = 0; attempt < this.limits.retries; attempt++) {
-      this.forget();
-      problem.toScaled(guess, current.x);
-      displace(current.x, attempt);
-      const reason = this.iterate(problem);
-      if (reason === 'converged') return reason;
-      if (current.norm < closest.norm) {
-        closest.copy(current);
-        closestReason = reason;
-      }
-    }
-    current.copy(closest);
-    return closestReason;
-  }
 }
 
 function isSame(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
-}
-
-/** Moves all unknowns up on the first round of distances, down on the next, then either way. */
-function displace(x: Float64Array, attempt: number): void {
-  const distance = RETRY_DISTANCES[attempt % RETRY_DISTANCES.length];
-  const round = Math.floor(attempt / RETRY_DISTANCES.length);
-  for (let i = 0; i < x.length; i++) {
-    const share = spread(attempt * x.length + i);
-    const offset = [0.5 + share, -0.5 - share][round] ?? 2 * share - 1;
-    x[i] += distance * offset * magnitude(x[i]);
-  }
 }

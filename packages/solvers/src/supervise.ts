@@ -24,7 +24,8 @@ function evaluationLimit(size: number): number {
   return 100_000 + 100 * size;
 }
 
-function isResult(value: unknown): value is SolveResult {
+/** Whether a value has the shape of a result, with one of the known reasons. */
+export function isResult(value: unknown): value is SolveResult {
   const { reason, iterations } = (value ?? {}) as Partial<SolveResult>;
   return Object.hasOwn(REASONS, String(reason)) && Number.isInteger(iterations);
 }

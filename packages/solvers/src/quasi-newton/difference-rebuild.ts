@@ -18,6 +18,18 @@ const LEAPS = 3;
 /** Stricter than Armijo's usual constant, which lets a square root swing from side to side. */
 const SUFFICIENT_DECREASE = 0.2;
 
+/** Steps that may pass without halving the least residual, before the tactic changes. */
+const PATIENCE = 10;
+/**
+ * What is tried in turn where steps crawl or go round in circles: differences shorter than the
+ * scale suggests, and then judging progress by the residual.
+ */
+const TACTICS = [
+  { differenceFactor: 1, isNatural: true },
+  { differenceFactor: 1e-3, isNatural: true },
+  { differenceFactor: 1, isNatural: false },
+];
+
 /**
  * Damped Newton steps on a difference Jacobian. Progress is judged by the size of the next Newton
  * correction (Deuflhard's natural monotonicity test), which, unlike the residual's norm, does not
@@ -33,6 +45,9 @@ export class DifferenceRebuild implements Rebuild {
   private readonly correction: Float64Array;
   private readonly scratch: Float64Array;
   private leapsLeft = LEAPS;
+  private normToHalve = Infinity;
+  private slowSteps = 0;
+  private tacticChanges = 0;
 
   constructor(
     private readonly sparsity: Sparsity,
@@ -47,13 +62,18 @@ export class DifferenceRebuild implements Rebuild {
 
   begin(): void {
     this.leapsLeft = LEAPS;
+    this.normToHalve = Infinity;
+    this.tacticChanges = 0;
   }
 
   step(problem: ScaledProblem, current: Point, noise: number): Breakdown | undefined {
     const jacobian = (this.jacobian ??= new DifferenceJacobian(this.sparsity));
     this.model.reset();
     this.isNearlyLinear = false;
-    const fitting = Math.min(Math.max(Math.sqrt(noise), SHORTEST_DIFFERENCE), LONGEST_DIFFERENCE);
+    this.reviewTactic(current);
+    const fitting =
+      this.tactic.differenceFactor *
+      Math.min(Math.max(Math.sqrt(noise), SHORTEST_DIFFERENCE), LONGEST_DIFFERENCE);
     // Outputs that are rounded show no noise, and no slope either, over a short difference.
     const longer = Math.min(Math.max(30 * fitting, 1e-3), LONGEST_DIFFERENCE);
     const shorter = fitting / 1000;
@@ -63,6 +83,19 @@ export class DifferenceRebuild implements Rebuild {
     }
     if (SHIFTS.some((shift) => this.descend(problem, current, jacobian, shift))) return undefined;
     return this.leap(problem, current, jacobian);
+  }
+
+  private get tactic(): (typeof TACTICS)[number] {
+    return TACTICS[this.tacticChanges % TACTICS.length];
+  }
+
+  private reviewTactic(current: Point): void {
+    if (current.norm < this.normToHalve / 2) {
+      this.normToHalve = current.norm;
+      this.slowSteps = 0;
+    } else if (++this.slowSteps % PATIENCE === 0) {
+      this.tacticChanges++;
+    }
   }
 
   /** Moves along the Newton direction, as far as that is progress. False if it never is. */
@@ -111,9 +144,10 @@ export class DifferenceRebuild implements Rebuild {
     return norm(this.correction) < Infinity;
   }
 
-  /** The size of the Newton correction at a point, relative to the current unknowns. */
+  /** How far a point is from the solution: its Newton correction, relative to the unknowns. */
   private levelOf(point: Point, current: Point, jacobian: DifferenceJacobian): number {
     const { scratch } = this;
+    if (!this.tactic.isNatural) return point.norm;
     scratch.set(point.f);
     jacobian.solve(scratch);
     for (let i = 0; i < scratch.length; i++) scratch[i] /= magnitude(current.x[i]);
