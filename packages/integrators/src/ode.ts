@@ -37,6 +37,8 @@ export type IntegrationFailure =
   | 'step-too-small'
   /** Stability, not accuracy, keeps an explicit method's steps tiny. */
   | 'stiff'
+  /** A switch such as `sign(v)` flips back and forth, and keeps the steps tiny. */
+  | 'chattering'
   | 'too-many-steps';
 
 /** How an integration ended. `stopped` means that the caller's `onStep` asked for it. */
@@ -71,7 +73,9 @@ export interface Integrator {
   readonly counts: Readonly<IntegratorCounts>;
   /** Whether many steps have been taken so far, and stability has limited most of them. */
   readonly seemsStiff: boolean;
-  /** After `non-finite` or `step-too-small`, the index of the state that is most to blame. */
+  /** The same, for a switch that flips back and forth. */
+  readonly seemsToChatter: boolean;
+  /** After `non-finite`, `step-too-small` or `chattering`, the index of the state to blame. */
   readonly culprit: number;
   /** Integrates from `initial`, which may be `state`, at `start`, to `end`, which is not earlier. */
   integrate(

@@ -24,7 +24,7 @@ export interface OdeProblem extends IntegratorOptions {
 /** The solution of an initial value problem, as far as it got. */
 export interface OdeSolution {
   readonly status: 'done' | IntegrationFailure;
-  /** After a failure: when, why, and what to try. */
+  /** After a failure: when and why. */
   readonly message?: string;
   readonly times: number[];
   /** The state at each of `times`. */
@@ -43,7 +43,10 @@ export interface OdeSolution {
 export function solveOde(problem: OdeProblem): OdeSolution {
   const { derivatives, jacobian, initial, start = 0, stop } = problem;
   const wanted = problem.times ? Array.from(problem.times) : [start];
-  if (!wanted.every((time, index) => time >= (wanted[index - 1] ?? start) && time <= stop)) {
+  if (
+    problem.times &&
+    !wanted.every((time, index) => time >= (wanted[index - 1] ?? start) && time <= stop)
+  ) {
     throw new RangeError(`Times must rise from the start, ${start}, to the stop, ${stop}`);
   }
   const integrator = createIntegrator({ size: initial.length, derivatives, jacobian }, problem);

@@ -59,7 +59,7 @@ class EquationSystem implements System {
   private readonly accepted: Float64Array;
   /** Whether the integrator holds the end of a step that is neither accepted nor rolled back. */
   private isPending = false;
-  private hasWarnedOfStiffness = false;
+  private hasWarnedOfSlowness = false;
 
   constructor(
     spec: EquationSpec,
@@ -102,7 +102,8 @@ class EquationSystem implements System {
     if (ode.size > 0) {
       const status = integrator.integrate(0, length, this.accepted, isReplay ? REPLAY : undefined);
       if (status !== 'done' && status !== 'stopped') throw this.errorFor(status);
-      if (integrator.seemsStiff) this.warnOfStiffness();
+      const isSlow = integrator.seemsStiff || integrator.seemsToChatter;
+      if (isSlow && !this.hasWarnedOfSlowness) this.warnOfSlowness();
     }
     ode.observe(length, integrator.state);
     this.readOutputs(outputs);
@@ -146,17 +147,21 @@ class EquationSystem implements System {
     const { time, culprit } = this.integrator;
     const message = describeFailure(failure, { time: this.ode.start + time, culprit }, this.states);
     if (failure === 'stiff') return new SystemFault(message, 'stiff');
+    if (failure === 'chattering') return new SystemFault(message, 'integrator-failed');
     if (failure !== 'non-finite') return new StepRefused(message, 'integrator-failed');
     const advice = this.method === 'rk4' ? '; rk4 also blows up when its step is too long' : '';
     return new StepRefused(message + advice, 'non-finite');
   }
 
-  private warnOfStiffness(): void {
-    if (this.hasWarnedOfStiffness) return;
-    this.hasWarnedOfStiffness = true;
-    this.context.warn(
-      `System ${this.context.name} is stiff: stability, not accuracy, limits most steps of ` +
-        `${this.method}. The integrator rosenbrock may be much faster.`,
+  private warnOfSlowness(): void {
+    const { integrator, context } = this;
+    this.hasWarnedOfSlowness = true;
+    context.warn(
+      integrator.seemsStiff
+        ? `System ${context.name} is stiff: stability, not accuracy, limits most steps of ` +
+            `${this.method}. The integrator rosenbrock may be much faster.`
+        : `In system ${context.name}, a switch keeps flipping back and forth and forces tiny ` +
+            'steps. A smooth one, as tanh(v / 0.001) is for sign(v), would be much faster.',
     );
   }
 }

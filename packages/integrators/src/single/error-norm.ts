@@ -1,24 +1,10 @@
-import { MAX_JUMP_CHANGE, MIN_TOLERANCE } from '../control.js';
-import type { IntegratorOptions } from '../ode.js';
+import { MAX_JUMP_CHANGE } from '../control.js';
+import type { CheckedOptions } from '../options.js';
 import type { Stepper } from './stepper.js';
 
 /** Measures a step's error against a tolerance. */
 export class ErrorNorm {
-  private readonly absolute: number;
-  private readonly relative: number;
-
-  constructor(tolerance: IntegratorOptions['tolerance'] = 1e-6) {
-    const isOneNumber = typeof tolerance === 'number';
-    this.absolute = isOneNumber ? tolerance : tolerance.absolute;
-    this.relative = isOneNumber ? tolerance : tolerance.relative;
-    const sum = this.absolute + this.relative;
-    if (!(this.absolute >= 0 && this.relative >= 0 && sum > 0 && sum < Infinity)) {
-      throw new RangeError('The tolerance must be positive and finite; one of its parts may be 0');
-    }
-    if (this.relative > 0 && this.relative < MIN_TOLERANCE) {
-      throw new RangeError(`Rounding rules out a relative tolerance below ${MIN_TOLERANCE}`);
-    }
-  }
+  constructor(private readonly tolerance: CheckedOptions['tolerance']) {}
 
   /** The error of the last attempt, where 1 is the tolerance. NaN if the step is not finite. */
   of(stepper: Stepper): number {
@@ -44,7 +30,7 @@ export class ErrorNorm {
   private shareOf({ from, to, error }: Stepper, index: number): number {
     if (error[index] === 0) return 0;
     const size = Math.max(Math.abs(from[index]), Math.abs(to[index]));
-    return Math.abs(error[index]) / (this.absolute + this.relative * size);
+    return Math.abs(error[index]) / (this.tolerance.absolute + this.tolerance.relative * size);
   }
 }
 

@@ -8,7 +8,8 @@ import type {
   IntegratorOptions,
   Ode,
 } from '../ode.js';
-import { INTEGRATORS, TABLEAUX } from '../tableaux/index.js';
+import { checkOptions, type CheckedOptions } from '../options.js';
+import { TABLEAUX } from '../tableaux/index.js';
 import { AdaptiveController, countSteps, FixedController, type Controller } from './controller.js';
 import { ErrorNorm } from './error-norm.js';
 import { ExplicitStepper } from './explicit.js';
@@ -19,7 +20,7 @@ import { StiffnessWatch } from './stiffness.js';
 
 /** Makes an integrator for one ODE. Throws a `RangeError` if an option makes no sense. */
 export function createIntegrator(ode: Ode, options: IntegratorOptions = {}): Integrator {
-  return new SingleIntegrator(ode, options);
+  return new SingleIntegrator(ode, checkOptions(options));
 }
 
 class SingleIntegrator implements Integrator {
@@ -32,18 +33,11 @@ class SingleIntegrator implements Integrator {
   private readonly stepper: Stepper;
   private readonly path: Path;
   private readonly controller: Controller;
-  private readonly stiffness: StiffnessWatch | undefined;
+  private readonly watch: StiffnessWatch | undefined;
   /** Whether the stepper holds the path's last step, rather than a failed attempt at the next. */
   private holdsLastStep = false;
 
-  constructor(
-    ode: Ode,
-    { method = INTEGRATORS[0], tolerance, step = Infinity }: IntegratorOptions,
-  ) {
-    if (!INTEGRATORS.includes(method)) {
-      throw new RangeError(`Unknown integrator "${method}"; choose from ${INTEGRATORS.join(', ')}`);
-    }
-    if (!(step > 0)) throw new RangeError(`The step must be positive, not ${step}`);
+  constructor(ode: Ode, { method, tolerance, step }: CheckedOptions) {
     const { counts } = this;
     const tableau = TABLEAUX[method];
     const createStepper = (): Stepper =>
@@ -59,13 +53,16 @@ class SingleIntegrator implements Integrator {
     this.controller = tableau.error
       ? new AdaptiveController(this.norm, step, tableau.error.order, counts)
       : new FixedController(this.norm, step);
-    if (tableau.kind === 'explicit' && tableau.error) {
-      this.stiffness = new StiffnessWatch(ode, tableau.stabilityLimit, counts);
-    }
+    const stabilityLimit = tableau.kind === 'explicit' ? tableau.stabilityLimit : undefined;
+    this.watch = tableau.error && new StiffnessWatch(ode, stabilityLimit, counts);
   }
 
   get seemsStiff(): boolean {
-    return this.stiffness?.mostlyLimited ?? false;
+    return this.watch?.stiffness.mostly ?? false;
+  }
+
+  get seemsToChatter(): boolean {
+    return this.watch?.chatter.mostly ?? false;
   }
 
   integrate(
@@ -89,10 +86,9 @@ class SingleIntegrator implements Integrator {
       this.time = path.timeAt(path.reached);
       this.state.set(stepper.to);
       if (options?.onStep?.(stepStart, this.time)) return 'stopped';
-      this.stiffness?.observe(stepper, this.time, path.reached - reached, path.length);
-      const chosenSteps = path.count - unavoidableSteps;
-      if (chosenSteps >= STIFF_STEPS && this.stiffness?.limitedNow) return 'stiff';
-      if (chosenSteps >= MAX_STEPS) return 'too-many-steps';
+      this.watch?.observe(stepper, this.time, path.reached - reached, path.length);
+      const stall = this.findStall(path.count - unavoidableSteps);
+      if (stall) return stall;
     }
     return 'done';
   }
@@ -122,6 +118,15 @@ class SingleIntegrator implements Integrator {
     this.state.set(initial);
     this.time = start;
     this.culprit = -1;
+  }
+
+  private findStall(steps: number): IntegrationFailure | undefined {
+    const { watch } = this;
+    if (!watch || steps < STIFF_STEPS) return undefined;
+    if (watch.stiffness.lately) return 'stiff';
+    if (!watch.chatter.lately) return steps >= MAX_STEPS ? 'too-many-steps' : undefined;
+    this.culprit = watch.chatteringState;
+    return 'chattering';
   }
 
   private blame(failure: IntegrationFailure): IntegrationFailure {
