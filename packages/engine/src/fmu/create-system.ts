@@ -1,0 +1,37 @@
+import type { System, SystemContext } from '@couplet/core';
+import * as fmi from '@couplet/fmi';
+import { Signals } from '@couplet/fmi/internal';
+import { resolveIntegrator } from '../equations/index.js';
+import type { FmuSpec } from '../model/model.js';
+import type { Settings } from '../settings.js';
+import { outputsOf } from './describe.js';
+import { valuesFor } from './set-values.js';
+import { openUnpacked } from './unpack.js';
+
+/** Makes the system for one case. `shared` is the folder that `unpackFmus` has made. */
+export async function createFmuSystem(
+  spec: FmuSpec,
+  connectedInputs: readonly string[],
+  settings: Settings,
+  context: SystemContext,
+  shared: string,
+): Promise<System> {
+  const { fmu, folder } = await openUnpacked(shared, spec);
+  const set = valuesFor(spec, settings.parameters);
+  const integrator = resolveIntegrator(spec.integrator, settings);
+  const options: fmi.FmuSystemOptions = {
+    folder,
+    // Macro-steps land on the output grid, so a finer one shortens them all.
+    step: Math.min(settings.time.step, settings.outputStep ?? Infinity),
+    inputs: connectedInputs,
+    outputs: outputsOf(new Signals(fmu.description, set), spec),
+    record: spec.record,
+    set,
+    interface: spec.interface,
+    integrator: { ...integrator, method: settings.integrator ?? spec.integrator.method },
+  };
+  return fmi.createFmuSystem(fmu, options, {
+    ...context,
+    tolerance: integrator.tolerance.relative,
+  });
+}

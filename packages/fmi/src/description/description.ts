@@ -1,0 +1,88 @@
+import type { Unit } from './units.js';
+
+/** The types of FMI 3.0. FMI 2.0's Real is `Float64`, and its Integer is `Int32`. */
+export const VARIABLE_TYPES = [
+  'Float64',
+  'Float32',
+  'Int8',
+  'UInt8',
+  'Int16',
+  'UInt16',
+  'Int32',
+  'UInt32',
+  'Int64',
+  'UInt64',
+  'Boolean',
+  'Enumeration',
+  'String',
+  'Binary',
+] as const;
+
+export type VariableType = (typeof VARIABLE_TYPES)[number];
+
+/** The length of one of an array's dimensions, or the variable that holds it. */
+export type Dimension = { readonly size: number } | { readonly reference: number };
+
+export interface Variable {
+  readonly name: string;
+  readonly reference: number;
+  readonly type: VariableType;
+  readonly causality: string;
+  readonly isContinuous: boolean;
+  /** Whether it may be given a value before the simulation starts. */
+  readonly isSettable: boolean;
+  readonly dimensions: readonly Dimension[];
+  /** One number for every element, or one for all. Text has none. */
+  readonly start: readonly number[] | undefined;
+  readonly unit: Unit | undefined;
+  /** An enumeration's values by name. */
+  readonly items: ReadonlyMap<string, number> | undefined;
+}
+
+export type InterfaceName = 'co-simulation' | 'model-exchange';
+
+/** What an FMU declares for one of its interfaces. */
+export interface Capabilities {
+  readonly modelIdentifier: string;
+  readonly savesState: boolean;
+  readonly oncePerProcess: boolean;
+  readonly variableStep: boolean;
+  readonly fixedInternalStep: number | undefined;
+  readonly takesInputDerivatives: boolean;
+  readonly givesOutputDerivatives: boolean;
+  readonly needsCompletedSteps: boolean;
+}
+
+export interface Experiment {
+  readonly start?: number;
+  readonly stop?: number;
+  readonly step?: number;
+  readonly tolerance?: number;
+}
+
+/** What Couplet needs of a `modelDescription.xml`, in the same form for both versions. */
+export interface ModelDescription {
+  readonly version: 2 | 3;
+  readonly fmiVersion: string;
+  readonly modelName: string;
+  readonly tool: string | undefined;
+  readonly token: string;
+  readonly interfaces: Readonly<Partial<Record<InterfaceName, Capabilities>>>;
+  readonly logCategories: readonly string[];
+  readonly experiment: Experiment;
+  readonly variables: readonly Variable[];
+  /** Variables by their names and by their aliases. */
+  readonly byName: ReadonlyMap<string, Variable>;
+  /** What outputs depend on directly. Where that is not declared, it may be anything. */
+  readonly dependencies: ReadonlyMap<Variable, ReadonlySet<Variable> | undefined>;
+  /** The variables that initialization computes, and from what. */
+  readonly initialDependencies: ReadonlyMap<Variable, ReadonlySet<Variable> | undefined>;
+  readonly states: readonly Variable[];
+  /** FMI 3.0 instances are asked for this instead. */
+  readonly indicatorCount: number;
+}
+
+/** Whether a variable's values are numbers to Couplet, so that it can be a signal. */
+export function isNumeric({ type }: Variable): boolean {
+  return type !== 'String' && type !== 'Binary';
+}

@@ -1,0 +1,69 @@
+import { InputError } from '@couplet/core';
+import type { Element } from '../files/xml.js';
+import { BASE_UNITS, parseUnitName, type Measure } from './unit-names.js';
+
+/** A declared unit. */
+export interface Unit {
+  readonly name: string;
+  /** Its relation to SI, if its file gives one. */
+  readonly measure?: Measure;
+  /** Whether the quantity is a difference, to which no offset applies. */
+  readonly isRelative?: boolean;
+}
+
+/** value → gain × value + offset. */
+export interface Linear {
+  readonly gain: number;
+  readonly offset: number;
+}
+
+export const IDENTITY: Linear = { gain: 1, offset: 0 };
+
+/** Applies `first`, and then `second`. */
+export function compose(first: Linear, second: Linear): Linear {
+  return { gain: second.gain * first.gain, offset: second.gain * first.offset + second.offset };
+}
+
+/** Reads `<Unit>` elements, which FMI and SSP write alike. */
+export function readUnits(elements: readonly Element[]): Map<string, Unit> {
+  return new Map(
+    elements.map((element) => {
+      const name = element.required('name').trim();
+      const base = element.first('BaseUnit');
+      const measure = base && {
+        exponents: BASE_UNITS.map((symbol) => base.number(symbol) ?? 0),
+        factor: base.number('factor') ?? 1,
+        offset: base.number('offset') ?? 0,
+      };
+      return [name, { name, measure }];
+    }),
+  );
+}
+
+/** Some tools write an empty `<BaseUnit/>` for any unit, so there the name knows better. */
+function measureOf({ name, measure }: Unit): Measure | undefined {
+  const isEmpty = !measure || (measure.factor === 1 && measure.exponents.every((n) => n === 0));
+  return isEmpty ? (parseUnitName(name) ?? measure) : measure;
+}
+
+/** Whether a conversion can be told from the two units, be it a refusal. */
+export function areComparable(from: Unit, to: Unit): boolean {
+  return from.name === to.name || (measureOf(from) !== undefined && measureOf(to) !== undefined);
+}
+
+/** How values in one unit become values in another. Throws if the units are incompatible. */
+export function conversion(from: Unit | undefined, to: Unit | undefined): Linear {
+  const [source, target] = [from && measureOf(from), to && measureOf(to)];
+  if (!from || !to || !source || !target) return IDENTITY;
+  const isAlike = source.exponents.every((exponent, i) => exponent === target.exponents[i]);
+  if (from.name === to.name && !(isAlike && from.measure && to.measure)) return IDENTITY;
+  if (!isAlike) throw new InputError(`the units '${from.name}' and '${to.name}' are incompatible.`);
+
+  const gain = source.factor / target.factor;
+  if (!Number.isFinite(gain) || gain === 0) {
+    throw new InputError(`the unit '${from.name}' or '${to.name}' has no usable factor.`);
+  }
+  const shift = from.isRelative || to.isRelative ? 0 : source.offset - target.offset;
+  // Two spellings of one unit may round its factor differently.
+  return { gain: Math.abs(gain - 1) < 1e-12 ? 1 : gain, offset: shift / target.factor };
+}

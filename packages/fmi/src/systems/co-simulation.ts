@@ -1,0 +1,209 @@
+import type { Step } from '@couplet/core';
+import { Derivatives } from './derivatives.js';
+import { inputsAt, type Driver } from './fmu-system.js';
+import { heldValue, heldWeights, subStepEnds, taylorPiece } from './input-pieces.js';
+import { OutputSlopes } from './output-slopes.js';
+import { directFeedthrough } from './ports.js';
+import type { Runtime } from './runtime.js';
+import { sizeBetween, slotsIn } from './step-sizes.js';
+
+/** The share of a macro-step over which an FMU is stepped to learn its outputs after a jump. */
+const GLANCE = 1e-7;
+
+interface Division {
+  readonly slots: number;
+  readonly ends: readonly number[];
+  readonly weights: readonly (readonly number[])[];
+}
+
+/** Steps an FMU that has its own solver. */
+export class CoSimulationDriver implements Driver {
+  readonly nextEventTime = Infinity;
+  hasEnded = false;
+
+  private readonly canRollBack: boolean;
+  private readonly feedthrough: readonly (readonly number[])[];
+  private readonly slopes: OutputSlopes;
+  private derivatives: Derivatives | undefined;
+  private division: Division | undefined;
+  private hasStepped = false;
+  private haveInputsMoved = false;
+  private isSaved = false;
+  /** Where the step in hand and the accepted one have ended, and what the FMU showed there. */
+  private latest: Arrival;
+  private accepted: Arrival;
+  /** The outputs from which the next step leaves. */
+  private readonly departure: Float64Array;
+  private readonly inputs: Float64Array;
+
+  constructor(private readonly runtime: Runtime) {
+    this.canRollBack = runtime.route.capabilities.savesState;
+    this.feedthrough = directFeedthrough(runtime.description, runtime.ports);
+    this.slopes = new OutputSlopes(runtime.ports.outputs.length);
+    this.latest = new Arrival(runtime);
+    this.accepted = new Arrival(runtime);
+    this.departure = runtime.newReading();
+    this.inputs = new Float64Array(runtime.ports.inputs.length);
+  }
+
+  start(inputs: Float64Array, reading: Float64Array): void {
+    this.runtime.start(inputs);
+    this.runtime.read(reading);
+    this.accepted.set(this.runtime.context.start, inputs, reading);
+    this.departure.set(reading);
+  }
+
+  evaluate(inputs: Float64Array, reading: Float64Array): void {
+    const { accepted } = this;
+    const hasChanged = (input: number): boolean => inputs[input] !== accepted.inputs[input];
+    const isAffected = this.feedthrough.map((direct) => !this.hasEnded && direct.some(hasChanged));
+    if (isAffected.includes(true)) this.glance(inputs, reading);
+    for (let i = 0; i < reading.length; i++) {
+      // What is only recorded has no declared dependencies, and goes with the outputs.
+      if (!(isAffected.at(i) ?? isAffected.includes(true))) reading[i] = accepted.reading[i];
+    }
+    this.departure.set(reading);
+    this.slopes.forget();
+  }
+
+  step(step: Step, reading: Float64Array, slopes: Float64Array): void {
+    const { runtime, inputs, latest } = this;
+    if (!this.hasStepped) this.probe();
+    this.hasStepped = true;
+    const { ends, weights } = this.divide(step);
+    this.goBack();
+    runtime.writeDiscrete(inputsAt(step, step.start, inputs));
+
+    latest.hasEnded = false;
+    let from = step.start;
+    for (let k = 0; k < ends.length && !latest.hasEnded; k++) {
+      const to = ends[k] === 1 ? step.end : step.start + ends[k] * (step.end - step.start);
+      if (to <= from) continue;
+      if (this.derivatives) this.passPolynomials(this.derivatives, step, from, to);
+      else this.hold(step, weights[k]);
+      latest.hasEnded = !runtime.instance.doStep(
+        from,
+        sizeBetween(from, to),
+        k === 0 || !this.canRollBack,
+      );
+      from = to;
+    }
+    inputsAt(step, step.end, inputs);
+    const holdsMeans = ends.length === 1 && !this.derivatives && this.haveInputsMoved;
+    if (holdsMeans && !latest.hasEnded && this.feedthrough.some((direct) => direct.length > 0)) {
+      runtime.writeContinuous(inputs);
+    }
+    runtime.read(reading);
+    latest.set(step.end, inputs, reading);
+    if (!latest.hasEnded) this.derivatives?.readSlopes(this.slopes.offered);
+    this.slopes.estimate(step.end - step.start, this.departure, reading, slopes);
+  }
+
+  accept(): void {
+    [this.accepted, this.latest] = [this.latest, this.accepted];
+    this.hasEnded = this.accepted.hasEnded;
+    this.departure.set(this.accepted.reading);
+    this.slopes.accept();
+    this.isSaved = false;
+  }
+
+  private probe(): void {
+    const { runtime, accepted } = this;
+    if (runtime.route.road !== 'polynomial' || runtime.continuous.length === 0) return;
+    if (runtime.ports.outputs.length + runtime.ports.states.length === 0) return;
+    const derivatives = new Derivatives(runtime);
+    derivatives.probe(accepted.inputs);
+    runtime.start(accepted.inputs);
+    if (derivatives.order > 0) {
+      this.derivatives = derivatives;
+      return;
+    }
+    runtime.context.warn(
+      'The FMU declares that it takes input derivatives, but they had no effect on its first ' +
+        'step, so its inputs are held over sub-steps.',
+    );
+  }
+
+  /**
+   * Brings the FMU to the accepted state. Where inputs will be iterated, even the first attempt
+   * is a replay, since in some FMUs a replay differs from a step that follows on from the last.
+   */
+  private goBack(): void {
+    if (!this.canRollBack) return;
+    const { instance, continuous } = this.runtime;
+    if (!this.isSaved) instance.saveState();
+    if (this.isSaved || continuous.length > 0) instance.restoreState();
+    this.isSaved = true;
+  }
+
+  /** Reads the FMU for other inputs, if possible after the step that the standard demands. */
+  private glance(inputs: Float64Array, reading: Float64Array): void {
+    const { runtime, derivatives } = this;
+    const { time } = this.accepted;
+    const size = Math.max(GLANCE * runtime.options.step, 1e3 * Number.EPSILON * Math.abs(time));
+    this.goBack();
+    runtime.writeDiscrete(inputs);
+    runtime.writeContinuous(inputs);
+    if (
+      this.canRollBack &&
+      runtime.route.capabilities.variableStep &&
+      time + size <= runtime.context.stop
+    ) {
+      const still = new Float64Array(runtime.continuous.length);
+      for (let order = 1; order <= (derivatives?.order ?? 0); order++)
+        derivatives?.write(order, still);
+      runtime.instance.doStep(time, size, true);
+    }
+    runtime.read(reading);
+  }
+
+  /** Inputs that have never moved need no sub-steps. Once they have, every replay is divided alike. */
+  private divide(step: Step): Division {
+    this.haveInputsMoved ||= step.inputs.some((coefficient, i) => i % 4 > 0 && coefficient !== 0);
+    const allowed = slotsIn(this.runtime, step.start, step.end);
+    const slots = this.canRollBack && this.haveInputsMoved ? allowed : 1;
+    if (this.division?.slots !== slots) {
+      const ends = subStepEnds(this.derivatives?.order ?? 0, slots);
+      this.division = { slots, ends, weights: heldWeights(ends) };
+    }
+    return this.division;
+  }
+
+  private hold(step: Step, weights: readonly number[]): void {
+    for (const input of this.runtime.continuous)
+      this.inputs[input] = heldValue(step, input, weights);
+    this.runtime.writeContinuous(this.inputs);
+  }
+
+  private passPolynomials(derivatives: Derivatives, step: Step, from: number, to: number): void {
+    const { continuous } = this.runtime;
+    const pieces = continuous.map((input) => taylorPiece(step, input, from, to, derivatives.order));
+    for (const [i, input] of continuous.entries()) this.inputs[input] = pieces[i][0];
+    this.runtime.writeContinuous(this.inputs);
+    for (let order = 1; order <= derivatives.order; order++) {
+      derivatives.write(
+        order,
+        Float64Array.from(pieces, (piece) => piece[order]),
+      );
+    }
+  }
+}
+
+/** An FMU at the end of a step. */
+class Arrival {
+  time = NaN;
+  hasEnded = false;
+  readonly inputs: Float64Array;
+  readonly reading: Float64Array;
+
+  constructor(runtime: Runtime) {
+    this.inputs = new Float64Array(runtime.ports.inputs.length);
+    this.reading = runtime.newReading();
+  }
+
+  set(time: number, inputs: Float64Array, reading: Float64Array): void {
+    this.time = time;
+    this.inputs.set(inputs);
+    this.reading.set(reading);
+  }
+}

@@ -1,0 +1,28 @@
+import type { System, SystemContext } from '@couplet/core';
+import type { Fmu } from '../fmu.js';
+import { loadKoffi } from '../native/library.js';
+import { ROAD_ACCURACY } from '../road.js';
+import { CoSimulationDriver } from './co-simulation.js';
+import { FmuSystem, ReplayableFmuSystem } from './fmu-system.js';
+import { ModelExchangeDriver } from './model-exchange.js';
+import type { FmuSystemOptions } from './options.js';
+import { Runtime } from './runtime.js';
+
+/**
+ * Makes a system of an unpacked FMU. Its native code runs on the calling thread, with the user's
+ * rights, from the system's first call on.
+ */
+export async function createFmuSystem(
+  fmu: Fmu,
+  options: FmuSystemOptions,
+  context: SystemContext,
+): Promise<System> {
+  const runtime = new Runtime(fmu, options, context, await loadKoffi());
+  const { road } = runtime.route;
+  if (road === 'model-exchange')
+    return new ReplayableFmuSystem(runtime, new ModelExchangeDriver(runtime));
+  const driver = new CoSimulationDriver(runtime);
+  if (road !== 'no-rollback') return new ReplayableFmuSystem(runtime, driver);
+  if (runtime.continuous.length > 0) context.warn(ROAD_ACCURACY[road]);
+  return new FmuSystem(runtime, driver);
+}

@@ -1,0 +1,145 @@
+import { inputValue, type Step, type System } from '@couplet/core';
+import { describePorts } from './ports.js';
+import type { Runtime } from './runtime.js';
+
+export function areEqual(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** Writes the values of a step's inputs at a time. */
+export function inputsAt(step: Step, time: number, inputs: Float64Array): Float64Array {
+  for (let i = 0; i < inputs.length; i++) inputs[i] = inputValue(step, i, time);
+  return inputs;
+}
+
+/** What differs between co-simulation and model exchange. */
+export interface Driver {
+  /** Whether the FMU has ended the simulation, in its accepted state. */
+  readonly hasEnded: boolean;
+  /** Starts the FMU anew, and reads it. */
+  start(inputs: Float64Array, reading: Float64Array): void;
+  /** Reads the accepted state, after the start, for other inputs. */
+  evaluate(inputs: Float64Array, reading: Float64Array): void;
+  /** Steps from the accepted state, wherever the FMU is now. */
+  step(step: Step, reading: Float64Array, slopes: Float64Array): void;
+  accept(): void;
+  /** The next time at which the accepted state has an event. */
+  readonly nextEventTime: number;
+}
+
+/** An FMU as a system that is stepped once. */
+export class FmuSystem implements System {
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly states: readonly string[];
+  readonly discrete: System['discrete'];
+  readonly feedthrough: System['feedthrough'];
+  readonly inputGuesses: readonly number[];
+  readonly givesSlopes = true;
+
+  protected isPending = false;
+  private hasStepped = false;
+  private startedWith: Float64Array | undefined;
+  private readonly accepted: Float64Array;
+  private readonly latest: Float64Array;
+  private readonly slopes: Float64Array;
+  /** The step that the FMU has last taken, if it still stands at its end. */
+  private readonly taken: { end: number; readonly inputs: Float64Array };
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly driver: Driver,
+  ) {
+    const ports = describePorts(runtime.description, runtime.ports);
+    this.inputs = ports.inputs;
+    this.outputs = ports.outputs;
+    this.states = ports.states;
+    this.discrete = ports.discrete;
+    this.feedthrough = ports.feedthrough;
+    this.inputGuesses = runtime.inputStarts;
+    this.accepted = runtime.newReading();
+    this.latest = runtime.newReading();
+    this.slopes = new Float64Array(this.outputs.length);
+    this.taken = { end: NaN, inputs: new Float64Array(4 * this.inputs.length) };
+  }
+
+  evaluate(_time: number, inputs: Float64Array, outputs: Float64Array): void {
+    this.taken.end = NaN;
+    if (this.hasStepped) this.driver.evaluate(inputs, this.accepted);
+    else this.startWith(inputs);
+    for (let i = 0; i < outputs.length; i++) outputs[i] = this.accepted[i];
+  }
+
+  step(step: Step, outputs: Float64Array, slopes: Float64Array): void {
+    const { driver, latest, taken } = this;
+    if (!this.hasStepped)
+      this.startWith(inputsAt(step, step.start, new Float64Array(this.inputs.length)));
+    this.hasStepped = true;
+    this.isPending = true;
+    if (driver.hasEnded) {
+      latest.set(this.accepted);
+      this.slopes.fill(0);
+    } else if (step.end !== taken.end || !areEqual(step.inputs, taken.inputs)) {
+      taken.end = NaN;
+      driver.step(step, latest, this.slopes);
+      taken.end = step.end;
+      taken.inputs.set(step.inputs);
+    }
+    for (let i = 0; i < outputs.length; i++) outputs[i] = latest[i];
+    slopes.set(this.slopes);
+  }
+
+  accept(): void {
+    const { driver, taken } = this;
+    this.isPending = false;
+    if (driver.hasEnded) return;
+    this.accepted.set(this.latest);
+    driver.accept();
+    this.reportEnd(taken.end);
+    taken.end = NaN;
+  }
+
+  readStates(states: Float64Array): void {
+    if (!this.startedWith) this.startWith(Float64Array.from(this.inputGuesses));
+    const reading = this.isPending ? this.latest : this.accepted;
+    for (let i = 0; i < states.length; i++) states[i] = reading[this.outputs.length + i];
+  }
+
+  nextJump(time: number): number {
+    const { nextEventTime, hasEnded } = this.driver;
+    return nextEventTime > time && !hasEnded ? nextEventTime : Infinity;
+  }
+
+  dispose(): void {
+    this.runtime.stop();
+  }
+
+  /**
+   * Each guess at the start gets an instance of its own. The standard lets initialization mode
+   * serve for this, but many FMUs compute their outputs only as they leave it.
+   */
+  private startWith(inputs: Float64Array): void {
+    if (this.startedWith && areEqual(inputs, this.startedWith)) return;
+    this.startedWith = undefined;
+    this.driver.start(inputs, this.accepted);
+    this.startedWith = inputs.slice();
+    this.reportEnd(this.runtime.context.start);
+  }
+
+  private reportEnd(time: number): void {
+    const { context } = this.runtime;
+    if (!this.driver.hasEnded || time >= context.stop) return;
+    context.warn(
+      `The FMU ended the simulation by t = ${time}. Its last values are held from there.`,
+    );
+  }
+}
+
+/** An FMU as a system that can be iterated. */
+export class ReplayableFmuSystem extends FmuSystem {
+  /** The driver goes back only when it must: a step on the same inputs need not be taken again. */
+  rollback(): void {
+    this.isPending = false;
+  }
+}

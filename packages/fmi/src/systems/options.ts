@@ -1,0 +1,23 @@
+import type { IntegratorOptions } from '@couplet/integrators';
+import type { InterfaceName } from '../description/description.js';
+import type { FmuValue } from '../description/signals.js';
+
+/** How to make a system of an FMU. */
+export interface FmuSystemOptions {
+  /** Where `unpackFmu` has put it. */
+  readonly folder: string;
+  /** The usual macro-step. */
+  readonly step: number;
+  /** The inputs that are connected. The others keep their start or `set` values. Default: none. */
+  readonly inputs?: readonly string[];
+  /** Default: all of its numeric outputs. */
+  readonly outputs?: readonly string[];
+  /** Further variables for the results. */
+  readonly record?: readonly string[];
+  /** Parameters and start values. */
+  readonly set?: ReadonlyMap<string, FmuValue>;
+  /** Default: co-simulation if that can roll back, else model exchange if the FMU has it. */
+  readonly interface?: InterfaceName;
+  /** For model exchange. Without a method, `dopri5` gives way to `rosenbrock` on stiffness. */
+  readonly integrator?: IntegratorOptions;
+}

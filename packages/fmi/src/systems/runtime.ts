@@ -1,0 +1,143 @@
+import type { SystemContext } from '@couplet/core';
+import { join, resolve } from 'node:path';
+import type { ModelDescription, Variable } from '../description/description.js';
+import { Signals, type Signal } from '../description/signals.js';
+import { elementsOf, resolveStartValues, type StartValues } from '../description/start-values.js';
+import type { Fmu } from '../fmu.js';
+import { Fmi2Instance } from '../native/fmi2.js';
+import { Fmi3Instance } from '../native/fmi3.js';
+import type { Instance } from '../native/instance.js';
+import { Library, type Koffi } from '../native/library.js';
+import { ValueBlock } from '../native/value-block.js';
+import { chooseRoute, type Route } from '../road.js';
+import type { FmuSystemOptions } from './options.js';
+import { choosePorts, type Ports } from './ports.js';
+
+/** Starts instances of an FMU, one at a time, and moves the values of its ports. */
+export class Runtime {
+  readonly description: ModelDescription;
+  readonly route: Route;
+  readonly ports: Ports;
+  /** The values that the connected inputs would have if they were not connected. */
+  readonly inputStarts: readonly number[];
+  /** The positions of the continuous inputs among the connected ones. */
+  readonly continuous: readonly number[];
+
+  private readonly signals: Signals;
+  private readonly startValues: StartValues;
+  private readonly continuousInputs: ValueBlock;
+  private readonly discreteInputs: ValueBlock;
+  private readonly shown: ValueBlock;
+  private running: { instance: Instance; library: Library } | undefined;
+
+  constructor(
+    fmu: Fmu,
+    readonly options: FmuSystemOptions,
+    readonly context: SystemContext,
+    private readonly koffi: Koffi,
+  ) {
+    const { set = new Map() } = options;
+    this.description = fmu.description;
+    this.route = chooseRoute(fmu, options.interface);
+    this.signals = new Signals(fmu.description, set);
+    this.startValues = resolveStartValues(fmu.description, this.signals, set);
+    this.ports = choosePorts(this.signals, options);
+
+    const { inputs, outputs, states } = this.ports;
+    const only = (isContinuous: boolean): (Signal | undefined)[] =>
+      inputs.map((signal) => (signal.variable.isContinuous === isContinuous ? signal : undefined));
+    this.continuous = [...inputs.keys()].filter((input) => inputs[input].variable.isContinuous);
+    this.inputStarts = inputs.map(({ variable, index }) => this.elementsOf(variable)[index]);
+    this.continuousInputs = this.block(only(true));
+    this.discreteInputs = this.block(only(false));
+    this.shown = this.block([...outputs, ...states]);
+  }
+
+  get instance(): Instance {
+    if (!this.running) throw new Error('the FMU has not been started');
+    return this.running.instance;
+  }
+
+  /** Replaces the instance by a new one that has been initialized with these inputs. */
+  start(inputs: Float64Array, log = (line: string) => this.context.log(line)): void {
+    const instance = this.instantiate(log);
+    const given = [...this.startValues.keys()];
+    const structural = given.filter(({ causality }) => causality === 'structuralParameter');
+    const unconnected = given.filter(({ causality }) => causality === 'input');
+    if (structural.length > 0) {
+      instance.switchMode('EnterConfigurationMode');
+      this.writeStartValues(structural);
+      instance.switchMode('ExitConfigurationMode');
+    }
+    this.writeStartValues(given.filter(({ causality }) => !/^(input|structural)/.test(causality)));
+    instance.enterInitialization(this.context);
+    this.writeStartValues(unconnected);
+    this.writeContinuous(inputs);
+    this.writeDiscrete(inputs);
+    instance.exitInitialization();
+  }
+
+  writeContinuous(inputs: Float64Array): void {
+    this.continuousInputs.write(this.instance, inputs);
+  }
+
+  writeDiscrete(inputs: Float64Array): void {
+    this.discreteInputs.write(this.instance, inputs);
+  }
+
+  /** Reads the outputs, followed by the recorded variables. */
+  read(values: Float64Array): void {
+    this.shown.read(this.instance, values);
+  }
+
+  /** A vector for `read`. */
+  newReading(): Float64Array {
+    return new Float64Array(this.ports.outputs.length + this.ports.states.length);
+  }
+
+  stop(): void {
+    const { running } = this;
+    this.running = undefined;
+    running?.instance.free();
+    running?.library.release();
+  }
+
+  private instantiate(log: (line: string) => void): Instance {
+    this.stop();
+    const { description, route, koffi } = this;
+    const folder = resolve(this.options.folder);
+    const path = join(folder, route.binary);
+    const library = route.capabilities.oncePerProcess
+      ? Library.copy(koffi, path)
+      : Library.shared(koffi, path);
+    const instance = new (description.version === 2 ? Fmi2Instance : Fmi3Instance)(library, {
+      name: this.context.name,
+      description,
+      interface: route.interface,
+      resources: join(folder, 'resources'),
+      log,
+    });
+    this.running = { instance, library };
+    instance.open();
+    return instance;
+  }
+
+  private writeStartValues(variables: readonly Variable[]): void {
+    for (const variable of variables) {
+      const text = this.startValues.get(variable);
+      if (typeof text === 'string')
+        this.instance.set('String', Uint32Array.of(variable.reference), [text]);
+    }
+    this.block(variables.flatMap((variable) => this.signals.of(variable))).write(this.instance);
+  }
+
+  private elementsOf(variable: Variable): number[] {
+    return elementsOf(variable, this.signals, this.startValues);
+  }
+
+  private block(signals: readonly (Signal | undefined)[]): ValueBlock {
+    return new ValueBlock(signals, this.description.version, (variable) =>
+      this.elementsOf(variable),
+    );
+  }
+}
