@@ -70,6 +70,12 @@ describe.skipIf(lacksChromium())('a report in Chromium', () => {
     expect(await point(cardOf('tiny'), 0.95)).toBe('4e-30 at t = 4');
     expect(await point(cardOf('Rejections'), 0.5)).toBe('3 at t = 3');
 
+    await cardOf('Iterations').locator('.u-over').dblclick();
+    expect(await point(cardOf('double'), 0.8)).toBe('16 at t = 8');
+
+    await page.mouse.down();
+    await point(cardOf('double'), 0.4);
+    await page.mouse.up();
     await page.getByText('Reset zoom').click();
     expect(await point(cardOf('Step size'), 0.9)).toBe('1 at t = 9');
     expect(await text()).not.toContain('Reduced');
@@ -123,6 +129,15 @@ describe.skipIf(lacksChromium())('a report in Chromium', () => {
     expect(await pixelsOf(page.locator('#map'), HIGHEST)).toBeGreaterThan(3);
     expect(await pixelsOf(page.locator('#map'), SOME_FAILED)).toBeGreaterThan(8);
     expect(await pixelsOf(page.locator('#curve'), SOME_FAILED)).toBeGreaterThan(8);
+
+    await page.getByRole('combobox', { name: 'Failures' }).selectOption('hidden');
+    expect(await pixelsOf(page.locator('#map'), SOME_FAILED)).toBe(0);
+  });
+
+  it('shows a peak whose cell is thinner than a pixel', async () => {
+    const parameters = { a: (index) => index % 2, b: (index) => index >> 1 };
+    await open(reportOfSweep({ cases: 2000, parameters, results: { y: (_, b) => +(b === 501) } }));
+    expect(await pixelsOf(page.locator('#map'), HIGHEST)).toBeGreaterThan(100);
   });
 
   it.each([

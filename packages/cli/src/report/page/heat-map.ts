@@ -1,4 +1,4 @@
-import type { Statistic, SweepData } from '../data.js';
+import type { Statistic, SweepData, Values } from '../data.js';
 import { Card } from './card.js';
 import { describeBin, describeCell, describeReduction, isReduced } from './cells.js';
 import { choice, drawOnChange, element, type Choice } from './dom.js';
@@ -32,6 +32,13 @@ function colourBar(name: string, range: Range): HTMLElement {
   return element('span', '', element('b', '', name), low, bar, high);
 }
 
+/** The cells that have a value, in an order that leaves peaks on top where cells share a pixel. */
+function extremesLast(values: Values): { value: number; cell: number }[] {
+  const cells = values.flatMap((value, cell) => (value === null ? [] : { value, cell }));
+  const mean = cells.reduce((sum, { value }) => sum + value / cells.length, 0);
+  return cells.sort((a, b) => Math.abs(a.value - mean) - Math.abs(b.value - mean));
+}
+
 /** A result over two parameters. */
 export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
   const nameOf = ({ parameter }: { parameter: number }): string => data.parameters[parameter].name;
@@ -40,16 +47,19 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
     data.maps.map(({ axes }) => axes.map(nameOf).join(' and ')),
   );
   const statistic = choice('Show', STATISTICS);
-  const card = new Card('map', 'Over two parameters', [pair, statistic]);
+  const failures = choice('Failures', data.failures.length > 0 ? ['marked', 'hidden'] : []);
+  const card = new Card('map', 'Over two parameters', [pair, statistic, failures]);
   const mapped = data.maps[data.maps.length - 1].axes[1].parameter + 1;
   const limit =
     mapped < data.parameters.length ? ` Maps cover the first ${mapped} varied parameters.` : '';
 
-  drawOnChange([result, pair, statistic], () => {
+  drawOnChange([result, pair, statistic, failures], () => {
     const shown = result.list.selectedIndex;
     const grid = data.maps[pair.list.selectedIndex];
     const values = grid.results[shown][STATISTICS[statistic.list.selectedIndex]];
     const [lowest, highest] = extent(values);
+    const cells = extremesLast(values);
+    const marked = failures.list.value === 'marked';
     const [x, y] = grid.axes.map((axis) => {
       const scale = scaleOf(axis);
       const edges = edgesOf(axis, scale);
@@ -74,10 +84,8 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
       xs: x.axis.centres,
       lines: [],
       paint(fill) {
-        values.forEach((value, cell) => {
-          if (value !== null) fill(colourAt(shareOf(value)), ...boundsOf(cell), 1);
-        });
-        forEachFailure(grid, (cell, colour) => fill(colour, ...boundsOf(cell), 3));
+        for (const { value, cell } of cells) fill(colourAt(shareOf(value)), ...boundsOf(cell), 1);
+        if (marked) forEachFailure(grid, (cell, colour) => fill(colour, ...boundsOf(cell), 3));
       },
       describe(_, xPosition, yPosition) {
         const [column, row] = [binAt(x.edges, xPosition), binAt(y.edges, yPosition)];
@@ -91,7 +99,7 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
       ? `${describeReduction(grid, 'cell')}, and shows their ${statistic.list.value} value.`
       : '';
     const bar = colourBar(data.results[shown].name, [lowest, highest]);
-    card.explain([bar, ...failureKey(grid)], reduction + limit);
+    card.explain([bar, ...(marked ? failureKey(grid) : [])], reduction + limit);
   });
   return card.element;
 }
