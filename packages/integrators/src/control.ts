@@ -15,6 +15,12 @@ export const FIRST_STEP_SHARE = 1e-3;
 /** A step that would leave less than this share of itself is stretched to the interval's end. */
 export const STRETCH = 0.01;
 
+/**
+ * Where in a Rosenbrock step the error of dense output is measured, to count as the step's. That of
+ * a stiff state peaks here, and passes through 0 in the middle.
+ */
+export const DENSE_CHECK_SHARE = 0.2;
+
 /** A replayed step is kept up to this error, so that one close to 1 does not flip. */
 export const REPLAY_SLACK = 4;
 

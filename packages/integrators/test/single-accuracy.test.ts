@@ -160,6 +160,20 @@ describe('rosenbrock', () => {
     expect(final[1] / 7.274751468e-8).toBeCloseTo(1, 3);
   });
 
+  it.each([1, 1e3, 1e6, 1e9])('has accurate dense output at a stiffness of %d', (rate) => {
+    const times = Array.from({ length: 1001 }, (_, index) => index / 100);
+    const { states } = solveOde({
+      derivatives: (t, [y], rates) => void (rates[0] = rate * (Math.sin(t) - y) + Math.cos(t)),
+      initial: [0],
+      stop: 10,
+      times,
+      method: 'rosenbrock',
+      tolerance: 1e-6,
+    });
+    const errors = times.map((time, index) => Math.abs(states[index][0] - Math.sin(time)));
+    expect(Math.max(...errors)).toBeLessThan(1e-5);
+  });
+
   it('is L-stable', () => {
     const ode = { size: 1, derivatives: (_, [y], rates) => void (rates[0] = -1e9 * y) };
     const stepper = new RosenbrockStepper(ode, TABLEAUX.rosenbrock, {});

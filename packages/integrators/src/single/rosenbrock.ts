@@ -1,3 +1,4 @@
+import { DENSE_CHECK_SHARE } from '../control.js';
 import type { IntegratorCounts, Ode } from '../ode.js';
 import type { RosenbrockTableau } from '../tableaux/index.js';
 import { LuFactors } from './lu.js';
@@ -9,6 +10,9 @@ export class RosenbrockStepper extends Stepper {
   private readonly jacobian: Float64Array;
   private readonly timeRates: Float64Array;
   private readonly factors: LuFactors;
+  private readonly defect: Float64Array;
+  /** Each stage's part in the interpolant's slope, where that is checked. */
+  private readonly slopeWeights: readonly number[];
 
   constructor(
     ode: Ode,
@@ -20,6 +24,13 @@ export class RosenbrockStepper extends Stepper {
     this.jacobian = new Float64Array(ode.size * ode.size);
     this.timeRates = new Float64Array(ode.size);
     this.factors = new LuFactors(ode.size);
+    this.defect = new Float64Array(ode.size);
+    this.slopeWeights = tableau.dense.map((row) =>
+      row.reduce(
+        (sum, weight, power) => sum + (power + 1) * weight * DENSE_CHECK_SHARE ** power,
+        0,
+      ),
+    );
   }
 
   attempt(start: number, length: number, end: number): void {
@@ -43,6 +54,26 @@ export class RosenbrockStepper extends Stepper {
     this.counts.evaluations += c.length - 1;
     this.combine(from, b, this.to);
     this.combine(undefined, error.weights, this.error);
+    this.includeDenseError(start, length, end);
+  }
+
+  /**
+   * A very stiff state ends any step on its slow path, however far that has wandered in between, so
+   * the embedded estimate alone would let dense output be arbitrarily wrong. The interpolant's
+   * defect f(u) − u′, solved for like a stage, is its distance from that path.
+   */
+  private includeDenseError(start: number, length: number, end: number): void {
+    const { stageState, defect, error, slopeWeights } = this;
+    this.interpolate(DENSE_CHECK_SHARE, stageState);
+    this.ode.derivatives(stageTime(DENSE_CHECK_SHARE, start, length, end), stageState, defect);
+    this.counts.evaluations++;
+    for (let stage = 0; stage < slopeWeights.length; stage++) {
+      addScaled(defect, -slopeWeights[stage] / length, this.stages[stage]);
+    }
+    this.factors.solve(defect);
+    for (let index = 0; index < error.length; index++) {
+      error[index] = Math.max(Math.abs(error[index]), Math.abs(defect[index]));
+    }
   }
 
   private linearise(time: number, length: number): void {
