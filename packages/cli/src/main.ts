@@ -4,6 +4,8 @@ import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
 import { addCheckCommand } from './commands/check.js';
 import { addRunCommand } from './commands/run.js';
+import { addSweepCommand } from './commands/sweep.js';
+import { addWorkerCommand } from './commands/worker.js';
 import { addExamples } from './options.js';
 import { EXIT, note, print, printJson, reserveStdout } from './terminal.js';
 
@@ -34,7 +36,9 @@ function createProgram(): Command {
       getErrHasColors: () => false,
     });
   addRunCommand(program);
+  addSweepCommand(program);
   addCheckCommand(program);
+  addWorkerCommand(program);
   return addExamples(
     program,
     'couplet run model.yaml --out result.csv',

@@ -110,7 +110,8 @@ export function parsePositive(text: string): number {
   throw new InvalidArgumentError('Expected a number above 0.');
 }
 
-function parseNotNegative(text: string): number {
+/** A number of 0 or more. */
+export function parseNotNegative(text: string): number {
   const value = parseNumber(text);
   if (value >= 0) return value;
   throw new InvalidArgumentError('Expected a number of 0 or more.');

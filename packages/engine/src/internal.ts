@@ -12,8 +12,10 @@ export { OutputFile, prepareResultPath, replaceFile } from './results/output-fil
 export type { ResultFormat } from './results/output-file.js';
 export { loadParquet } from './results/parquet-file.js';
 export type { ParquetColumn, ParquetFile, ParquetValues } from './results/parquet-file.js';
-export { jacobiWarning } from './run/notices.js';
+export { hireJanitor } from './workers/janitor.js';
+export { jacobiWarning, Warnings } from './run/notices.js';
 export { DEFAULT_TIMEOUT, openSystems, unpackModel, WORKER_MODES } from './systems/index.js';
 export type { OpenOptions, OpenSystems, UnpackedModel, WorkerMode } from './systems/index.js';
 export { outsideTable } from './systems/table.js';
 export { tablePieces, type BreakKind, type TablePieces } from './systems/table-pieces.js';
+export { loadSolver, type LoadedSolver } from './load-solver.js';

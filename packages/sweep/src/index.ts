@@ -1,1 +1,11 @@
-export {};
+export type { Axis, Cases, Range, Sample } from './cases/cases.js';
+export { readCases, type CasesFile } from './cases/read-cases.js';
+export { collectSweep, type CollectedSweep } from './collect.js';
+export type { Backend, QueueWorkerOptions, SweepOptions, SweepPlan } from './options.js';
+export type { SweepSummary } from './options.js';
+export { QueueError } from './queue/error.js';
+export { STATUSES, type CaseStatus } from './record.js';
+export type { ResultColumns } from './results/table.js';
+export { runWorker } from './run-worker.js';
+export type { FailedCase } from './run/tally.js';
+export { sweepModel } from './sweep-model.js';

@@ -1,0 +1,56 @@
+import type { SweepOptions } from '@couplet/sweep';
+import type { Command } from 'commander';
+import {
+  addExamples,
+  addResultOptions,
+  addSettingsOptions,
+  addWorkersOption,
+  oneOf,
+  parseNumber,
+  type ResultFlags,
+  type SettingsFlags,
+  type WorkersFlags,
+} from '../options.js';
+import { addCaseOptions, repeatable, type CaseFlags } from '../sweep/case-flags.js';
+
+/** The flags of `couplet sweep`. */
+export interface SweepFlags
+  extends
+    SettingsFlags,
+    ResultFlags,
+    WorkersFlags,
+    CaseFlags,
+    Pick<SweepOptions, 'backend' | 'threads' | 'queue' | 'resume'> {
+  readonly metric?: readonly string[];
+}
+
+/** Adds `couplet sweep`. */
+export function addSweepCommand(program: Command): void {
+  const command = program.command('sweep').description('run many co-simulations, over parameters');
+  addCaseOptions(command)
+    .option(
+      '--metric <NAME=max(SYSTEM.SIGNAL)>',
+      'a column with the max, min, mean, rms or integral over time; repeatable',
+      repeatable(String),
+    )
+    .option(
+      '--backend <NAME>',
+      'auto (default), js, wasm, native or gpu',
+      oneOf('back end', ['auto', 'js', 'wasm', 'native', 'gpu']),
+    )
+    .option('--threads <N>', 'how many threads run cases (default: all cores)', parseNumber)
+    .option('--queue <redis://…>', 'run the cases on the workers of a queue')
+    .option('--resume', 'go on with the sweep that was writing --out');
+  addWorkersOption(addSettingsOptions(addResultOptions(command))).action(
+    async (path: string, flags: SweepFlags) => {
+      const { sweep } = await import('../sweep/action.js');
+      await sweep(path, flags);
+    },
+  );
+  addExamples(
+    command,
+    "couplet sweep model.yaml --vary D_D=0.01:4:1000 --metric 'peak=max(body.x_L)' --out sweep.csv",
+    'couplet sweep model.yaml --sample D_D=0.01:4:log --sample M_L=1:2 --samples 1e6 --out s.parquet',
+    'couplet sweep model.yaml --cases cases.csv --out sweep.csv --resume',
+  );
+}

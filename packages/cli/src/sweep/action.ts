@@ -1,0 +1,74 @@
+import { loadModel, OutputError, resolveSettings } from '@couplet/engine';
+import { prepareResultPath } from '@couplet/engine/internal';
+import { QueueError, sweepModel } from '@couplet/sweep';
+import type { SweepFlags } from '../commands/sweep.js';
+import { overridesFrom } from '../options.js';
+import { startProgress } from '../progress.js';
+import { counted, EXIT, note, print, printJson, warn, withCommas } from '../terminal.js';
+import { casesFrom } from './case-flags.js';
+import { Preview } from './preview.js';
+import type { ReportFeed } from './report-feed.js';
+import { untilSignalled } from './signals.js';
+import { failureText, interruption, summaryText } from './summary-text.js';
+
+const EXIT_BY_STATUS = { ok: EXIT.done, failed: EXIT.failed, interrupted: EXIT.interrupted };
+const HOW_TO_RESUME = 'The same command with --resume goes on from there.';
+
+/** Does what `couplet sweep` is asked to. */
+export async function sweep(path: string, flags: SweepFlags): Promise<void> {
+  const { out, backend, threads, queue, resume, workers, timeout } = flags;
+  const model = await loadModel(path);
+  const overrides = overridesFrom(flags);
+  const cases = await casesFrom(flags, model);
+  if (out !== undefined && flags.cases !== undefined) prepareResultPath(out, [flags.cases]);
+  const report = flags.report === undefined ? undefined : await openReport(flags.report, path);
+  const preview = out === undefined && !flags.json ? new Preview() : undefined;
+  const readers = [report, preview].filter((reader) => reader !== undefined);
+
+  const progress = startProgress();
+  let summary;
+  try {
+    summary = await untilSignalled((signal) =>
+      sweepModel(model, {
+        ...overrides,
+        ...{ cases, metrics: flags.metric, out, resume, signal },
+        ...{ backend, threads, queue, workers, timeout },
+        onPlan: (plan) => readers.forEach((reader) => reader.start(plan)),
+        onResults:
+          readers.length === 0
+            ? undefined
+            : (rows) => readers.forEach((reader) => reader.add(rows)),
+        onProgress: (finished, all) =>
+          progress.update(finished / all, `${withCommas(finished)} of ${counted(all, 'case')}`),
+        onWarning: warn,
+      }),
+    );
+  } catch (error) {
+    if (!(error instanceof OutputError || error instanceof QueueError)) throw error;
+    return reportStop(error, flags);
+  } finally {
+    progress.end();
+  }
+
+  if (summary.failed > 0) note(`error: ${failureText(summary, path, overrides)}`);
+  if (summary.status === 'interrupted') {
+    note(`error: ${interruption(summary)}${out === undefined ? '' : ` ${HOW_TO_RESUME}`}`);
+  }
+  // A sweep without a case leaves an earlier report, as it leaves an earlier result.
+  if (summary.finished > 0) await report?.write(summary, resolveSettings(model, overrides));
+  if (flags.json) printJson(summary);
+  else if (summary.finished > 0) print(summaryText(summary, flags, preview?.lines() ?? []));
+  process.exitCode = EXIT_BY_STATUS[summary.status];
+}
+
+async function openReport(reportPath: string, modelPath: string): Promise<ReportFeed> {
+  const { ReportFeed } = await import('./report-feed.js');
+  return ReportFeed.open(reportPath, modelPath);
+}
+
+function reportStop({ message }: Error, { out, json }: SweepFlags): void {
+  const advice = out === undefined ? '' : ` The finished cases are kept. ${HOW_TO_RESUME}`;
+  note(`error: ${message}${advice}`);
+  if (json) printJson({ status: 'failed', error: message + advice });
+  process.exitCode = EXIT.failed;
+}

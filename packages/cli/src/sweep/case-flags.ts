@@ -1,0 +1,97 @@
+import { InputError } from '@couplet/core';
+import type { Model } from '@couplet/engine';
+import type { Axis, Cases, Range, Sample } from '@couplet/sweep';
+import { InvalidArgumentError, type Command } from 'commander';
+import { oneOf, parseNumber } from '../options.js';
+import { warn } from '../terminal.js';
+
+/** The flags of `addCaseOptions`. */
+export interface CaseFlags {
+  readonly vary?: readonly Axis[];
+  readonly cases?: string;
+  readonly sample?: readonly Range[];
+  readonly samples?: number;
+  readonly sampling?: Sample['method'];
+  readonly seed?: number;
+}
+
+/** Adds the flags that say which cases a sweep has. */
+export function addCaseOptions(command: Command): Command {
+  return command
+    .option(
+      '--vary <NAME=VALUES>',
+      'FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C; several make a grid, the last varying fastest',
+      repeatable(parseAxis),
+    )
+    .option('--cases <FILE.csv>', 'a case a row, a parameter a column')
+    .option(
+      '--sample <NAME=FROM:TO>',
+      'draw a parameter from a range, or from FROM:TO:log; repeatable',
+      repeatable(parseSampled),
+    )
+    .option('--samples <N>', 'how many points to draw', parseNumber)
+    .option(
+      '--sampling <NAME>',
+      'lhs (a Latin hypercube; default) or random',
+      oneOf('sampling', ['lhs', 'random']),
+    )
+    .option('--seed <N>', 'of the sample (default 0)', parseNumber);
+}
+
+/** The cases that the flags ask for. */
+export async function casesFrom(flags: CaseFlags, model: Model): Promise<Cases> {
+  const { readCases } = await import('@couplet/sweep');
+  const file = flags.cases === undefined ? undefined : await readCases(flags.cases, model);
+  file?.warnings.forEach((warning) => warn(warning));
+  return { table: file?.table, sample: sampleFrom(flags), grid: flags.vary };
+}
+
+/** A parser for a flag that may be given again. */
+export function repeatable<Value>(
+  parse: (text: string) => Value,
+): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
+function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | undefined {
+  if (sample && samples !== undefined) {
+    return { ranges: sample, count: samples, method: sampling, seed };
+  }
+  if (sample) throw new InputError('--sample needs --samples N, the number of points to draw.');
+  if ((samples ?? sampling ?? seed) === undefined) return undefined;
+  throw new InputError('--samples, --sampling and --seed need a --sample NAME=FROM:TO.');
+}
+
+function parseAxis(text: string): Axis {
+  const expected = 'Expected NAME=FROM:TO:COUNT, NAME=FROM:TO:COUNT:log or NAME=A,B,C.';
+  const [name, values] = splitAssignment(text, expected);
+  if (!values.includes(':')) return { name, values: values.split(',').map(parseNumber) };
+  const { numbers, scale } = parseRange(values, 3, expected);
+  const [from, to, count] = numbers;
+  return { name, from, to, count, scale };
+}
+
+function parseSampled(text: string): Range {
+  const expected = 'Expected NAME=FROM:TO or NAME=FROM:TO:log.';
+  const [name, values] = splitAssignment(text, expected);
+  const { numbers, scale } = parseRange(values, 2, expected);
+  return { name, from: numbers[0], to: numbers[1], scale };
+}
+
+function splitAssignment(text: string, expected: string): [name: string, values: string] {
+  const equals = text.indexOf('=');
+  const name = text.slice(0, Math.max(equals, 0)).trim();
+  if (name === '') throw new InvalidArgumentError(expected);
+  return [name.normalize(), text.slice(equals + 1)];
+}
+
+function parseRange(
+  text: string,
+  count: number,
+  expected: string,
+): { numbers: number[]; scale: Range['scale'] } {
+  const parts = text.split(':');
+  const isLog = parts.at(-1)?.trim() === 'log';
+  if (parts.length !== count + Number(isLog)) throw new InvalidArgumentError(expected);
+  return { numbers: parts.slice(0, count).map(parseNumber), scale: isLog ? 'log' : 'linear' };
+}

@@ -1,0 +1,41 @@
+import { InputError } from '@couplet/core';
+import type { Model } from '@couplet/engine';
+import type { SweepOptions, SweepSummary } from './options.js';
+import type { ResultColumns } from './results/table.js';
+import { sweepModel } from './sweep-model.js';
+
+const MOST_ROWS = 2 ** 31;
+
+/** A sweep's summary, with all of its rows. */
+export interface CollectedSweep extends ResultColumns {
+  readonly summary: SweepSummary;
+}
+
+/** Runs a sweep as `sweepModel` does, and also returns its results, as typed columns. */
+export async function collectSweep(model: Model, options: SweepOptions): Promise<CollectedSweep> {
+  const columns = new Map<string, Float64Array>();
+  let status = new Uint8Array();
+  let filled = 0;
+  const summary = await sweepModel(model, {
+    ...options,
+    onPlan(plan) {
+      const rows = plan.cases * plan.rowsPerCase;
+      if (rows > MOST_ROWS) throw new InputError(`${rows} rows are too many to keep in memory.`);
+      status = new Uint8Array(rows);
+      return options.onPlan?.(plan);
+    },
+    onResults(results) {
+      for (const [name, values] of results.columns) {
+        const column = columns.get(name) ?? new Float64Array(status.length);
+        column.set(values, filled);
+        columns.set(name, column);
+      }
+      status.set(results.status, filled);
+      filled += results.status.length;
+      return options.onResults?.(results);
+    },
+  });
+  // An interrupted sweep has filled only a part.
+  for (const [name, column] of columns) columns.set(name, column.subarray(0, filled));
+  return { summary, status: status.subarray(0, filled), columns };
+}

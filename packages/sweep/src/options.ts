@@ -1,0 +1,103 @@
+import type { Overrides, WorkerOptions } from '@couplet/engine';
+import type { Cases } from './cases/cases.js';
+import type { CaseStatus } from './record.js';
+import type { ResultColumns } from './results/table.js';
+import type { FailedCase } from './run/tally.js';
+
+/** What can compute the cases. */
+export const BACKENDS = ['js', 'wasm', 'native', 'gpu'] as const;
+
+/** The name of a back end. */
+export type Backend = (typeof BACKENDS)[number];
+
+/** What to sweep, where it runs, and where its results go. */
+export interface SweepOptions extends Overrides, WorkerOptions {
+  readonly cases: Cases;
+  /** Further columns, each as `NAME=max(system.output)`, or `min`, `mean`, `rms` or `integral`. */
+  readonly metrics?: readonly string[];
+  /** Default: `auto`, which is always float64. One asked for by name is never swapped. */
+  readonly backend?: Backend | 'auto';
+  /** Default: all cores. */
+  readonly threads?: number;
+  /** A `redis://` or `rediss://` address. The cases then run on the workers of that queue. */
+  readonly queue?: string;
+  /** A `.csv` or `.parquet` file. An earlier one stays until the sweep has finished. */
+  readonly out?: string;
+  /** Goes on with the sweep that was writing `out`. */
+  readonly resume?: boolean;
+  /** Ends the sweep with the status `interrupted`. It can then be resumed. */
+  readonly signal?: AbortSignal;
+  /** Told what the results will be, before the first of them. */
+  onPlan?(plan: SweepPlan): void | Promise<void>;
+  /** Gets all rows in order, those from before a resume too. The sweep waits for its promise. */
+  onResults?(results: ResultColumns): void | Promise<void>;
+  /** Told how many cases are finished, at the start and after each chunk. */
+  onProgress?(finished: number, cases: number): void;
+  /** Told each warning once, as it arises. */
+  onWarning?(message: string): void;
+}
+
+/** A sweep that is about to run. */
+export interface SweepPlan {
+  readonly cases: number;
+  /** The names of the varied parameters. */
+  readonly parameters: readonly string[];
+  /** The names of the states and outputs. */
+  readonly signals: readonly string[];
+  /** The names of the metrics. */
+  readonly metrics: readonly string[];
+  /** 1, or with `outputStep` the times of a trajectory. */
+  readonly rowsPerCase: number;
+  /** The varied parameters of `count` cases from case `first` on, case after case. */
+  parametersOf(first: number, count: number): Float64Array;
+}
+
+/** How a sweep went. Counts include the cases from before a resume. */
+export interface SweepSummary {
+  /** `failed` if any case failed. */
+  readonly status: 'ok' | 'failed' | 'interrupted';
+  readonly cases: number;
+  /** Less than `cases` only if the sweep was interrupted. */
+  readonly finished: number;
+  readonly failed: number;
+  /** The cases that were finished before this call. */
+  readonly resumed: number;
+  readonly backend: Backend;
+  /** Whether the whole co-simulation ran as one kernel. */
+  readonly fused: boolean;
+  /** Why it did not. */
+  readonly unfusedReason?: string;
+  /** The device of the `gpu` back end. */
+  readonly adapter?: string;
+  /** The threads that took part, on this machine or on the queue's workers. */
+  readonly threads: number;
+  /** Wall-clock time of this call. */
+  readonly seconds: number;
+  /** How many cases ended in each status that occurred. */
+  readonly statuses: Readonly<Partial<Record<CaseStatus, number>>>;
+  /** The first five failed cases, with their varied parameters. */
+  readonly failures: readonly (FailedCase & { parameters: Readonly<Record<string, number>> })[];
+  /** Macro-steps and integrations, over all cases. */
+  readonly steps: number;
+  readonly integrations: number;
+  /** Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one. */
+  readonly inaccurateSteps: number;
+  /** What the back end has to say. */
+  readonly notes: readonly string[];
+  /** Whatever may have lowered the accuracy, or needs attention. */
+  readonly warnings: readonly string[];
+}
+
+/** How a worker serves a queue. `timeout`, if given, replaces that of every sweep. */
+export interface QueueWorkerOptions extends WorkerOptions {
+  /** A `redis://` or `rediss://` address. */
+  readonly queue: string;
+  /** Default: all cores. */
+  readonly threads?: number;
+  /** Also takes sweeps with FMUs, modules or outside solvers, which run with this user's rights. */
+  readonly allowCode?: boolean;
+  /** Ends the worker. Its chunks go to others. */
+  readonly signal?: AbortSignal;
+  /** Told of sweeps joined, left and refused, and of the connection. */
+  onLog?(message: string): void;
+}

@@ -1,0 +1,129 @@
+import { InputError } from '@couplet/core';
+import { engineVersions, resultMetadata, type ResultMetadata } from '@couplet/engine/internal';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isDeepStrictEqual } from 'node:util';
+import { SAMPLINGS, type Axis, type Cases, type Range } from '../cases/cases.js';
+import type { Job } from '../job.js';
+import type { Backend } from '../options.js';
+import { codeFilesOf } from './imports.js';
+import { metricText } from './metrics.js';
+
+/** A longer list of values is recorded by its hash. */
+const LONGEST_LIST = 1000;
+
+/** All that decides a sweep's results but the back end. It is plain JSON. */
+export interface Identity extends ResultMetadata {
+  readonly sweep: {
+    readonly cases: object;
+    readonly metrics: readonly string[];
+    /** The SHA-256 of the modules, the solver's file and the files that they import. */
+    readonly code?: string;
+  };
+}
+
+/** What travels with a sweep's results. */
+export interface SweepMetadata extends Identity {
+  readonly backend: Backend;
+}
+
+export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
+  const { files } = await codeFilesOf(job);
+  const identity: Identity = {
+    ...(await resultMetadata(job.model, job.settings)),
+    versions: sweepVersions(),
+    sweep: {
+      cases: describeCases(cases),
+      metrics: job.metrics.map(metricText),
+      ...(files.length > 0 && { code: sha256(files.map((file) => readFileSync(file))) }),
+    },
+  };
+  // As it will be read back.
+  return JSON.parse(JSON.stringify(identity)) as Identity;
+}
+
+/** The versions of Node, of this package and of the Couplet packages below it. */
+export function sweepVersions(): Record<string, string> {
+  const { name, version } = createRequire(import.meta.url)('../../package.json');
+  return { ...engineVersions(), [name]: version };
+}
+
+/** How the Couplet packages differ, as `@couplet/core 1.0.0, not 1.1.0`. Node's version may. */
+export function versionDifferences(
+  theirs: Readonly<Record<string, string>>,
+  ours: Readonly<Record<string, string>>,
+): string[] {
+  return Object.keys(ours)
+    .filter((name) => name !== 'node' && theirs[name] !== ours[name])
+    .map((name) => `${name} ${theirs[name]}, not ${ours[name]}`);
+}
+
+/** Throws unless a sweep that was begun as `earlier` can go on as `now`. */
+export function checkSameSweep(
+  earlier: SweepMetadata,
+  now: Identity & { backend: Backend | 'auto' },
+  file: string,
+): void {
+  const differs = (part: (identity: Identity) => unknown): boolean =>
+    !isDeepStrictEqual(part(earlier), part(now));
+  const changes = versionDifferences(earlier.versions, now.versions).map(
+    (difference) => `it was begun with ${difference}`,
+  );
+  if (differs(({ model }) => model.sha256)) {
+    changes.push('the model or a file that it names has changed');
+  } else if (differs(({ sweep }) => sweep.code)) {
+    changes.push('the solver, or a file that it or a module imports, has changed');
+  }
+  changes.push(...settingChanges('', earlier.settings, now.settings));
+  if (differs(({ sweep }) => sweep.cases)) changes.push('the cases have changed');
+  if (differs(({ sweep }) => sweep.metrics)) changes.push('the metrics have changed');
+  if (now.backend !== 'auto' && now.backend !== earlier.backend) {
+    changes.push(`the back end was ${earlier.backend}, not ${now.backend}`);
+  }
+  if (changes.length === 0) return;
+  throw new InputError(
+    `Cannot resume this sweep: ${changes.join('; ')}. ` +
+      'Put that back, or leave out --resume to start again.',
+    { file },
+  );
+}
+
+function settingChanges(path: string, earlier: unknown, now: unknown): string[] {
+  if (isDeepStrictEqual(earlier, now)) return [];
+  if (!(earlier instanceof Object && now instanceof Object)) {
+    return [`the setting ${path} was ${earlier ?? 'not given'}, and is now ${now ?? 'not given'}`];
+  }
+  const [before, after] = [earlier, now].map((part) => new Map(Object.entries(part)));
+  return [...new Set([...before.keys(), ...after.keys()])].flatMap((key) =>
+    settingChanges(path ? `${path}.${key}` : key, before.get(key), after.get(key)),
+  );
+}
+
+function describeCases({ table, sample, grid = [] }: Cases): object {
+  const describeRange = ({ name, from, to, scale = 'linear' }: Range): object => {
+    return { name, from, to, scale };
+  };
+  const describeList = (name: string, values: ArrayLike<number>): object =>
+    values.length > LONGEST_LIST
+      ? { name, count: values.length, sha256: sha256([Float64Array.from(values)]) }
+      : { name, values: Array.from(values) };
+  const describeAxis = (axis: Axis): object =>
+    'values' in axis
+      ? describeList(axis.name, axis.values)
+      : { ...describeRange(axis), count: axis.count };
+  return {
+    table: table && [...table].map(([name, values]) => describeList(name, values)),
+    sample: sample && {
+      ranges: sample.ranges.map(describeRange),
+      count: sample.count,
+      method: sample.method ?? SAMPLINGS[0],
+      seed: sample.seed ?? 0,
+    },
+    grid: grid.map(describeAxis),
+  };
+}
+
+function sha256(parts: readonly NodeJS.ArrayBufferView[]): string {
+  return parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest('hex');
+}

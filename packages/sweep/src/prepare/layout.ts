@@ -1,0 +1,45 @@
+import { InputError, outputGrid } from '@couplet/core';
+import { quote } from '@couplet/engine/internal';
+import type { Job } from '../job.js';
+import { recordLayout } from '../record.js';
+import type { TableLayout } from '../results/table.js';
+
+/** The cells of one case's rows. A case is held in memory whole. */
+const MOST_CELLS = 1e7;
+
+/** The table of a job's results. Throws if two columns would have one name, or a case is too big. */
+export function tableLayout(job: Job): TableLayout {
+  const { varied, columns, metrics, settings } = job;
+  const { time, outputStep } = settings;
+  const grid = outputStep === undefined ? undefined : outputGrid(time, outputStep);
+  const names = [
+    'case',
+    ...varied,
+    'status',
+    ...(grid ? ['time'] : []),
+    ...columns,
+    ...metrics.map(({ name }) => name),
+  ];
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name)) {
+      throw new InputError(
+        `The results would have two columns named ${quote(name)}. Rename the metric or parameter.`,
+      );
+    }
+    seen.add(name);
+  }
+  if (grid && grid.count * names.length > MOST_CELLS) {
+    throw new InputError(
+      `An output step of ${outputStep} gives each case ${grid.count} rows of ${names.length} ` +
+        `columns, and the limit is ${MOST_CELLS.toExponential()} cells. Take a larger step.`,
+    );
+  }
+  return {
+    names,
+    statusColumn: 1 + varied.length,
+    rowsPerCase: grid?.count ?? 1,
+    times: grid && Float64Array.from({ length: grid.count }, (_, row) => grid.at(row)),
+    record: recordLayout(job),
+  };
+}

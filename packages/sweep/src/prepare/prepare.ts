@@ -1,0 +1,107 @@
+import { InputError } from '@couplet/core';
+import { resolveSettings, type Model, type Settings } from '@couplet/engine';
+import { loadSolver, quote, unknownName } from '@couplet/engine/internal';
+import { checkCases } from '../cases/check.js';
+import { caseSource, type CaseSource } from '../cases/source.js';
+import type { Job } from '../job.js';
+import { BACKENDS, type Backend, type SweepOptions } from '../options.js';
+import type { TableLayout } from '../results/table.js';
+import type { Engine } from '../run/chunk.js';
+import type { Hosting } from '../unfused/runner.js';
+import { tableLayout } from './layout.js';
+import { checkMetric, parseMetric } from './metrics.js';
+import { postable } from './postable.js';
+import { findColumns, jacobiWarnings } from './probe.js';
+
+const MOST_THREADS = 1024;
+
+/** A sweep whose input has been checked. */
+export interface Prepared {
+  readonly job: Job;
+  readonly source: CaseSource;
+  readonly layout: TableLayout;
+  readonly hosting: Hosting;
+  readonly warnings: readonly string[];
+}
+
+/** How a sweep's cases are computed. */
+export interface Plan {
+  readonly engine: Engine;
+  readonly backend: Backend;
+  readonly unfusedReason?: string;
+  readonly adapter?: string;
+  readonly notes: readonly string[];
+}
+
+/** Checks the options against the model. */
+export async function prepare(
+  model: Model,
+  options: SweepOptions,
+  hosting: Hosting,
+): Promise<Prepared> {
+  const settings = resolveSettings(model, options);
+  checkCases(options.cases, settings.parameters);
+  const source = caseSource(options.cases);
+  checkOptions(options, source.names);
+  const metrics = (options.metrics ?? []).map(parseMetric);
+
+  const probed = { model, settings, source, hosting };
+  const columns = await findColumns(probed);
+  for (const metric of metrics) checkMetric(metric, columns);
+  const job = { model, settings, varied: source.names, columns, metrics };
+  const layout = tableLayout(job);
+  const warnings = [...(model.warnings ?? []), ...(await jacobiWarnings(probed))];
+  return { job, source, layout, hosting, warnings };
+}
+
+/** Compiles the kernel, or falls to the unfused runner. */
+export async function plan(
+  { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
+  options: { backend: Backend | 'auto'; cases: number; threads: number },
+): Promise<Plan> {
+  const { planKernel } = await import('../kernel/index.js');
+  const planned = await planKernel(job, options);
+  if (planned.fused) {
+    const { kernel, backend, adapter, notes } = planned;
+    return { engine: { kernel }, backend, adapter, notes };
+  }
+  return {
+    engine: { ...postable(job), hosting },
+    backend: 'js',
+    unfusedReason: planned.reason,
+    notes: await solverNotes(job.settings),
+  };
+}
+
+/** Throws unless this is a number of threads. */
+export function checkThreads(threads: number | undefined): void {
+  if (threads === undefined) return;
+  if (Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS) return;
+  throw new InputError(
+    `The number of threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}.`,
+  );
+}
+
+/** Loading the solver here also makes a bad one an error of the sweep, and not of every case. */
+async function solverNotes(settings: Settings): Promise<string[]> {
+  const { kernels } = await loadSolver(settings);
+  return settings.kernels === 'float64' ? [] : [`Vector kernels: ${kernels}.`];
+}
+
+function checkOptions(options: SweepOptions, varied: readonly string[]): void {
+  const { set = {}, resume, out, queue, backend = 'auto', threads } = options;
+  if (backend !== 'auto' && !BACKENDS.includes(backend)) {
+    throw new InputError(unknownName('back end', backend, ['auto', ...BACKENDS]));
+  }
+  checkThreads(threads);
+  const both = Object.keys(set).find((name) => varied.includes(name.normalize()));
+  if (both !== undefined) {
+    throw new InputError(`The parameter ${quote(both)} is both set and varied. Choose one.`);
+  }
+  if (resume && out === undefined) {
+    throw new InputError('--resume needs the --out of the sweep that it goes on with.');
+  }
+  if (queue !== undefined && backend === 'gpu') {
+    throw new InputError('The gpu back end runs on this machine only, not through a queue.');
+  }
+}

@@ -1,0 +1,95 @@
+import { analyseLoops, columnsOf, InputError, SystemFault, type SystemGroup } from '@couplet/core';
+import type { Model, Settings } from '@couplet/engine';
+import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
+import type { CaseSource } from '../cases/source.js';
+import type { Hosting } from '../unfused/runner.js';
+import { hasBlackBoxes } from './code.js';
+
+/** Where among the cases a probe looks. */
+const SPREAD = [0, 1, 0.5, 0.25, 0.75];
+
+/** A sweep whose systems are looked at before it starts. */
+export interface Probed {
+  readonly model: Model;
+  readonly settings: Settings;
+  readonly source: CaseSource;
+  readonly hosting: Hosting;
+}
+
+/** Every state and output. A black box tells them only once it runs, which one case may prevent. */
+export async function findColumns(sweep: Probed): Promise<string[]> {
+  const { model, settings } = sweep;
+  if (!hasBlackBoxes(model)) {
+    const namesOf = (list: readonly { name: string }[]): string[] => list.map(({ name }) => name);
+    return columnsOf(
+      model.systems.map((spec) => ({
+        name: spec.name,
+        states: spec.kind === 'equations' ? namesOf(spec.states) : [],
+        outputs: 'outputs' in spec ? namesOf(spec.outputs) : [],
+      })),
+    );
+  }
+  const errors: unknown[] = [];
+  for (const parameters of [...spreadCases(sweep), settings.parameters]) {
+    try {
+      return await withSystems(sweep, parameters, ({ members }) => columnsOf(members));
+    } catch (error) {
+      if (!isDueToCase(error)) throw error;
+      errors.push(error);
+    }
+  }
+  throw errors[0];
+}
+
+/** The warning against the `jacobi` scheme, for the strongest loop of a few cases. */
+export async function jacobiWarnings(sweep: Probed): Promise<string[]> {
+  const { model, settings } = sweep;
+  if (settings.scheme !== 'jacobi' || model.connections.length === 0) return [];
+  const { startSolver: solver } = await loadSolver(settings);
+  const options = { ...settings, solver, connections: model.connections };
+  let largest = 0;
+  for (const parameters of spreadCases(sweep)) {
+    try {
+      const analysis = await withSystems(sweep, parameters, (group) =>
+        analyseLoops(group, options),
+      );
+      if (analysis.loops.length === 0) break;
+      largest = Math.max(largest, analysis.spectralRadius ?? 0);
+    } catch (error) {
+      // The sweep itself reports that case.
+      if (!isDueToCase(error)) throw error;
+    }
+  }
+  const warning = jacobiWarning(largest);
+  return warning === undefined ? [] : [warning];
+}
+
+/** The varied parameters of one case, by name. */
+export function caseParameters(source: CaseSource, index: number): Map<string, number> {
+  const values = source.parametersOf(index, 1);
+  return new Map(source.names.map((name, column) => [name, values[column]]));
+}
+
+function spreadCases({ settings, source }: Probed): ReadonlyMap<string, number>[] {
+  const indices = new Set(SPREAD.map((share) => Math.round(share * (source.count - 1))));
+  return [...indices].map(
+    (index) => new Map([...settings.parameters, ...caseParameters(source, index)]),
+  );
+}
+
+function isDueToCase(error: unknown): boolean {
+  return error instanceof SystemFault || error instanceof InputError;
+}
+
+async function withSystems<Result>(
+  { model, settings, hosting }: Probed,
+  parameters: ReadonlyMap<string, number>,
+  look: (group: SystemGroup) => Result,
+): Promise<Result> {
+  const systems = await openSystems(model, { ...settings, parameters }, { ...hosting, cores: 1 });
+  try {
+    return look(systems.group);
+  } finally {
+    await systems.close();
+  }
+}

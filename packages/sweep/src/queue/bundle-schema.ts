@@ -1,0 +1,109 @@
+import { SCHEMES } from '@couplet/core';
+import { KERNELS } from '@couplet/engine/internal';
+import { INTEGRATORS } from '@couplet/integrators';
+import { deserialize } from 'node:v8';
+import { z } from 'zod';
+import { REDUCTIONS } from '../job.js';
+import { BACKENDS } from '../options.js';
+import { formulasOf } from '../prepare/postable.js';
+import type { Bundle } from './bundle.js';
+
+// A worker compiles a job that no model loader has seen, so a number must be known to be a number.
+const number = z.custom<number>((value) => typeof value === 'number');
+const names = z.array(z.string());
+const parameters = z.map(z.string(), number);
+const time = z.object({ start: number, stop: number, step: number });
+const port = z.object({ system: z.string(), name: z.string() });
+
+/** Formulas share nodes, so they are checked node by node and not by descent. */
+const formula = z.object({ kind: z.string() });
+const node = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('number'), value: number }),
+  z.object({ kind: z.literal('symbol'), name: z.string() }),
+  z.object({
+    kind: z.literal('operation'),
+    operator: z.string().regex(/^[a-z]+\d*$/),
+    operands: z.array(formula),
+  }),
+]);
+
+const integrator = z.object({
+  method: z.enum(INTEGRATORS).optional(),
+  tolerance: number.optional(),
+  step: number.optional(),
+});
+
+const system = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('equations'),
+    name: z.string(),
+    inputs: names,
+    states: z.array(z.object({ name: z.string(), start: formula, derivative: formula })),
+    outputs: z.array(z.object({ name: z.string(), expression: formula })),
+    integrator,
+  }),
+  z.object({
+    kind: z.literal('table'),
+    name: z.string(),
+    interpolation: z.enum(['linear', 'hold', 'cubic']),
+    times: z.instanceof(Float64Array),
+    outputs: z.array(z.object({ name: z.string(), values: z.instanceof(Float64Array) })),
+  }),
+  z.object({ kind: z.enum(['fmu', 'module']), name: z.string(), path: z.string() }),
+]);
+
+const job = z.object({
+  model: z.object({
+    file: z.string(),
+    time,
+    parameters,
+    systems: z.array(system),
+    connections: z.array(
+      z.object({ input: port, output: port, gain: number.optional(), offset: number.optional() }),
+    ),
+  }),
+  settings: z.object({
+    time,
+    parameters,
+    scheme: z.enum(SCHEMES),
+    solver: z.string(),
+    solverOptions: z.record(z.string(), z.union([number, z.string(), z.boolean()])),
+    kernels: z.enum(KERNELS),
+    tolerance: z.object({ absolute: number, relative: number }),
+    accuracy: number.optional(),
+    integrator: z.enum(INTEGRATORS).optional(),
+    outputStep: number.optional(),
+  }),
+  varied: names,
+  columns: names,
+  metrics: z.array(
+    z.object({ name: z.string(), reduction: z.enum(REDUCTIONS), column: z.string() }),
+  ),
+});
+
+const bundle = z.object({
+  nodes: z.array(node),
+  job,
+  backend: z.enum(BACKENDS),
+  wanted: z.object({ csv: z.boolean(), rows: z.boolean() }),
+  timeout: number.optional(),
+  files: z.map(z.string(), z.instanceof(Uint8Array)),
+  hasSolverFile: z.boolean(),
+});
+
+/** The bundle in these bytes. Throws if they are anything else. */
+export function readBundle(bytes: Buffer): Bundle {
+  const read = deserialize(bytes) as Bundle;
+  if (bundle.safeParse(read).success && hasOnlyListedNodes(read)) return read;
+  throw new Error('The queue holds something that is not a model.');
+}
+
+/** Operands come before their operation, which also rules out a formula that contains itself. */
+function hasOnlyListedNodes({ nodes, job }: Bundle): boolean {
+  const listed = new Set<unknown>();
+  for (const next of nodes) {
+    if (next.kind === 'operation' && !next.operands.every((one) => listed.has(one))) return false;
+    listed.add(next);
+  }
+  return job.model.systems.flatMap(formulasOf).every((root) => listed.has(root));
+}

@@ -1,0 +1,93 @@
+import type { Cases } from '../cases/cases.js';
+import { caseSource, type CaseSource } from '../cases/source.js';
+import type { CaseFault, CaseRunner } from '../job.js';
+import type { CompiledKernel } from '../kernel/index.js';
+import type { PostableJob } from '../prepare/postable.js';
+import { formatRows } from '../results/csv-rows.js';
+import { rowsOf, type TableLayout } from '../results/table.js';
+import type { Pulse } from '../unfused/pulse.js';
+import type { Hosting } from '../unfused/runner.js';
+import { tallyRecords, type Tally } from './tally.js';
+
+/** What computes the cases. */
+export type Engine =
+  { readonly kernel: CompiledKernel } | (PostableJob & { readonly hosting: Hosting });
+
+/** The forms in which a chunk's rows are wanted. */
+export interface Wanted {
+  readonly csv: boolean;
+  readonly rows: boolean;
+}
+
+/** All that a thread needs to work on a sweep. It can be posted. */
+export interface ChunkSetup {
+  readonly engine: Engine;
+  readonly layout: TableLayout;
+  readonly wanted: Wanted;
+  /** Without them, each task brings its parameters. */
+  readonly cases?: Cases;
+}
+
+/** Consecutive cases to run. */
+export interface ChunkTask {
+  readonly first: number;
+  readonly count: number;
+  readonly parameters?: Float64Array;
+  /** The cases, counted from `first`, that have taken a thread down with them. */
+  readonly lost?: ReadonlyMap<number, CaseFault>;
+}
+
+/** The results of a task. A form that was not wanted is empty. */
+export interface Chunk {
+  readonly first: number;
+  readonly tally: Tally;
+  /** What it took to make, without any wait. */
+  readonly seconds: number;
+  readonly csv: Uint8Array;
+  readonly rows: Float64Array;
+}
+
+/** Makes cases, runs them and formats their rows, on the calling thread. */
+export class ChunkMaker {
+  private readonly source: CaseSource | undefined;
+
+  private constructor(
+    private readonly setup: ChunkSetup,
+    readonly runner: CaseRunner,
+  ) {
+    this.source = setup.cases && caseSource(setup.cases);
+  }
+
+  static async open(setup: ChunkSetup, pulse?: Pulse): Promise<ChunkMaker> {
+    const { engine } = setup;
+    // A thread loads one or the other, and its start counts against the whole sweep.
+    if ('kernel' in engine) {
+      const { loadKernel } = await import('../kernel/load.js');
+      return new ChunkMaker(setup, await loadKernel(engine.kernel));
+    }
+    const { unfusedRunner } = await import('../unfused/runner.js');
+    return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, pulse));
+  }
+
+  async make(task: ChunkTask): Promise<Chunk> {
+    const began = performance.now();
+    const { layout, wanted } = this.setup;
+    const { first, count } = task;
+    const parameters = task.parameters ?? this.source?.parametersOf(first, count);
+    if (!parameters) throw new Error('A task came without its parameters.');
+    if (task.lost) this.runner.skip?.(task.lost);
+    const records = await this.runner.run(parameters, count);
+    const tally = tallyRecords(this.runner, { first, count, records, width: layout.record.width });
+    const rows =
+      wanted.csv || wanted.rows
+        ? rowsOf(layout, { first, count, parameters, records })
+        : new Float64Array();
+    return {
+      first,
+      tally,
+      csv: wanted.csv ? formatRows(layout, rows) : new Uint8Array(),
+      rows: wanted.rows ? rows : new Float64Array(),
+      seconds: (performance.now() - began) / 1000,
+    };
+  }
+}

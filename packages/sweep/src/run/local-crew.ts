@@ -1,0 +1,115 @@
+import { setImmediate } from 'node:timers/promises';
+import { inSharedMemory } from '../cases/source.js';
+import type { Job } from '../job.js';
+import { runsCode } from '../prepare/code.js';
+import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
+import type { Crew, Work } from './crew.js';
+import type { Scheduler } from './scheduler.js';
+import { Thread, THREAD_DEPTH } from './thread.js';
+
+/** A thread repays its start if there is this much work for it. */
+const WORTH_A_THREAD_SECONDS = 0.2;
+/** About what the fastest kernel takes for one macro-step of one state. */
+const STATE_STEP_SECONDS = 1e-8;
+/** The first chunks mostly measure the JIT compiler. */
+const WARM_UP_SECONDS = 0.02;
+/** The calling thread leaves longer chunks to the others, so that it can keep them fed. */
+const LONG_CHUNK_SECONDS = 0.5;
+
+/**
+ * The threads of this machine. The calling thread is one of them, and starts the others once the
+ * work is known to repay it. Users' code may block or end a thread, so it never runs on that one.
+ */
+export class LocalCrew implements Crew {
+  readonly chunkSeconds = 0.03;
+  private readonly others: Promise<Thread>[] = [];
+  private employed = 0;
+  private own: ChunkMaker | undefined;
+  private ownSeconds = 0;
+  private hasRetired = false;
+  private shared: ChunkSetup | undefined;
+
+  constructor(private mostThreads: number) {}
+
+  get threads(): number {
+    return this.others.length + (this.own && !this.hasRetired ? 1 : 0);
+  }
+
+  /** Starts the threads that are sure to be needed, so that they load while the kernel compiles. */
+  async anticipate({ settings, columns }: Job, cases: number): Promise<void> {
+    const { start, stop, step } = settings.time;
+    const seconds = cases * ((stop - start) / step) * columns.length * STATE_STEP_SECONDS;
+    this.startThreads(Math.min(this.threadsWorth(seconds), cases) - 1);
+    await Promise.all(this.others);
+  }
+
+  async open({ job, backend, setup }: Work): Promise<void> {
+    if (backend === 'gpu') this.mostThreads = 1;
+    const cases = this.mostThreads > 1 ? inSharedMemory(setup.cases) : setup.cases;
+    this.shared = { ...setup, cases };
+    if (!runsCode(job)) this.own = await ChunkMaker.open(this.shared);
+  }
+
+  serve(scheduler: Scheduler): void {
+    const { own } = this;
+    if (own) {
+      const run = (task: ChunkTask): Promise<Chunk> => this.makeHere(own, task, scheduler);
+      void scheduler.addSlot(run, () => !this.hasRetired);
+    } else this.startThreads(Math.min(this.mostThreads, scheduler.remaining));
+    this.employThreads(scheduler);
+  }
+
+  async notes(): Promise<readonly string[]> {
+    return (await this.own?.runner.notes?.()) ?? [];
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.others.map(async (thread) => (await thread).stop()));
+    await this.own?.runner.dispose?.();
+  }
+
+  private async makeHere(own: ChunkMaker, task: ChunkTask, scheduler: Scheduler): Promise<Chunk> {
+    // Lets in the other threads' results, timers and Ctrl-C.
+    await setImmediate();
+    if (scheduler.isOver) throw new Error('The sweep is over.');
+    const chunk = await own.make(task);
+    this.ownSeconds += chunk.seconds;
+    if (this.ownSeconds > WARM_UP_SECONDS && this.mostThreads > 1 && scheduler.remaining > 0) {
+      this.hasRetired = chunk.seconds > LONG_CHUNK_SECONDS;
+      const secondsLeft = (scheduler.remaining * chunk.seconds) / task.count;
+      const wanted = Math.min(this.threadsWorth(secondsLeft), scheduler.remaining);
+      this.startThreads(this.hasRetired ? wanted : wanted - 1);
+      this.employThreads(scheduler);
+    }
+    return chunk;
+  }
+
+  private threadsWorth(seconds: number): number {
+    return Math.min(this.mostThreads, 1 + Math.floor(seconds / WORTH_A_THREAD_SECONDS));
+  }
+
+  private startThreads(count: number): void {
+    while (this.others.length < count) this.others.push(Thread.start());
+  }
+
+  private employThreads(scheduler: Scheduler): void {
+    for (const thread of this.others.slice(this.employed)) {
+      this.employ(thread, scheduler).catch(scheduler.fail);
+    }
+    this.employed = this.others.length;
+  }
+
+  private async employ(starting: Promise<Thread>, scheduler: Scheduler): Promise<void> {
+    const thread = await starting;
+    await thread.open(this.shared);
+    if (!this.own) {
+      await scheduler.addSlot((task) => thread.makeGuarded(task));
+      return;
+    }
+    const make = (task: ChunkTask): Promise<Chunk> => thread.make(task);
+    void scheduler.addSlot(make);
+    // Chunks that wait in one thread cannot go to another, so only short ones may.
+    const mayWait = (): boolean => !this.hasRetired && scheduler.nextSeconds() < LONG_CHUNK_SECONDS;
+    for (let slot = 1; slot < THREAD_DEPTH; slot++) void scheduler.addSlot(make, mayWait);
+  }
+}

@@ -1,0 +1,88 @@
+import type { CaseRunner } from '../job.js';
+import { FIELD, STATUSES, type CaseStatus } from '../record.js';
+
+const LISTED_FAILURES = 5;
+const LISTED_WARNINGS = 20;
+
+/** A case that did not reach the stop time. */
+export interface FailedCase {
+  readonly case: number;
+  readonly status: CaseStatus;
+  /** The last time reached. */
+  readonly time: number;
+  /** When, where and why. The fused kernel gives none: a run of the case does. */
+  readonly message?: string;
+}
+
+/** What a summary needs to know of a run of consecutive cases. It survives JSON. */
+export interface Tally {
+  readonly cases: number;
+  /** How many cases ended in each of `STATUSES`. */
+  readonly statuses: readonly number[];
+  readonly steps: number;
+  readonly integrations: number;
+  readonly inaccurateSteps: number;
+  readonly inaccurateCases: number;
+  /** The first few. */
+  readonly failures: readonly FailedCase[];
+  readonly warnings: readonly string[];
+}
+
+export const EMPTY_TALLY: Tally = {
+  cases: 0,
+  statuses: STATUSES.map(() => 0),
+  steps: 0,
+  integrations: 0,
+  inaccurateSteps: 0,
+  inaccurateCases: 0,
+  failures: [],
+  warnings: [],
+};
+
+/** The tally of the records that a runner has just given. */
+export function tallyRecords(
+  runner: CaseRunner,
+  chunk: { first: number; count: number; records: Float64Array; width: number },
+): Tally {
+  const { first, count, records, width } = chunk;
+  const statuses = STATUSES.map(() => 0);
+  const failures: FailedCase[] = [];
+  const sums = { steps: 0, integrations: 0, inaccurateSteps: 0, inaccurateCases: 0 };
+  for (let index = 0, start = 0; index < count; index++, start += width) {
+    const status = records[start + FIELD.status];
+    const inaccurateSteps = records[start + FIELD.inaccurateSteps];
+    statuses[status]++;
+    sums.steps += records[start + FIELD.steps];
+    sums.integrations += records[start + FIELD.integrations];
+    sums.inaccurateSteps += inaccurateSteps;
+    if (inaccurateSteps > 0) sums.inaccurateCases++;
+    if (status === 0 || failures.length === LISTED_FAILURES) continue;
+    failures.push({
+      case: first + index,
+      status: STATUSES[status],
+      time: records[start + FIELD.time],
+      message: runner.messageOf?.(index),
+    });
+  }
+  const warnings = runner.warnings?.().slice(0, LISTED_WARNINGS) ?? [];
+  return { cases: count, statuses, ...sums, failures, warnings };
+}
+
+/** The tally of some cases and of those that follow them. */
+export function addTallies(earlier: Tally, later: Tally): Tally {
+  return {
+    cases: earlier.cases + later.cases,
+    statuses: earlier.statuses.map((count, status) => count + later.statuses[status]),
+    steps: earlier.steps + later.steps,
+    integrations: earlier.integrations + later.integrations,
+    inaccurateSteps: earlier.inaccurateSteps + later.inaccurateSteps,
+    inaccurateCases: earlier.inaccurateCases + later.inaccurateCases,
+    failures: [...earlier.failures, ...later.failures].slice(0, LISTED_FAILURES),
+    warnings: [...new Set([...earlier.warnings, ...later.warnings])].slice(0, LISTED_WARNINGS),
+  };
+}
+
+/** How many of the cases failed. */
+export function failedIn({ cases, statuses }: Tally): number {
+  return cases - statuses[0];
+}

@@ -1,0 +1,32 @@
+// The tasks of a pool thread. Piscina may overlap them, so each waits for the one before it.
+import { workerData } from 'node:worker_threads';
+import { Pulse } from '../unfused/pulse.js';
+import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
+
+const pulse = new Pulse(workerData as SharedArrayBuffer);
+let maker: ChunkMaker | undefined;
+let last: Promise<unknown> = Promise.resolve();
+
+function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  const result = last.then(work, work);
+  last = result;
+  return result;
+}
+
+/** Frees the runner, and opens the next sweep's if there is one. */
+export function open(setup: ChunkSetup | undefined): Promise<void> {
+  return inTurn(async () => {
+    const earlier = maker;
+    maker = undefined;
+    await earlier?.runner.dispose?.();
+    maker = setup && (await ChunkMaker.open(setup, pulse));
+  });
+}
+
+/** Piscina loads the default export as the thread starts. */
+export default function make(task: ChunkTask): Promise<Chunk> {
+  return inTurn(async () => {
+    if (!maker) throw new Error('The thread has no sweep open.');
+    return maker.make(task);
+  });
+}

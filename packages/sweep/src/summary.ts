@@ -1,0 +1,46 @@
+import type { CaseSource } from './cases/source.js';
+import type { SweepSummary } from './options.js';
+import type { Plan } from './prepare/prepare.js';
+import { caseParameters } from './prepare/probe.js';
+import { STATUSES } from './record.js';
+import { failedIn, type Tally } from './run/tally.js';
+
+/** The summary of the cases in `tally`. */
+export function summarise(
+  tally: Tally,
+  source: CaseSource,
+  { backend, unfusedReason, adapter }: Plan,
+  rest: Pick<SweepSummary, 'resumed' | 'threads' | 'seconds' | 'notes' | 'warnings'>,
+): SweepSummary {
+  const failed = failedIn(tally);
+  const whole = failed > 0 ? 'failed' : 'ok';
+  const counts = STATUSES.map((status, index) => [status, tally.statuses[index]] as const);
+  return {
+    status: tally.cases < source.count ? 'interrupted' : whole,
+    cases: source.count,
+    finished: tally.cases,
+    failed,
+    backend,
+    fused: unfusedReason === undefined,
+    ...(unfusedReason !== undefined && { unfusedReason }),
+    ...(adapter !== undefined && { adapter }),
+    statuses: Object.fromEntries(counts.filter(([, count]) => count > 0)),
+    failures: tally.failures.map((failure) => ({
+      ...failure,
+      parameters: Object.fromEntries(caseParameters(source, failure.case)),
+    })),
+    steps: tally.steps,
+    integrations: tally.integrations,
+    inaccurateSteps: tally.inaccurateSteps,
+    ...rest,
+  };
+}
+
+/** The warning that cases missed their accuracy, if any did. */
+export function accuracyWarnings({ inaccurateCases, cases }: Tally): string[] {
+  if (inaccurateCases === 0) return [];
+  return [
+    `In ${inaccurateCases} of ${cases} cases, the accuracy was missed even on the smallest step. ` +
+      'A signal probably jumps there: `couplet run` says when.',
+  ];
+}

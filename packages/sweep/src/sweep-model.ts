@@ -1,0 +1,181 @@
+import type { Model } from '@couplet/engine';
+import { prepareResultPath, unpackModel, Warnings } from '@couplet/engine/internal';
+import { availableParallelism } from 'node:os';
+import type { SweepOptions, SweepSummary } from './options.js';
+import { checkSameSweep, identityOf, type Identity } from './prepare/identity.js';
+import { plan, prepare, type Prepared } from './prepare/prepare.js';
+import type { Checkpoint } from './results/draft.js';
+import { Store, type FinishedMetadata } from './results/store.js';
+import { columnsOfRows } from './results/table.js';
+import { chunkPolicy } from './run/chunk-size.js';
+import type { Chunk } from './run/chunk.js';
+import type { Crew } from './run/crew.js';
+import { LocalCrew } from './run/local-crew.js';
+import { Scheduler } from './run/scheduler.js';
+import { addTallies, EMPTY_TALLY } from './run/tally.js';
+import { accuracyWarnings, summarise } from './summary.js';
+
+/** The result file, and what of the same sweep it holds already. */
+interface Output {
+  readonly store: Store;
+  readonly identity: Identity;
+  readonly unfinished?: Checkpoint | undefined;
+  readonly finished?: FinishedMetadata | undefined;
+}
+
+/**
+ * Runs a model over many cases, and streams the results in case order to `out` and `onResults`.
+ * Failed cases are reported in the summary. Throws `InputError` for bad input, `OutputError` if
+ * the results cannot be written and `QueueError` if Redis is lost. Those two can be resumed.
+ */
+export async function sweepModel(model: Model, options: SweepOptions): Promise<SweepSummary> {
+  const began = performance.now();
+  const { workers, timeout } = options;
+  const fmus = await unpackModel(model);
+  try {
+    const prepared = await prepare(model, options, { workers, timeout, fmuFolder: fmus.folder });
+    return await new Sweep(prepared, options, began).run();
+  } finally {
+    fmus.remove();
+  }
+}
+
+class Sweep {
+  private readonly warnings: Warnings;
+  private readonly threads: number;
+
+  constructor(
+    private readonly prepared: Prepared,
+    private readonly options: SweepOptions,
+    private readonly began: number,
+  ) {
+    this.warnings = new Warnings(prepared.warnings, options.onWarning);
+    this.threads = options.threads ?? availableParallelism();
+  }
+
+  async run(): Promise<SweepSummary> {
+    const { out } = this.options;
+    if (out === undefined) return this.compute(undefined);
+    const { job, layout } = this.prepared;
+    const format = prepareResultPath(out, [job.model.file, ...job.model.files]);
+    const store = await Store.open(out, format, layout);
+    try {
+      const output = await this.findEarlier(store);
+      return await (output.finished ? this.recall(store, output.finished) : this.compute(output));
+    } finally {
+      await store.close();
+    }
+  }
+
+  private async findEarlier(store: Store): Promise<Output> {
+    const { cases, resume, backend = 'auto' } = this.options;
+    const identity = await identityOf(this.prepared.job, cases);
+    if (!resume) {
+      const warning = await store.checkRestart();
+      if (warning) this.warnings.add(warning);
+      return { store, identity };
+    }
+    const unfinished = await store.unfinished();
+    const finished = unfinished ? undefined : await store.finished();
+    const earlier = unfinished?.metadata ?? finished;
+    if (earlier) checkSameSweep(earlier, { ...identity, backend }, store.out);
+    else this.warnings.add(`${store.out} has no sweep to resume, so this one starts at case 0.`);
+    return { store, identity, unfinished, finished };
+  }
+
+  /** Gives the results and the summary of a sweep that has finished before. */
+  private async recall(store: Store, { summary }: FinishedMetadata): Promise<SweepSummary> {
+    await this.announce(store.finishedRows());
+    summary.warnings.forEach(this.warnings.add);
+    const warnings = this.warnings.all;
+    return { ...summary, resumed: summary.cases, threads: 0, seconds: this.seconds(), warnings };
+  }
+
+  private async compute(output: Output | undefined): Promise<SweepSummary> {
+    const crew = await this.hireCrew();
+    let summary: SweepSummary;
+    try {
+      summary = await this.computeWith(crew, output);
+    } finally {
+      await crew.close();
+    }
+    if (summary.status !== 'interrupted') await output?.store.finish(summary);
+    return { ...summary, seconds: this.seconds() };
+  }
+
+  private async hireCrew(): Promise<Crew> {
+    const { queue } = this.options;
+    if (queue === undefined) return new LocalCrew(this.threads);
+    const { QueueCrew } = await import('./queue/queue-crew.js');
+    return QueueCrew.connect(queue, this.options.onWarning);
+  }
+
+  private async computeWith(crew: Crew, output: Output | undefined): Promise<SweepSummary> {
+    const { job, source, layout } = this.prepared;
+    const { cases, signal, onResults, onProgress } = this.options;
+    const { store, unfinished } = output ?? {};
+    let tally = unfinished?.tally ?? EMPTY_TALLY;
+    const resumed = tally.cases;
+
+    await crew.anticipate?.(job, source.count - resumed);
+    const planned = await plan(this.prepared, {
+      // Back ends round differently, and `auto` may choose another for fewer cases.
+      backend: unfinished?.metadata.backend ?? this.options.backend ?? 'auto',
+      cases: source.count,
+      threads: this.threads,
+    });
+    const { engine, backend } = planned;
+    const wanted = {
+      csv: store?.format === 'csv',
+      rows: store?.format === 'parquet' || onResults !== undefined,
+    };
+    await crew.open({ job, backend, setup: { engine, layout, wanted, cases } });
+    await this.announce(unfinished && store?.unfinishedRows(unfinished));
+    if (!signal?.aborted) await output?.store.begin({ ...output.identity, backend }, unfinished);
+
+    const write = async (chunk: Chunk): Promise<void> => {
+      await store?.append(chunk);
+      tally = addTallies(tally, chunk.tally);
+      tally.warnings.forEach(this.warnings.add);
+      await onResults?.(columnsOfRows(layout, chunk.rows));
+      onProgress?.(tally.cases, source.count);
+    };
+    const policy = chunkPolicy('kernel' in engine ? backend : undefined, layout, crew.chunkSeconds);
+    const scheduler = new Scheduler({ first: resumed, end: source.count, policy, write, signal });
+    onProgress?.(resumed, source.count);
+    if (!scheduler.isOver) crew.serve(scheduler);
+    await scheduler.ended;
+
+    [...tally.warnings, ...accuracyWarnings(tally)].forEach(this.warnings.add);
+    return summarise(tally, source, planned, {
+      resumed,
+      threads: crew.threads,
+      seconds: this.seconds(),
+      notes: [...planned.notes, ...((await crew.notes?.()) ?? [])],
+      warnings: this.warnings.all,
+    });
+  }
+
+  /** Tells the caller what the results will be, and hands over those of an earlier call. */
+  private async announce(earlierRows: AsyncIterable<Float64Array> | undefined): Promise<void> {
+    const { job, source, layout } = this.prepared;
+    const { onPlan, onResults, signal } = this.options;
+    await onPlan?.({
+      cases: source.count,
+      parameters: source.names,
+      signals: job.columns,
+      metrics: job.metrics.map(({ name }) => name),
+      rowsPerCase: layout.rowsPerCase,
+      parametersOf: source.parametersOf,
+    });
+    if (!onResults || !earlierRows) return;
+    for await (const rows of earlierRows) {
+      if (signal?.aborted) return;
+      await onResults(columnsOfRows(layout, rows));
+    }
+  }
+
+  private seconds(): number {
+    return (performance.now() - this.began) / 1000;
+  }
+}

@@ -1,0 +1,146 @@
+import { coSimulate, InputError, SystemFault } from '@couplet/core';
+import type { CoSimulation, Failure } from '@couplet/core';
+import type { WorkerOptions } from '@couplet/engine';
+import { loadSolver, openSystems, type OpenSystems } from '@couplet/engine/internal';
+import type { CaseFault, CaseRunner, Job } from '../job.js';
+import { hasOutsideSolver } from '../prepare/code.js';
+import { FIELD, recordLayout, STATUSES, type RecordLayout } from '../record.js';
+import { Pulse } from './pulse.js';
+import { Reducer } from './reducer.js';
+
+/** How the systems of unfused cases are hosted. It changes no result. */
+export interface Hosting extends WorkerOptions {
+  readonly fmuFolder?: string;
+}
+
+type Solvers = Awaited<ReturnType<typeof loadSolver>>;
+
+/** A runner that takes each case through the ordinary orchestrator. */
+export async function unfusedRunner(
+  job: Job,
+  hosting: Hosting,
+  pulse = new Pulse(),
+): Promise<CaseRunner> {
+  const solvers = await loadSolver(job.settings);
+  const solver = hasOutsideSolver(job.settings) ? pulse.watch(solvers.solver) : solvers.solver;
+  return new UnfusedRunner(job, hosting, { ...solvers, solver }, pulse);
+}
+
+class UnfusedRunner implements CaseRunner {
+  private readonly layout: RecordLayout;
+  private readonly messages = new Map<number, string>();
+  private readonly warned = new Set<string>();
+  private lost: ReadonlyMap<number, CaseFault> = new Map();
+  private systems: OpenSystems | undefined;
+
+  constructor(
+    private readonly job: Job,
+    private readonly hosting: Hosting,
+    private readonly solvers: Solvers,
+    private readonly pulse: Pulse,
+  ) {
+    this.layout = recordLayout(job);
+  }
+
+  async run(parameters: Float64Array, count: number): Promise<Float64Array> {
+    const { varied, settings } = this.job;
+    const { width } = this.layout;
+    const records = new Float64Array(count * width);
+    this.messages.clear();
+    for (let index = 0; index < count; index++) {
+      const values = new Map(settings.parameters);
+      varied.forEach((name, column) =>
+        values.set(name, parameters[index * varied.length + column]),
+      );
+      const record = records.subarray(index * width, (index + 1) * width);
+      record[FIELD.time] = settings.time.start;
+      this.pulse.runningCase = index;
+      const failure = this.lost.get(index) ?? (await this.runCase(values, record).catch(faultFrom));
+      if (!failure) continue;
+      record[FIELD.status] = STATUSES.indexOf(failure.reason);
+      this.messages.set(index, failure.message);
+    }
+    this.pulse.runningCase = undefined;
+    this.lost = new Map();
+    return records;
+  }
+
+  skip(lost: ReadonlyMap<number, CaseFault>): void {
+    this.lost = lost;
+  }
+
+  messageOf(index: number): string | undefined {
+    return this.messages.get(index);
+  }
+
+  warnings(): readonly string[] {
+    return [...this.warned];
+  }
+
+  async dispose(): Promise<void> {
+    await this.systems?.close();
+  }
+
+  private async runCase(
+    parameters: ReadonlyMap<string, number>,
+    record: Float64Array,
+  ): Promise<Failure | undefined> {
+    const { model, settings, metrics, columns } = this.job;
+    const { group } = await this.freshSystems(parameters);
+    const reducer = new Reducer(this.job);
+    let nextRow = this.layout.trajectory;
+    const keepRow = (_time: number, values: Float64Array): void => {
+      record.set(values, nextRow);
+      nextRow += values.length;
+    };
+    const simulation = coSimulate(group, {
+      ...settings,
+      solver: this.solvers.solver,
+      startSolver: this.solvers.startSolver,
+      connections: model.connections,
+      onRow: settings.outputStep === undefined ? undefined : keepRow,
+      onStep: metrics.length === 0 ? undefined : (step) => reducer.addStep(step),
+      // The orchestrator's only warning is of missed accuracy, and comes once a case.
+      onWarning: () => (record[FIELD.inaccurateSteps] = 1),
+    });
+    try {
+      if (simulation.columns.join('\n') !== columns.join('\n')) {
+        throw new SystemFault('The states or outputs differ from case to case.');
+      }
+      while (simulation.advance());
+    } finally {
+      recordProgress(simulation, record);
+      simulation.dispose();
+    }
+    record.set(simulation.values, this.layout.finals);
+    record.set(reducer.finish(simulation.values), this.layout.metrics);
+    return simulation.failure;
+  }
+
+  /** Opens the systems with the first case that lets it, so that no other values need to work. */
+  private async freshSystems(parameters: ReadonlyMap<string, number>): Promise<OpenSystems> {
+    const { model, settings } = this.job;
+    if (this.systems) await this.systems.reset(parameters);
+    const onWarning = (message: string): void => void this.warned.add(message);
+    // The sweep's own threads already fill the machine.
+    const options = { ...this.hosting, cores: 1, onWarning };
+    this.systems ??= await openSystems(model, { ...settings, parameters }, options);
+    return this.systems;
+  }
+}
+
+function recordProgress({ time, counts }: CoSimulation, record: Float64Array): void {
+  record[FIELD.time] = time;
+  record[FIELD.steps] = counts.steps;
+  record[FIELD.integrations] = counts.integrations;
+}
+
+/** The model has been opened once before, so what is thrown now is due to this case's values. */
+function faultFrom(error: unknown): CaseFault {
+  if (!(error instanceof SystemFault)) {
+    const message = error instanceof InputError ? error.message : String(error);
+    return { reason: 'system-error', message };
+  }
+  const { reason, system, message } = error;
+  return { reason, message: system === undefined ? message : `System ${system}: ${message}` };
+}
