@@ -2,14 +2,13 @@ import { SystemFault } from '@couplet/core';
 import { MessageChannel, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { withLog } from '../systems/recorder.js';
 import { passTurn, sleepWhile, takeLetter, TURN, Waiter, WORD } from './mailbox.js';
-import type { Letter, Mailbox, Vectors } from './mailbox.js';
+import type { Mailbox, Vectors } from './mailbox.js';
 import { REPLY, REQUEST, type AnswerNote } from './protocol.js';
 import type { Ending, Order, StartOrder } from './ward.js';
 
 /** The milliseconds that the supervisor gets to end a worker. */
 const ENDING_TIME = 20_000;
 const LEAVING_TIME = 2000;
-const NO_NEWS: Letter = {};
 
 let lastId = 0;
 
@@ -22,6 +21,8 @@ export class Link {
   vectors: Vectors = { request: sharedVector(REQUEST.inputs), reply: sharedVector(REPLY.outputs) };
   /** Set once the worker has ended. */
   ending: Ending | undefined;
+  /** Whether a call awaits its answer. Ctrl-C can break off the wait at any point. */
+  isBusy = false;
 
   private readonly id = ++lastId;
   private readonly mailbox: Mailbox;
@@ -53,13 +54,14 @@ export class Link {
 
   /** Starts the call that stands in the request. */
   send(note?: unknown): void {
-    // A process's calls pass through the supervisor, which only a message wakes.
-    let letter = this.mode === 'processes' ? NO_NEWS : undefined;
-    if (note !== undefined || this.vectorsAreNew) {
-      letter = { note, vectors: this.vectorsAreNew ? this.vectors : undefined };
-    }
+    const vectors = this.vectorsAreNew ? this.vectors : undefined;
+    const letter = note !== undefined || vectors ? { note, vectors } : undefined;
     this.vectorsAreNew = false;
-    passTurn(this.mailbox, TURN.worker, letter);
+    this.isBusy = true;
+    if (this.mode === 'threads') return passTurn(this.mailbox, TURN.worker, letter);
+    // Only a message wakes the supervisor. It may answer at once, so the turn must pass first.
+    passTurn(this.mailbox, TURN.worker);
+    this.mailbox.port.postMessage(letter);
   }
 
   /** Waits for the answer. Throws `SystemFault` if the worker ends, or takes over `seconds`. */
@@ -70,6 +72,7 @@ export class Link {
         ? this.waiter.waitWhile(TURN.worker, 1000 * seconds)
         : sleepWhile(control, TURN.worker, 1000 * seconds);
     if (isInTime && Atomics.load(control, WORD.turn) === TURN.orchestrator) {
+      this.isBusy = false;
       return takeLetter(this.mailbox)?.note as AnswerNote | undefined;
     }
     const { cause, running, log } = this.end();

@@ -77,7 +77,7 @@ async function automaticMode(spec: SystemSpec, equations: Share['mode']): Promis
 async function isSelfContained(path: string): Promise<boolean> {
   // A file that cannot be read is reported when it is imported.
   const source = await readFile(path, 'utf8').catch(() => '');
-  const rest = source.replace(/\bimport\s*\{[^}]*\}\s*from\s*['"]@couplet\/core['"]/g, '');
+  const rest = source.replace(/\bimport\s*(\{[^}]*\}\s*from\s*|\()['"]@couplet\/core['"]/g, '');
   return !/\b(import|require|process)\b|\bfrom\s*['"]/.test(rest);
 }
 

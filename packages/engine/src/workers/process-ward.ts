@@ -59,7 +59,7 @@ function openNamelessFile(): number {
 /** The orchestrator blocks on shared memory, so this thread reads and writes the socket for it. */
 function relay(mailbox: Mailbox, socket: Duplex, onNote: () => void): void {
   let vectors: Vectors;
-  mailbox.port.on('message', (letter: Letter) => {
+  mailbox.port.on('message', (letter: Letter = {}) => {
     vectors = letter.vectors ?? vectors;
     if (letter.note !== undefined) onNote();
     socket.write(makeFrame(vectors.request, letter.note, vectors.reply.length));

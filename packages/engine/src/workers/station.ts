@@ -30,8 +30,8 @@ export interface StationOptions {
   warn(message: string): void;
 }
 
-/** The seconds that Node gets to start a worker, and that a first `open` gets to load code. */
-const ALLOWANCE = { boot: 120, loading: 2 };
+/** In seconds: for Node to start a worker, for its first `open`, and for a call after Ctrl-C. */
+const ALLOWANCE = { boot: 120, loading: 2, interrupted: 0.3 };
 
 /** The share that the orchestrator integrates itself, while the workers do theirs. */
 export class LocalStation implements Station {
@@ -122,6 +122,7 @@ export class RemoteStation implements Station {
   }
 
   beginClose(): void {
+    if (this.link.isBusy && !this.isFresh) this.abandonCall();
     this.release();
     if (!this.isFresh && !this.link.ending) this.send(CALL.quit);
   }
@@ -129,6 +130,14 @@ export class RemoteStation implements Station {
   finishClose(): void {
     if (!this.isFresh) this.link.awaitExit();
     if (this.link.end().isStuck) this.isStuck = true;
+  }
+
+  private abandonCall(): void {
+    try {
+      this.link.receive(ALLOWANCE.interrupted);
+    } catch {
+      // The worker has been ended, which is all that closing asks for.
+    }
   }
 
   private startWorker(): Link {
