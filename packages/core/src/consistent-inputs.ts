@@ -1,4 +1,5 @@
 import { eachComponentConverged, smallestScale, worstComponent } from './convergence.js';
+import { instantDependencies } from './dependencies.js';
 import { describeStop, type Setback } from './failure.js';
 import { solveWatched, type Monitor } from './monitoring.js';
 import type { Tolerance } from './options.js';
@@ -108,6 +109,7 @@ export class ConsistentInputs {
     const scale = new Float64Array(looped.length);
     const problem: NonlinearProblem = {
       scale,
+      dependencies: () => instantDependencies(this.wiring, looped),
       residual: (values, residual) => {
         for (const [i, input] of looped.entries()) this.inputs[input] = values[i];
         this.group.evaluate(time, this.inputs, this.outputs);

@@ -55,3 +55,6 @@ export function norm(vector: Float64Array): number {
 export function smallestScale({ absolute, relative }: Tolerance): number {
   return absolute > 0 && relative > 0 ? absolute / relative : 1;
 }
+
+/** A scale follows its signal up at once, and down by this factor a step. */
+export const SCALE_DECAY = 0.99;

@@ -1,3 +1,4 @@
+import { stepDependencies } from './dependencies.js';
 import { StepRefused } from './errors.js';
 import { COEFFICIENTS, inputSlope, inputValue, writeHermite, writeLine } from './hermite.js';
 import type { Counts } from './options.js';
@@ -44,6 +45,10 @@ export class Coupling {
   /** The wire of an unknown, be that a value or a slope. */
   wireOf(unknown: number): Wire {
     return this.wiring[this.continuous[unknown % this.continuous.length]];
+  }
+
+  dependencies(): number[][] {
+    return stepDependencies(this.wiring, this.continuous);
   }
 
   /** Goes on from consistent inputs, whose slopes are not known. */

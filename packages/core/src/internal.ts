@@ -1,8 +1,10 @@
 // What the fused kernel shares with the orchestrator. It may change in any release.
 export { RESTART_SIZES, restartSpread, START_TIGHTENING } from './consistent-inputs.js';
-export { smallestScale } from './convergence.js';
+export { SCALE_DECAY, smallestScale } from './convergence.js';
 export { solveOrder, type Stage } from './solve-order.js';
 export { STEP_RULE } from './step-control.js';
-export { SNAP } from './time-grid.js';
+export { countingGrid, SNAP } from './time-grid.js';
 export { wire, type Wire, type Wiring } from './wiring.js';
 export { COEFFICIENTS } from './hermite.js';
+export { instantDependencies, stepDependencies } from './dependencies.js';
+export { checkTimes } from './orchestrator.js';

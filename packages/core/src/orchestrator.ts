@@ -149,7 +149,11 @@ class Orchestrator implements CoSimulation {
   }
 }
 
-function checkTimes({ time, outputStep }: CoSimulationOptions): void {
+/** Refuses times that no run can follow. */
+export function checkTimes({
+  time,
+  outputStep,
+}: Pick<CoSimulationOptions, 'time' | 'outputStep'>): void {
   if (!(Number.isFinite(time.stop - time.start) && time.stop > time.start)) {
     throw new InputError(`the stop time ${time.stop} is not after the start time ${time.start}`);
   }

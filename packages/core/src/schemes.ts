@@ -1,6 +1,7 @@
 import {
   eachComponentConverged,
   normConverged,
+  SCALE_DECAY,
   smallestScale,
   worstComponent,
 } from './convergence.js';
@@ -60,9 +61,6 @@ function published({ coupling }: SchemeContext): Iteration {
   };
 }
 
-/** A scale follows its signal up at once, and down by this factor a step. */
-const SCALE_DECAY = 0.99;
-
 function predictive({ coupling, tolerance }: SchemeContext): Iteration {
   const least = smallestScale(tolerance);
   const scale = new Float64Array(coupling.tried.length);
@@ -100,6 +98,7 @@ class IterativeStepper implements Stepper {
     this.session = solver.open(coupling.tried.length);
     this.problem = {
       scale: iteration.scale,
+      dependencies: () => coupling.dependencies(),
       converged: (unknowns, residual) => iteration.converged(unknowns, residual, tolerance),
       residual: (unknowns, residual) => {
         coupling.couplingResidual(unknowns, residual);

@@ -6,6 +6,11 @@ export interface NonlinearProblem {
   converged(x: Float64Array, residual: Float64Array): boolean;
   /** The typical size of each unknown and its residual. It may differ from solve to solve. */
   readonly scale?: Float64Array;
+  /**
+   * For each residual, the unknowns besides its own that it may depend on, the same in all problems
+   * of a session. A solver can then difference many unknowns in one evaluation.
+   */
+  dependencies?(): readonly (readonly number[])[];
   /** Told the residual's norm at the first guess (iteration 0) and after each iteration. */
   monitor?(iteration: number, residualNorm: number): void;
 }

@@ -3,13 +3,25 @@ import type { TimeSpan } from './options.js';
 /** Times closer than this share of a step count as one, so that rounding leaves no sliver. */
 export const SNAP = 1e-6;
 
-/** `anchor + count × step`, free of drift, and rounded as people write it: 7 × 0.01 is 0.07. */
-export function gridTime(anchor: number, step: number, count: number): number {
-  const perUnit = Math.round(1 / step);
-  if (1 / perUnit !== step) return anchor + count * step;
-  const anchorCount = Math.round(anchor * perUnit);
-  const anchorIsOnGrid = anchorCount / perUnit === anchor && Number.isSafeInteger(anchorCount);
-  return anchorIsOnGrid ? (anchorCount + count) / perUnit : anchor + count / perUnit;
+/** Evenly spaced times, of which number k is anchor + (first + k) / perUnit. */
+export interface CountingGrid {
+  readonly anchor: number;
+  readonly first: number;
+  readonly perUnit: number;
+}
+
+/** Times `step` apart from `start`, free of drift, and rounded as people write them: 0.07. */
+export function countingGrid(start: number, step: number): CountingGrid {
+  const whole = Math.round(1 / step);
+  const perUnit = 1 / whole === step ? whole : 1 / step;
+  const first = Math.round(start * perUnit);
+  const startsOnGrid = first / perUnit === start && Number.isSafeInteger(first);
+  return startsOnGrid ? { anchor: 0, first, perUnit } : { anchor: start, first: 0, perUnit };
+}
+
+export function gridTime(start: number, step: number, count: number): number {
+  const { anchor, first, perUnit } = countingGrid(start, step);
+  return anchor + (first + count) / perUnit;
 }
 
 /** The times of rows of results. */

@@ -16,6 +16,8 @@ export interface Wire {
   readonly held: boolean;
   /** The inputs of the whole model on which the source depends directly. */
   readonly dependsOn: readonly number[];
+  /** All inputs of the source's system, on which the source may depend over a step. */
+  readonly drivenBy: readonly number[];
 }
 
 /** A wire for each input, in order: the paper's extractors and Φ, as indices. */
@@ -25,6 +27,7 @@ interface Source {
   readonly index: number;
   readonly discrete: boolean;
   readonly dependsOn: readonly number[];
+  readonly drivenBy: readonly number[];
 }
 
 function portName({ system, name }: Port): string {
@@ -50,12 +53,13 @@ function sourcesOf(systems: readonly NamedSystem[]): Map<string, Source> {
   let firstInput = 0;
   for (const system of systems) {
     const discrete = new Set(system.discrete);
+    const drivenBy = system.inputs.map((_, input) => firstInput + input);
     for (const [output, name] of system.outputs.entries()) {
-      const feedthrough = system.feedthrough?.[output] ?? [...system.inputs.keys()];
       sources.set(portName({ system: system.name, name }), {
         index: index++,
         discrete: discrete.has(name),
-        dependsOn: feedthrough.map((input) => firstInput + input),
+        dependsOn: system.feedthrough?.[output].map((input) => drivenBy[input]) ?? drivenBy,
+        drivenBy,
       });
     }
     firstInput += system.inputs.length;
@@ -94,6 +98,7 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         offset: connection.offset ?? 0,
         held: source.discrete || discrete.has(name),
         dependsOn: source.dependsOn,
+        drivenBy: source.drivenBy,
       });
     }
   }

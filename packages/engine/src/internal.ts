@@ -19,3 +19,4 @@ export type { OpenOptions, OpenSystems, UnpackedModel, WorkerMode } from './syst
 export { outsideTable } from './systems/table.js';
 export { tablePieces, type BreakKind, type TablePieces } from './systems/table-pieces.js';
 export { loadSolver, type LoadedSolver } from './load-solver.js';
+export { feedthroughOf, resolveIntegrator, switchesOf } from './equations/index.js';

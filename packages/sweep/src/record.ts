@@ -30,7 +30,7 @@ export const FIELD = {
 
 /**
  * Where the rest of a case's results stand in its record. A failed case's final values, metrics,
- * and trajectory rows after its last time mean nothing.
+ * and trajectory rows from its last time on mean nothing.
  */
 export interface RecordLayout {
   readonly finals: number;

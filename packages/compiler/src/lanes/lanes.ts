@@ -126,6 +126,18 @@ export class Lanes {
     }, rows.length);
   }
 
+  /** A new array, filled in all lanes. */
+  arrayOf(length: number, element: (index: Index) => Operand): LaneArray {
+    const array = this.array(length);
+    this.each(length, (index) => array.overwrite(index, element(index)));
+    return array;
+  }
+
+  /** Sets every element of an array, in the active lanes. */
+  assign(array: LaneArray, element: (index: Index) => Operand): void {
+    this.each(array.length, (index) => array.set(index, element(index)));
+  }
+
   /** Combines `term` over 0 to `count` − 1 into `first`. */
   reduce(count: number, first: Operand, term: (soFar: Value, index: Index) => Value): Value {
     const result = this.variable(first);

@@ -118,7 +118,7 @@ export interface Program {
   readonly inputWidth: number;
   readonly outputWidth: number;
   readonly constants: ReadonlyMap<Id, Constant>;
-  /** They outlive calls of procedures. A program assumes nothing of their first contents. */
+  /** They are zero, or false, before the first run, and keep their contents from then on. */
   readonly arrays: readonly ArrayShape[];
   readonly tables: readonly (Float64Array | Int32Array)[];
   /** Each calls only earlier ones. The last is the program. */

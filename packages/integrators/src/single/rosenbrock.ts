@@ -1,6 +1,6 @@
 import { DENSE_CHECK_SHARE } from '../control.js';
 import type { IntegratorCounts, Ode } from '../ode.js';
-import type { RosenbrockTableau } from '../tableaux/index.js';
+import { denseSlopeWeights, type RosenbrockTableau } from '../tableaux/tableau.js';
 import { LuFactors } from './lu.js';
 import { addScaled, stageTime, Stepper } from './stepper.js';
 
@@ -25,12 +25,7 @@ export class RosenbrockStepper extends Stepper {
     this.timeRates = new Float64Array(ode.size);
     this.factors = new LuFactors(ode.size);
     this.defect = new Float64Array(ode.size);
-    this.slopeWeights = tableau.dense.map((row) =>
-      row.reduce(
-        (sum, weight, power) => sum + (power + 1) * weight * DENSE_CHECK_SHARE ** power,
-        0,
-      ),
-    );
+    this.slopeWeights = denseSlopeWeights(tableau, DENSE_CHECK_SHARE);
   }
 
   attempt(start: number, length: number, end: number): void {

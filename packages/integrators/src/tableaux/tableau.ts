@@ -44,3 +44,10 @@ export interface RosenbrockTableau {
 
 /** The coefficients of a method. */
 export type Tableau = ExplicitTableau | RosenbrockTableau;
+
+/** The weight of each stage in the derivative of dense output by θ. */
+export function denseSlopeWeights({ dense }: Tableau, theta: number): number[] {
+  return dense.map((powers) =>
+    powers.reduce((sum, weight, p) => sum + (p + 1) * weight * theta ** p, 0),
+  );
+}

@@ -1,0 +1,225 @@
+import type { Flag, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
+import * as control from '../control.js';
+import type { Tableau } from '../tableaux/index.js';
+import { attemptStep, type Attempt } from './attempt.js';
+import type { LaneFailure, LaneIntegrator, LaneProblem } from './lane-ode.js';
+import { ReplayPlan } from './replay-plan.js';
+import { fastestRate } from './stiffness.js';
+
+/** A lane that has finished its interval waits for at most this many steps of the others. */
+const PATIENCE = 8;
+
+/** How closely to integrate. */
+export interface Accuracy {
+  readonly absolute: number;
+  readonly relative: number;
+  readonly largestStep: number;
+}
+
+/** Takes steps as long as the tolerance allows, each lane its own. */
+export class AdaptiveSteps implements LaneIntegrator {
+  readonly isResumable = true;
+  readonly checksState = false;
+  readonly state: LaneArray;
+  /** The derivatives at `state`, for a method that has them from its last stage. */
+  private readonly rates: LaneArray | undefined;
+  private readonly plan: ReplayPlan | undefined;
+  private readonly isRunning: Flag;
+  private readonly elapsed: Variable;
+  private readonly proposal: Variable;
+  private readonly mostGrowth: Variable;
+  /** Rounds of `PATIENCE` trials, and troubles of two kinds, in this interval. */
+  private readonly rounds: Variable;
+  private readonly jumpSteps: Variable;
+  private readonly nonFiniteTrials: Variable;
+  private readonly safety: number;
+
+  constructor(
+    private readonly problem: LaneProblem,
+    private readonly tableau: Tableau,
+    private readonly accuracy: Accuracy,
+  ) {
+    const { lanes, ode } = problem;
+    const keepsRates = tableau.kind === 'explicit' && tableau.firstSameAsLast;
+    this.state = lanes.array(ode.size);
+    this.rates = keepsRates ? lanes.array(ode.size) : undefined;
+    this.plan = problem.replays ? new ReplayPlan(lanes) : undefined;
+    this.isRunning = lanes.flag();
+    this.elapsed = lanes.variable();
+    this.proposal = lanes.variable();
+    this.mostGrowth = lanes.variable();
+    this.rounds = lanes.variable();
+    this.jumpSteps = lanes.variable();
+    this.nonFiniteTrials = lanes.variable();
+    // Every order uses the fourth root of the error, which needs no `pow`. With this margin the
+    // steps settle at the same error as those of the single integrators.
+    this.safety = control.SAFETY ** (((tableau.error?.order ?? 0) + 1) / 4);
+  }
+
+  reset(): void {
+    this.isRunning.set(false);
+    this.proposal.set(0);
+    this.mostGrowth.set(control.MAX_FACTOR);
+  }
+
+  begin(isReplay: Mask): void {
+    const { lanes, ode, initial, length } = this.problem;
+    this.isRunning.set(true);
+    this.elapsed.set(0);
+    this.plan?.begin(isReplay);
+    lanes.assign(this.state, (index) => initial.get(index));
+    if (this.rates) {
+      const rates = ode.at([lanes.number(0)])[0].derivatives(initial);
+      lanes.assign(this.rates, (index) => rates.get(index));
+    }
+    const counters = [this.rounds, this.jumpSteps, this.nonFiniteTrials];
+    lanes.where(this.proposal.get().eq(0).or(this.rounds.get().ne(0)), () => {
+      const proposal = this.proposal.get();
+      this.proposal.set(
+        proposal.eq(0).select(length.get().mul(control.FIRST_STEP_SHARE), proposal),
+      );
+      for (const counter of counters) counter.set(0);
+    });
+  }
+
+  advance(): void {
+    const { lanes } = this.problem;
+    lanes.loop(() => {
+      lanes.where(this.running(), () => this.trial());
+      lanes.breakUnlessAny(this.running());
+    }, PATIENCE);
+    lanes.where(this.running(), () => this.limitWork());
+  }
+
+  running(): Mask {
+    return this.isRunning.get();
+  }
+
+  reached(): Value {
+    return this.elapsed.get();
+  }
+
+  private trial(): void {
+    const { lanes, ode } = this.problem;
+    const { plan, state, rates } = this;
+    const from = this.elapsed.get();
+    const length = this.problem.length.get();
+    const chosen = this.chooseEnd(from, length);
+    const isPlanned = plan?.applies() ?? lanes.mask(false);
+    const to = plan?.nextEnd(chosen, length) ?? chosen;
+
+    const attempt = attemptStep(lanes, ode, this.tableau, { state, rates, from, to });
+    const squaredError = this.squaredError(attempt);
+    const isGood = lanes.flag(squaredError.le(isPlanned.select(control.REPLAY_SLACK ** 2, 1)));
+    lanes.where(isGood.get().not(), () => this.reject(attempt, squaredError, isGood));
+
+    const isWholeAndEasy = to
+      .sub(from)
+      .eq(length)
+      .and(squaredError.le(this.safety ** 8));
+    lanes.where(isGood.get().andNot(isPlanned).andNot(isWholeAndEasy), () => {
+      const factor = this.factorFor(squaredError).min(this.mostGrowth.get());
+      // A step that the interval's end cut short says little about longer ones.
+      const least = factor.lt(1).select(0, this.proposal.get());
+      this.proposal.set(to.sub(from).mul(factor).max(least));
+      this.mostGrowth.set(control.MAX_FACTOR);
+    });
+    lanes.whereMostlyAll(isGood.get(), () => this.accept(attempt, to.eq(length)));
+  }
+
+  private chooseEnd(from: Value, length: Value): Value {
+    const { largestStep } = this.accuracy;
+    const limited = (size: Value, most: number): Value => (most < Infinity ? size.min(most) : size);
+    const wanted = limited(this.proposal.get(), largestStep);
+    const longest = largestStep * (1 + control.FIXED_STEP_SLACK);
+    const stretched = limited(wanted.mul(1 + control.STRETCH), longest);
+    return length.sub(from).le(stretched).select(length, from.add(wanted).min(length));
+  }
+
+  /** The mean square of the error, in units of the tolerance. */
+  private squaredError(attempt: Attempt): Value {
+    const { lanes, ode } = this.problem;
+    const { absolute, relative } = this.accuracy;
+    const sum = lanes.reduce(ode.size, 0, (soFar, index) => {
+      const size = this.state.get(index).abs().max(attempt.state.get(index).abs());
+      const scaled = attempt.error(index).div(size.mulAdd(relative, absolute || Number.MIN_VALUE));
+      return scaled.mulAdd(scaled, soFar);
+    });
+    return sum.mul(1 / ode.size);
+  }
+
+  private factorFor(squaredError: Value): Value {
+    const fourthRoot = squaredError.sqrt().sqrt().sqrt();
+    return this.problem.lanes.number(this.safety).div(fourthRoot).max(control.MIN_FACTOR);
+  }
+
+  private accept(attempt: Attempt, isLast: Mask): void {
+    const { lanes, onStep } = this.problem;
+    onStep?.(attempt);
+    lanes.assign(this.state, (index) => attempt.state.get(index));
+    if (this.rates) lanes.assign(this.rates, (index) => attempt.lastStage.get(index));
+    this.elapsed.set(attempt.to);
+    this.isRunning.set(isLast.not());
+    this.plan?.extend(attempt.to, isLast);
+  }
+
+  /** Shortens the step. At the shortest, it crosses a jump after all, or fails. */
+  private reject(attempt: Attempt, squaredError: Value, isGood: Flag): void {
+    const { lanes, length } = this.problem;
+    const { from, to } = attempt;
+    const ulps = (control.MIN_STEP_SHARE * lanes.target.epsilon) / Number.EPSILON;
+    const shortest = from.mul(ulps).max(length.get().mul(control.MIN_FIRST_STEP_SHARE));
+    const wasShortest = this.proposal.get().le(shortest);
+    const tried = to.sub(from).min(this.proposal.get());
+    const isNaN = squaredError.ne(squaredError);
+    this.proposal.set(tried.mul(this.factorFor(squaredError)).max(shortest));
+    this.mostGrowth.set(1);
+    this.plan?.truncate();
+
+    lanes.where(wasShortest.or(isNaN), () => {
+      this.nonFiniteTrials.increase(isNaN.select(1, 0));
+      this.jumpSteps.increase(isNaN.select(0, 1));
+      this.rounds.set(this.rounds.get().max(1));
+      const mayJump = this.jumpSteps
+        .get()
+        .le(control.MAX_JUMP_STEPS)
+        .and(this.barelyMoved(attempt));
+      const isStuck = this.nonFiniteTrials.get().gt(control.MAX_NON_FINITE_TRIALS);
+      isGood.set(mayJump.andNot(isNaN));
+      lanes.where(isNaN.and(wasShortest.or(isStuck)), () => this.fail('non-finite'));
+      lanes.where(isNaN.or(mayJump).not(), () => this.fail('step-too-small'));
+    });
+  }
+
+  private barelyMoved(attempt: Attempt): Mask {
+    const { lanes, ode } = this.problem;
+    return lanes.every(ode.size, (index) => {
+      const before = this.state.get(index);
+      const allowed = before.abs().max(1).mul(control.MAX_JUMP_CHANGE);
+      return attempt.state.get(index).sub(before).abs().le(allowed);
+    });
+  }
+
+  /** Stops lanes that have taken too many steps in this interval. */
+  private limitWork(): void {
+    const { lanes, ode, length } = this.problem;
+    const { tableau, rates } = this;
+    this.rounds.increase(1);
+    const unavoidable = length.get().mul(1 / this.accuracy.largestStep);
+    const trials = this.rounds.get().mul(PATIENCE).sub(unavoidable);
+    lanes.where(trials.ge(control.STIFF_STEPS), () => {
+      lanes.where(trials.ge(control.MAX_STEPS), () => this.fail('too-many-steps'));
+      if (tableau.kind !== 'explicit' || !rates) return;
+      const rate = fastestRate(lanes, ode.at([this.elapsed.get()])[0], this.state, rates);
+      const limit = control.STIFF_SHARE * tableau.stabilityLimit;
+      const step = this.proposal.get().min(this.accuracy.largestStep);
+      lanes.where(rate.mul(step).gt(limit), () => this.fail('stiff'));
+    });
+  }
+
+  private fail(failure: LaneFailure): void {
+    this.isRunning.set(false);
+    this.proposal.set(0);
+    this.problem.onFailure(failure);
+  }
+}

@@ -1,0 +1,70 @@
+import type {
+  LaneArray,
+  Lanes,
+  Mask,
+  Operand,
+  Value,
+  Variable,
+} from '@couplet/compiler/internal/lanes';
+import type { IntegrationFailure } from '../ode.js';
+
+/** Lanes do not tell a chattering switch from other reasons for too many steps. */
+export type LaneFailure = Exclude<IntegrationFailure, 'chattering'>;
+
+/** An ODE at one time. Its results are scratch, valid in the active lanes. */
+export interface Instant {
+  derivatives(state: LaneArray): LaneArray;
+  /** ∂fᵢ/∂yⱼ row by row, and ∂f/∂t. */
+  jacobian(state: LaneArray): { matrix: LaneArray; timeRates: LaneArray };
+}
+
+/** An ODE in a lane program. Its time is that elapsed in the interval being integrated. */
+export interface LaneOde {
+  readonly size: number;
+  /** A step asks for all its times at once, so that what depends only on them can be kept. */
+  at(times: readonly Value[]): Instant[];
+}
+
+/** An accepted step, from one elapsed time to another. */
+export interface LaneStep {
+  readonly from: Value;
+  readonly to: Value;
+  /** Dense output at a share of the step, from 0 to 1. */
+  stateAt(share: Operand): LaneArray;
+}
+
+/** What an integrator integrates, and whom it tells. */
+export interface LaneProblem {
+  readonly lanes: Lanes;
+  readonly ode: LaneOde;
+  /** The state at the start of the interval, and the interval's length. */
+  readonly initial: LaneArray;
+  readonly length: Variable;
+  /** Whether an interval may be integrated again, and should then take the same steps. */
+  readonly replays: boolean;
+  /** Writes code for the lanes that have just taken a step. */
+  readonly onStep?: (step: LaneStep) => void;
+  /** Writes code for the lanes that cannot go on. */
+  readonly onFailure: (failure: LaneFailure) => void;
+}
+
+/** Integrates an interval in each lane. Its methods write code for the active lanes. */
+export interface LaneIntegrator {
+  readonly state: LaneArray;
+  /**
+   * If so, `advance` takes a bounded number of steps, so that no lane waits long for another, and
+   * must be repeated while a lane is `running`. If not, it is a function of the problem alone that
+   * overwrites `state` in all lanes.
+   */
+  readonly isResumable: boolean;
+  /** Whether a lane that reaches the end is sure to have a finite state. */
+  readonly checksState: boolean;
+  /** Forgets the last case. */
+  reset(): void;
+  /** Starts from `initial`. The lanes of `isReplay` have had this interval before. */
+  begin(isReplay: Mask): void;
+  advance(): void;
+  running(): Mask;
+  /** The elapsed time that `state` belongs to. */
+  reached(): Value;
+}

@@ -1,0 +1,91 @@
+import type { Flag, LaneArray, Variable } from '@couplet/compiler/internal/lanes';
+import { instantDependencies, RESTART_SIZES, restartSpread } from '@couplet/core/internal';
+import { solveOrder, START_TIGHTENING, type Wiring } from '@couplet/core/internal';
+import { statusCode, type KernelContext } from './context.js';
+import type { CoupledSystems } from './coupled-systems.js';
+import { eachComponentConverged } from './solver/convergence.js';
+import { QuasiNewton } from './solver/quasi-newton.js';
+
+/** What the search for consistent inputs works on. */
+export interface Instant {
+  readonly wiring: Wiring;
+  readonly systems: CoupledSystems;
+  readonly values: LaneArray;
+  /** Gets the reason, in lanes that have no consistent inputs. */
+  readonly status: Variable;
+}
+
+/** One solve of some loops from the solver's unknowns. Sets `isSolved` where it meets the tolerance. */
+function solveFromGuess(
+  { lanes, job }: KernelContext,
+  { systems, values }: Instant,
+  loops: { inputs: readonly number[]; solver: QuasiNewton; isSolved: Flag },
+): void {
+  const { inputs, solver, isSolved } = loops;
+  const { unknowns } = solver;
+  const { tolerance } = job.settings;
+  const tight = {
+    absolute: START_TIGHTENING * tolerance.absolute,
+    relative: Math.max(START_TIGHTENING * tolerance.relative, 16 * lanes.target.epsilon),
+  };
+  const best = lanes.array(inputs.length);
+  const isSearching = lanes.flag(lanes.active);
+  solver.forget();
+  solver.begin();
+  lanes.loop(() => {
+    lanes.breakUnlessAny(isSearching.get());
+    lanes.where(isSearching.get(), () => {
+      for (const [i, input] of inputs.entries()) values.set(input, unknowns.get(i));
+      const residual = lanes.array(inputs.length);
+      for (const [i, input] of inputs.entries()) {
+        residual.overwrite(i, unknowns.get(i).sub(systems.dispatchNow(input)));
+      }
+      const isClose = eachComponentConverged(lanes, unknowns, residual, tolerance);
+      const isDone = isClose.and(eachComponentConverged(lanes, unknowns, residual, tight));
+      lanes.where(isClose, () => {
+        lanes.assign(best, (i) => unknowns.get(i));
+        isSolved.set(true);
+      });
+      const hasGivenUp = solver.advance(isDone.not(), residual, lanes.mask(false));
+      isSearching.set(isDone.or(hasGivenUp).not());
+    });
+  });
+  for (const [i, input] of inputs.entries()) values.set(input, best.get(i));
+}
+
+function solveLoops(context: KernelContext, instant: Instant, inputs: readonly number[]): void {
+  const { lanes, job } = context;
+  const unknowns = lanes.array(inputs.length);
+  const dependencies = instantDependencies(instant.wiring, inputs);
+  const solver = new QuasiNewton(lanes, unknowns, dependencies, job.settings.tolerance);
+  const isSolved = lanes.flag(false);
+  const sizes = lanes.table(Float64Array.from(RESTART_SIZES));
+  for (const [i, input] of inputs.entries()) unknowns.overwrite(i, instant.values.get(input));
+  lanes.loop((attempt) => {
+    lanes.where(isSolved.get().not(), () => {
+      solveFromGuess(context, instant, { inputs, solver, isSolved });
+    });
+    lanes.breakUnlessAny(isSolved.get().not());
+    const size = sizes.gather(lanes.fromIndex(attempt));
+    for (const [i, input] of inputs.entries())
+      unknowns.overwrite(i, size.mul(restartSpread(input)));
+  }, 1 + RESTART_SIZES.length);
+  lanes.where(isSolved.get().not(), () => instant.status.set(statusCode('no-consistent-start')));
+}
+
+/** Solves u = dispatch(g(t, x, u)) at the clock's time, loop by loop, as the orchestrator does. */
+export function findConsistentInputs(context: KernelContext, instant: Instant): void {
+  const { lanes } = context;
+  const { systems, values, status } = instant;
+  for (const { direct, loops } of solveOrder(instant.wiring)) {
+    const solveStage = lanes.procedure(() => {
+      for (const input of direct) values.set(input, systems.dispatchNow(input));
+      const broken = direct.map((input) => values.get(input).isFinite().not());
+      const isBroken = broken.reduce((any, next) => any.or(next), lanes.mask(false));
+      lanes.where(isBroken, () => status.set(statusCode('non-finite')));
+      if (loops.length === 0) return;
+      lanes.where(isBroken.not(), () => solveLoops(context, instant, loops.flat()));
+    });
+    lanes.where(status.get().eq(0), solveStage);
+  }
+}

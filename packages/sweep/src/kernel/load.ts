@@ -1,0 +1,9 @@
+// Pool threads import this file alone, so it imports neither the engine nor an emitter.
+import { loadCode } from '@couplet/compiler/internal/load';
+import type { CaseRunner } from '../job.js';
+import type { CompiledKernel } from './backends/backend.js';
+
+/** Makes a compiled kernel ready to run cases on the calling thread. */
+export function loadKernel(kernel: CompiledKernel): Promise<CaseRunner> {
+  return loadCode(kernel);
+}

@@ -1,0 +1,27 @@
+import type { LaneArray, Lanes, Mask, Value } from '@couplet/compiler/internal/lanes';
+import type { Tolerance } from '@couplet/core';
+
+/** |γᵢ| ≤ ε_rel |zᵢ| + ε_abs for every i. */
+export function eachComponentConverged(
+  lanes: Lanes,
+  unknowns: LaneArray,
+  residual: LaneArray,
+  { absolute, relative }: Tolerance,
+): Mask {
+  return lanes.every(unknowns.length, (i) => {
+    return residual.get(i).abs().le(unknowns.get(i).abs().mulAdd(relative, absolute));
+  });
+}
+
+/** The paper's test, ‖γ‖ < ε_rel ‖z‖ + ε_abs √(2n). */
+export function normConverged(
+  lanes: Lanes,
+  unknowns: LaneArray,
+  residual: LaneArray,
+  { absolute, relative }: Tolerance,
+): Mask {
+  const norm = (vector: LaneArray): Value =>
+    lanes.reduce(vector.length, 0, (sum, i) => vector.get(i).mulAdd(vector.get(i), sum)).sqrt();
+  const bound = norm(unknowns).mulAdd(relative, absolute * Math.sqrt(unknowns.length));
+  return norm(residual).lt(bound).and(bound.isFinite());
+}
