@@ -1,0 +1,87 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { best, interleave } from '../peers/index.js';
+import type { Figure, Suite, SuiteContext } from '../suite.js';
+import { rangeCases } from '../sweeps/cases.js';
+import { runSweepCommand } from '../sweeps/command.js';
+import { figuresOf } from '../sweeps/figures.js';
+import { runRace, type Race, type RaceResult } from '../sweeps/race.js';
+import { boost, referenceFor, scipy } from '../sweeps/rivals.js';
+
+const MASSES = 50;
+
+/** Masses on springs from a wall. Each gives its position to the right, and a force to the left. */
+function chainModel(): object {
+  const systems: Record<string, object> = {};
+  const connections: Record<string, string> = {};
+  for (let number = 1; number <= MASSES; number++) {
+    const hasLeft = number > 1;
+    const hasRight = number < MASSES;
+    systems[`mass${number}`] = {
+      inputs: [...(hasLeft ? ['x_left'] : []), ...(hasRight ? ['pull'] : [])],
+      states: { x: Math.sin(number), v: 0 },
+      define: { spring: hasLeft ? 'k * (x - x_left)' : 'k * x' },
+      derivatives: { x: 'v', v: `${hasRight ? 'pull' : '0'} - spring - 0.1 * v` },
+      outputs: { position: 'x', tension: 'spring' },
+    };
+    if (hasLeft) connections[`mass${number}.x_left`] = `mass${number - 1}.position`;
+    if (hasRight) connections[`mass${number}.pull`] = `mass${number + 1}.tension`;
+  }
+  return { format: 1, time: { stop: 5, step: 0.05 }, parameters: { k: 1 }, systems, connections };
+}
+
+/** A new process compiles with a cold JIT, and V8's own compile of the module falls in its time. */
+async function compileTimes(
+  model: string,
+  { couplet }: RaceResult,
+  { quick, scratch }: SuiteContext,
+): Promise<Figure[]> {
+  const wasm = couplet.find(({ kernel }) => kernel.backend === 'wasm');
+  if (!wasm) return [];
+  const sweep = { model, cases: rangeCases('k', 0.5, 2, 2) };
+  const options = { backend: 'wasm', threads: 1, out: join(scratch, 'two.csv') } as const;
+  const [runs] = await interleave(quick ? 1 : 3, [() => runSweepCommand(sweep, options)]);
+  const common = { unit: 's', kind: 'timing', target: { atMost: 2 } } as const;
+  return [
+    {
+      ...common,
+      name: 'chain: wasm, compile time',
+      value: wasm.kernel.plan.compileSeconds,
+      note: 'model to module, in process',
+    },
+    {
+      ...common,
+      name: 'chain: wasm, two cases from command to result',
+      value: best(runs.map((run) => run.wallSeconds)),
+      note: 'wall time, with all compiling',
+    },
+  ];
+}
+
+/** A large model. Its peers are handed the uncut equations, which a co-simulation never has. */
+export const chain: Suite = {
+  name: 'chain',
+  description: `${MASSES} coupled systems, beside peers that integrate the uncut equations`,
+  async run(context) {
+    const model = join(context.scratch, 'chain.json');
+    await writeFile(model, JSON.stringify(chainModel()));
+    const cases = rangeCases('k', 0.5, 2, context.quick ? 32 : 512);
+    const agreement = 1e-4;
+    const note = 'states only, no coupling to solve';
+    const race: Race = {
+      variants: [{ name: 'chain', model, cases }],
+      entries: [
+        {
+          rival: boost('chain', 'dopri5', 1e-8),
+          sample: { full: 256, quick: 32 },
+          agreement,
+          note,
+        },
+        { rival: scipy('chain', 1e-8), sample: { full: 64, quick: 16 }, agreement, note },
+      ],
+      reference: { rival: referenceFor('chain'), agreement },
+    };
+    const result = await runRace(race, context);
+    return [...figuresOf(result), ...(await compileTimes(model, result, context))];
+  },
+};

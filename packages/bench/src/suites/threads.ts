@@ -1,0 +1,51 @@
+import { readFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { best, interleave } from '../peers/index.js';
+import type { Figure, Suite, SuiteContext } from '../suite.js';
+import { runSweepCommand, type Backend } from '../sweeps/command.js';
+import { compileKernels } from '../sweeps/kernel.js';
+import { paperSweep } from '../sweeps/paper-sweep.js';
+
+/** `native` needs more cases for its start-up, which no thread shortens, to weigh as little. */
+const CASES: Record<Backend, number> = { wasm: 16384, native: 65536 };
+const QUICK_CASES = 1024;
+
+async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Promise<Figure> {
+  const count = quick ? QUICK_CASES : CASES[backend];
+  const sweep = paperSweep(count);
+  const forms = [1, 2].map((threads) => ({
+    backend,
+    threads,
+    out: join(scratch, `${threads}.csv`),
+  }));
+  const turns = forms.map((options) => () => runSweepCommand(sweep, options));
+  const runs = await interleave(quick ? 1 : 3, turns);
+
+  const [bytesOfOne, bytesOfTwo] = await Promise.all(forms.map(({ out }) => readFile(out)));
+  if (!bytesOfOne.equals(bytesOfTwo)) {
+    throw new Error(`on ${backend}, two threads write other bytes than one`);
+  }
+  const [one, two] = runs.map((repeats) => best(repeats.map((run) => run.wallSeconds)));
+  return {
+    name: `${backend}, whole process, two threads against one`,
+    value: one / two,
+    unit: '× as fast',
+    kind: 'timing',
+    target: availableParallelism() > 1 ? { atLeast: 1.7 } : undefined,
+    note: `${count} cases, ${two.toFixed(2)} s against ${one.toFixed(2)} s of wall time, same bytes`,
+  };
+}
+
+/** How the paper's sweep scales. */
+export const threads: Suite = {
+  name: 'threads',
+  description: "the paper's sweep on two threads against one",
+  async run(context) {
+    const figures: Figure[] = [];
+    for (const { backend } of await compileKernels(paperSweep(QUICK_CASES), context)) {
+      figures.push(await speedUp(backend, context));
+    }
+    return figures;
+  },
+};
