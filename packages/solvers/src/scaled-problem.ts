@@ -19,7 +19,7 @@ export class ScaledProblem {
   private readonly f: Float64Array;
 
   constructor(
-    private problem: NonlinearProblem & { dependencies?(): Dependencies },
+    private problem: NonlinearProblem,
     readonly size: number,
   ) {
     this.units = new Float64Array(size).fill(1);

@@ -132,7 +132,7 @@ export function solve(
   let tolerance = atol;
   const lastX = new Float64Array(x.length).fill(NaN);
   const lastResidual = new Float64Array(x.length);
-  const problem: NonlinearProblem & { dependencies?: unknown } = {
+  const problem: NonlinearProblem = {
     scale: scale && Float64Array.from(scale),
     dependencies: dependencies && (() => dependencies),
     monitor,

@@ -76,7 +76,7 @@ class SupervisedSession implements SolverSession {
   private watch(problem: NonlinearProblem): NonlinearProblem {
     let evaluations = 0;
     return {
-      ...problem,
+      dependencies: problem.dependencies?.bind(problem),
       scale: problem.scale,
       monitor: problem.monitor?.bind(problem),
       converged: (x, residual) => problem.converged(x, residual),

@@ -59,9 +59,3 @@ export function relativeSize(change: Float64Array, x: Float64Array): number {
   }
   return largest;
 }
-
-/** The next of a fixed sequence of well-spread numbers in [0, 1), so that solves repeat exactly. */
-export function spread(index: number): number {
-  const goldenRatio = (1 + Math.sqrt(5)) / 2;
-  return ((index + 1) * (index + 1) * goldenRatio) % 1;
-}

@@ -1,3 +1,31 @@
 import type { Suite } from '../suite.js';
+import { chain } from './chain.js';
+import { kernels } from './kernels.js';
+import { longChain } from './long-chain.js';
+import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
+import { memory } from './memory.js';
+import { paper } from './paper.js';
+import { queue } from './queue.js';
+import { solvers } from './solvers.js';
+import { startUp } from './start-up.js';
+import { study } from './study.js';
+import { threads } from './threads.js';
+import { transcendental } from './transcendental.js';
+import { uneven } from './uneven.js';
 
-export const SUITES: readonly Suite[] = [];
+export const SUITES: readonly Suite[] = [
+  paper,
+  lorenzRk4,
+  lorenzDopri5,
+  transcendental,
+  uneven,
+  chain,
+  threads,
+  startUp,
+  memory,
+  queue,
+  solvers,
+  study,
+  kernels,
+  longChain,
+];

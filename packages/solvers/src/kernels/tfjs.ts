@@ -7,9 +7,12 @@ type Tf = typeof Tfjs;
 
 const FLOAT32_EPSILON = 2 ** -23;
 
-/** Each slot is a tensor of one row: tensors cannot change, so a matrix would be copied by `set`. */
+/** A tensor cannot change, so storing a vector copies its page. Larger pages multiply faster. */
+const PAGE_ROWS = 8;
+
+/** The slots as rows of a few matrices. */
 class TensorBlock implements VectorBlock {
-  private rows: Tfjs.Tensor2D[] = [];
+  private pages: Tfjs.Tensor2D[] = [];
 
   constructor(
     private readonly tf: Tf,
@@ -17,45 +20,70 @@ class TensorBlock implements VectorBlock {
   ) {}
 
   set(slot: number, vector: Float64Array): void {
-    this.rows[slot]?.dispose();
+    const { tf } = this;
+    const index = Math.floor(slot / PAGE_ROWS);
+    const row = slot % PAGE_ROWS;
+    const old = this.pages.at(index);
+    const page = tf.tidy(() => {
+      const parts = [this.upload(vector, 1)];
+      if (old && row > 0) parts.unshift(this.firstRows(old, row));
+      if (old && row + 1 < old.shape[0]) parts.push(tf.slice(old, row + 1));
+      return tf.concat(parts);
+    });
+    old?.dispose();
     // Kept, so that it outlives a `tidy` of the caller's.
-    this.rows[slot] = this.tf.keep(this.upload(vector, 1));
+    this.pages[index] = tf.keep(page);
   }
 
   dots(vector: Float64Array, count: number, products: Float64Array): void {
     const { tf } = this;
     const unit = maxNorm(vector) || 1;
-    const values = this.compute(count, (matrix) =>
-      tf.matMul(matrix, tf.reshape(this.upload(vector, unit), [this.size, 1])),
-    );
-    for (let slot = 0; slot < count; slot++) products[slot] = unit * values[slot];
+    tf.tidy(() => {
+      const column = tf.reshape(this.upload(vector, unit), [this.size, 1]);
+      this.pagesUpTo(count).forEach((page, index) => {
+        const values = tf.matMul(page, column).dataSync();
+        for (let i = 0; i < values.length; i++) products[index * PAGE_ROWS + i] = unit * values[i];
+      });
+    });
   }
 
   addCombination(coefficients: Float64Array, count: number, sum: Float64Array): void {
+    const { tf } = this;
     const used = coefficients.subarray(0, count);
     const unit = maxNorm(used);
     if (unit === 0) return;
-    const values = this.compute(count, (matrix) => this.tf.matMul(this.upload(used, unit), matrix));
-    for (let i = 0; i < this.size; i++) sum[i] += unit * values[i];
+    // The values must not be returned: `tidy` would search them for tensors, one by one.
+    tf.tidy(() => {
+      const terms = this.pagesUpTo(count).map((page, index) => {
+        const share = used.subarray(index * PAGE_ROWS, (index + 1) * PAGE_ROWS);
+        return tf.matMul(this.upload(share, unit), page);
+      });
+      const values = tf.addN(terms).dataSync();
+      for (let i = 0; i < values.length; i++) sum[i] += unit * values[i];
+    });
   }
 
   dispose(): void {
-    this.tf.dispose(this.rows);
-    this.rows = [];
+    this.tf.dispose(this.pages);
+    this.pages = [];
   }
 
   /** Dividing by a unit keeps the numbers within the range of float32. */
   private upload(vector: Float64Array, unit: number): Tfjs.Tensor2D {
     const values = new Float32Array(vector.length);
-    for (let i = 0; i < values.length; i++) values[i] = vector[i] / unit;
+    const factor = 1 / unit;
+    for (let i = 0; i < values.length; i++) values[i] = factor * vector[i];
     return this.tf.tensor2d(values, [1, values.length]);
   }
 
-  private compute(
-    count: number,
-    operation: (matrix: Tfjs.Tensor) => Tfjs.Tensor,
-  ): ArrayLike<number> {
-    return this.tf.tidy(() => operation(this.tf.concat(this.rows.slice(0, count))).dataSync());
+  private pagesUpTo(count: number): Tfjs.Tensor2D[] {
+    return this.pages
+      .slice(0, Math.ceil(count / PAGE_ROWS))
+      .map((page, index) => this.firstRows(page, count - index * PAGE_ROWS));
+  }
+
+  private firstRows(page: Tfjs.Tensor2D, count: number): Tfjs.Tensor2D {
+    return count < page.shape[0] ? this.tf.slice(page, 0, count) : page;
   }
 }
 
@@ -100,7 +128,8 @@ export async function loadTfjsKernels(): Promise<VectorKernels> {
     return kernelsOn(await loadNative(), 'tfjs-node');
   } catch (error) {
     const problem = firstLine(error);
-    const isAbsent = /find package|resolve module specifier|bare specifier/i.test(problem);
+    // Node, browsers and bundlers word it differently, but all quote the name that they cannot find.
+    const isAbsent = new RegExp(`['"“]${NATIVE_PACKAGE}['"”]`).test(problem);
     const note = isAbsent ? '' : ` (tfjs-node did not load: ${problem})`;
     return kernelsOn(await loadWasm(), `tfjs-wasm${note}`);
   }

@@ -1,3 +1,4 @@
+import { InputError } from '@couplet/core';
 import type { Breakdown, Method } from '../driver.js';
 import { float64Kernels } from '../kernels/float64.js';
 import type { VectorKernels } from '../kernels/kernels.js';
@@ -22,6 +23,7 @@ export const QUASI_NEWTON_OPTIONS = {
 
 /** The most unknowns for which a full matrix is kept. */
 const DENSE_LIMIT = 128;
+const DENSE_LIMIT_ON_REQUEST = 4096;
 /** A secant step moves no unknown by more than this many times its magnitude or its residual. */
 const LONGEST_STEP = 100;
 /** A step that makes the residual grow this much has left the region where a secant means much. */
@@ -32,6 +34,23 @@ const SIGNAL_TO_NOISE = 10;
 const MOST_TRIALS = 30;
 /** A rebuild is due once trials beyond the first of each solve have cost this many rebuilds. */
 const WASTE_PER_REBUILD = 4;
+/** Secant steps that stall with more of the first residual than this may have strayed: undo them. */
+const WORTH_KEEPING = 1e-2;
+
+type Options = ValuesOf<typeof QUASI_NEWTON_OPTIONS>;
+
+function createModel(size: number, options: Options, kernels: VectorKernels): InverseModel {
+  // Other kernels act on the history alone, so asking for them asks for the form that has one.
+  const isFloat64 = kernels === float64Kernels;
+  const isDense =
+    options.form === 'auto' ? isFloat64 && size <= DENSE_LIMIT : options.form === 'dense';
+  if (!isDense) return new LimitedInverse(size, options.m, options.filter, kernels);
+  if (isFloat64 && size <= DENSE_LIMIT_ON_REQUEST) return new DenseInverse(size);
+  throw new InputError(
+    `The dense form of quasi-newton is for float64 and at most ${DENSE_LIMIT_ON_REQUEST} ` +
+      `unknowns, not ${kernels.name} and ${size}. Leave out the option "form".`,
+  );
+}
 
 /**
  * Secant steps on a model of the inverse Jacobian that is kept from solve to solve. A step that
@@ -41,11 +60,13 @@ const WASTE_PER_REBUILD = 4;
 export class QuasiNewton implements Method {
   private readonly model: InverseModel;
   private rebuild: Rebuild | undefined;
+  private readonly start: Point;
   private readonly trial: Point;
   private readonly move: Float64Array;
   private readonly change: Float64Array;
   /** The relative noise on the residual, as measured at the last stall. */
   private noise = 0;
+  private hasRebuilt = false;
   private needsRebuild = false;
   private wastedTrials = 0;
   private trials = 0;
@@ -54,15 +75,11 @@ export class QuasiNewton implements Method {
 
   constructor(
     private readonly size: number,
-    private readonly options: ValuesOf<typeof QUASI_NEWTON_OPTIONS>,
+    private readonly options: Options,
     private readonly kernels: VectorKernels,
   ) {
-    // Other kernels act on the history alone, so asking for them asks for the form that has one.
-    const suitsDense = size <= DENSE_LIMIT && kernels === float64Kernels;
-    this.model =
-      options.form === 'dense' || (options.form === 'auto' && suitsDense)
-        ? new DenseInverse(size)
-        : new LimitedInverse(size, options.m, options.filter, kernels);
+    this.model = createModel(size, options, kernels);
+    this.start = new Point(size);
     this.trial = new Point(size);
     this.move = new Float64Array(size);
     this.change = new Float64Array(size);
@@ -70,6 +87,8 @@ export class QuasiNewton implements Method {
 
   begin(start: Point): void {
     this.rebuild?.begin();
+    this.start.copy(start);
+    this.hasRebuilt = false;
     this.needsRebuild = false;
     this.trials = 0;
     this.markProgress(start);
@@ -81,6 +100,9 @@ export class QuasiNewton implements Method {
     while (!this.isStalled(rebuild)) {
       if (this.trySecantStep(problem, current)) return undefined;
     }
+    if (!this.hasRebuilt && current.norm > WORTH_KEEPING * this.start.norm)
+      current.copy(this.start);
+    this.hasRebuilt = true;
     this.noise = measureNoise(problem, current);
     const breakdown = rebuild.step(problem, current, this.noise);
     this.needsRebuild = !rebuild.isNearlyLinear && !this.isLostInNoise(current.f, current);
