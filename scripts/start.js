@@ -19,11 +19,11 @@ couplet('run');
 couplet(
   'sweep',
   '--vary',
-  'D_D=0.01:4:64',
+  'D_D=0.01:4:64:log',
   '--vary',
-  'K_SD=0.2:4:64',
+  'K_SD=0.1:10:64:log',
   '--metric',
-  'peak=max(body.v_L)',
+  'peak_force=max(body.f_C)',
 );
 
 console.log(`

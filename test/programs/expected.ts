@@ -6,5 +6,8 @@ const near = (value) => expect.closeTo(value, 7);
 export const EXPECTED = {
   core: { cosine: near(Math.cos(1)), sine: near(Math.sin(1)) },
   solvers: { root: near(Math.SQRT2) },
-  integrators: { single: near(Math.exp(-1)) },
+  integrators: {
+    single: near(Math.exp(-1)),
+    batched: [Math.exp(-1), Math.exp(-2), 5 * Math.exp(-3)].map(near),
+  },
 };

@@ -1,5 +1,5 @@
 // A user's program, valid as JavaScript and as strict TypeScript.
-import { solveOde } from '@couplet/integrators';
+import { compileEnsemble, solveOde } from '@couplet/integrators';
 
 export const single = solveOde({
   derivatives(_, state, rates) {
@@ -9,3 +9,14 @@ export const single = solveOde({
   stop: 1,
   tolerance: 1e-10,
 }).final[0];
+
+const decay = await compileEnsemble({
+  derivatives: { y: '-k * y' },
+  parameters: ['k'],
+  times: [0, 1],
+  tolerance: 1e-10,
+  backend: 'wasm',
+});
+const cases = { initial: Float64Array.of(1, 1, 5), parameters: Float64Array.of(1, 2, 3) };
+
+export const batched = Array.from(decay.solve(cases).states);

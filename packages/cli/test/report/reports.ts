@@ -13,6 +13,10 @@ let written = 0;
 async function write(report, outcome) {
   const path = join(folder, `${written++}.html`);
   await report.write(path, { facts: {}, ...outcome });
+  return readReport(path);
+}
+
+export function readReport(path) {
   const html = readFileSync(path, 'utf8');
   const [, encoded] = html.match(/<script id="data"[^>]*>([^<]*)</);
   return { path, html, data: JSON.parse(gunzipSync(Buffer.from(encoded, 'base64')).toString()) };
