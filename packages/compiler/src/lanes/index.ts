@@ -1,5 +1,6 @@
 // The lane language, for Couplet's own packages. It may change in any release.
 export { elementary } from './elementary/index.js';
+export { emitC, type CCode, type InstructionSet } from './emit/c.js';
 export { emitJs, type JsCode } from './emit/js.js';
 export { emitWasm, type WasmCode } from './emit/wasm.js';
 export { cell, plus, type Index } from './indices.js';

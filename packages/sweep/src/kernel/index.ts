@@ -5,6 +5,7 @@ import { outsideTable } from '@couplet/engine/internal';
 import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import type { Compiled, CompiledKernel, Order } from './backends/backend.js';
+import { compileFastest, compileNative } from './backends/native.js';
 import { compileJs, compileWasm } from './backends/portable.js';
 import type { FusibleSpec } from './coupled-systems.js';
 import { coSimulationProgram } from './program.js';
@@ -61,6 +62,9 @@ async function compile(order: Order, request: KernelRequest): Promise<[Backend, 
     case 'js':
       return ['js', compileJs(order)];
     case 'auto':
+      return compileFastest(order);
+    case 'native':
+      return ['native', await compileNative(order)];
     case 'wasm':
       return ['wasm', await compileWasm(order)];
     default:

@@ -2,8 +2,10 @@
 import { loadCode } from '@couplet/compiler/internal/load';
 import type { CaseRunner } from '../job.js';
 import type { CompiledKernel } from './backends/backend.js';
+import { loadNative } from './backends/native-load.js';
 
 /** Makes a compiled kernel ready to run cases on the calling thread. */
 export function loadKernel(kernel: CompiledKernel): Promise<CaseRunner> {
+  if (kernel.backend === 'native') return loadNative(kernel);
   return loadCode(kernel);
 }

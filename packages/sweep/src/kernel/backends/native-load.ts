@@ -1,0 +1,34 @@
+// Pool threads import this file, so it imports nothing but types until it is used.
+import type { Kernel } from '@couplet/compiler/internal/lanes';
+
+/** A program as a shared library on this machine. It can be posted to another thread. */
+export interface NativeCode {
+  readonly backend: 'native';
+  readonly path: string;
+  readonly tables: Uint8Array;
+  readonly inputWidth: number;
+  readonly outputWidth: number;
+}
+
+/** Makes a library ready to run, with storage of its own. */
+export async function loadNative(code: NativeCode): Promise<Kernel> {
+  const { default: koffi } = await import('koffi');
+  const library = koffi.load(code.path);
+  const entry = library.func('run', 'void', ['void *', 'void *', 'void *', 'void *', 'int']);
+  const bytes = Number(library.func('storage_bytes', 'size_t', [])());
+  const storage = new Uint8Array(new ArrayBuffer(bytes));
+  let buffer = new Float64Array(0);
+
+  return {
+    run(inputs, count) {
+      if (!(inputs.length >= count * code.inputWidth)) {
+        throw new RangeError(`${inputs.length} numbers are too few for ${count} cases`);
+      }
+      const length = count * code.outputWidth;
+      if (buffer.length < length) buffer = new Float64Array(length);
+      const outputs = buffer.subarray(0, length).fill(0);
+      entry(storage, code.tables, inputs, outputs, count);
+      return outputs;
+    },
+  };
+}
