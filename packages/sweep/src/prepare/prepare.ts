@@ -60,6 +60,7 @@ export async function plan(
   options: { backend: Backend | 'auto'; cases: number; threads: number },
 ): Promise<Plan> {
   const { planKernel } = await import('../kernel/index.js');
+  const solverRemarks = await solverNotes(job.settings);
   const planned = await planKernel(job, options);
   if (planned.fused) {
     const { kernel, backend, adapter, notes } = planned;
@@ -69,7 +70,7 @@ export async function plan(
     engine: { ...postable(job), hosting },
     backend: 'js',
     unfusedReason: planned.reason,
-    notes: await solverNotes(job.settings),
+    notes: solverRemarks,
   };
 }
 

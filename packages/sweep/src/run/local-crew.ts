@@ -47,7 +47,7 @@ export class LocalCrew implements Crew {
     if (backend === 'gpu') this.mostThreads = 1;
     const cases = this.mostThreads > 1 ? inSharedMemory(setup.cases) : setup.cases;
     this.shared = { ...setup, cases };
-    if (!runsCode(job)) this.own = await ChunkMaker.open(this.shared);
+    if ('kernel' in setup.engine || !runsCode(job)) this.own = await ChunkMaker.open(this.shared);
   }
 
   serve(scheduler: Scheduler): void {
