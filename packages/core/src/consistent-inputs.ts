@@ -26,6 +26,21 @@ export const START_TIGHTENING = 1e-3;
 /** Discrete signals that still change after this many rounds are taken never to settle. */
 const MOST_ROUNDS = 100;
 
+/** While some outputs are not finite, passes the others on, as they may be what those lack. */
+function enterDomain(
+  problem: NonlinearProblem,
+  unknowns: Float64Array,
+  residual: Float64Array,
+): void {
+  problem.residual(unknowns, residual);
+  for (let pass = 0; pass < unknowns.length && !residual.every(Number.isFinite); pass++) {
+    for (const [i, gap] of residual.entries()) {
+      if (Number.isFinite(gap)) unknowns[i] -= gap;
+    }
+    problem.residual(unknowns, residual);
+  }
+}
+
 /** Solves u = dispatch(g(t, x, u)) at one instant, loop by loop. */
 export class ConsistentInputs {
   readonly inputs: Float64Array;
@@ -122,7 +137,7 @@ export class ConsistentInputs {
     };
 
     const residual = new Float64Array(looped.length);
-    problem.residual(unknowns, residual);
+    enterDomain(problem, unknowns, residual);
     for (const [i, value] of unknowns.entries()) {
       const sourceSize = Number.isFinite(residual[i]) ? Math.abs(value - residual[i]) : 0;
       scale[i] = Math.max(smallestScale(tolerance), Math.abs(value), sourceSize);

@@ -25,6 +25,7 @@ function interpolationError(coupling: Coupling, unknown: number): number {
     return (tried[unknown] - size * endSlope - coupling.values[input]) / 4;
   }
   // The last cubic misses this end by u⁗ h² (h + h₋)² / 24, and this one errs by u⁗ h⁴ / 384.
+  // A step shorter than the last gets no credit for that, as the miss may be a jump within it.
   const miss = tried[unknown] - inputValue(previous, input, step.end);
-  return (miss / 16) * (size / (step.end - previous.start)) ** 2;
+  return (miss / 16) * Math.max(0.5, size / (step.end - previous.start)) ** 2;
 }

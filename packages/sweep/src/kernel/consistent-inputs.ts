@@ -30,6 +30,7 @@ function solveFromGuess(
   };
   const best = lanes.array(inputs.length);
   const isSearching = lanes.flag(lanes.active);
+  const passesLeft = lanes.variable(inputs.length);
   solver.forget();
   solver.begin();
   lanes.loop(() => {
@@ -46,7 +47,16 @@ function solveFromGuess(
         lanes.assign(best, (i) => unknowns.get(i));
         isSolved.set(true);
       });
-      const hasGivenUp = solver.advance(isDone.not(), residual, lanes.mask(false));
+      // While some outputs of the guess are not finite, the others are passed on.
+      const isFinite = lanes.every(inputs.length, (i) => residual.get(i).isFinite());
+      const isOutside = solver.isAtFirstGuess().andNot(isFinite).and(passesLeft.get().gt(0));
+      lanes.where(isOutside, () => {
+        lanes.assign(unknowns, (i) =>
+          unknowns.get(i).sub(residual.get(i).isFinite().select(residual.get(i), 0)),
+        );
+        passesLeft.increase(-1);
+      });
+      const hasGivenUp = solver.advance(isDone.or(isOutside).not(), residual, isFinite.not());
       isSearching.set(isDone.or(hasGivenUp).not());
     });
   });

@@ -131,7 +131,7 @@ export class CubicInputs implements Inputs {
       .sub(length.mul(slope))
       .sub(this.values.get(input))
       .mul(1 / 4);
-    const share = length.div(length.add(this.lastLength.get()));
+    const share = length.div(length.add(this.lastLength.get())).max(0.5);
     const miss = value.sub(this.extrapolated(input).value);
     return this.isFree().select(departure, miss.mul(share.mul(share).mul(1 / 16)));
   }
