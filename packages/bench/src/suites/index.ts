@@ -12,6 +12,7 @@ import { study } from './study.js';
 import { threads } from './threads.js';
 import { transcendental } from './transcendental.js';
 import { uneven } from './uneven.js';
+import { workers } from './workers.js';
 
 export const SUITES: readonly Suite[] = [
   paper,
@@ -22,6 +23,7 @@ export const SUITES: readonly Suite[] = [
   chain,
   threads,
   startUp,
+  workers,
   memory,
   queue,
   solvers,

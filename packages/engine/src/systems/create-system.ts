@@ -36,7 +36,7 @@ export async function createSystem(
     case 'equations':
       return createEquationSystem(spec, settings, context);
     case 'table':
-      return createTableSystem(spec, context);
+      return createTableSystem(spec, settings.time, context);
     case 'module': {
       const parameters = { ...context.parameters, ...ownValues(spec, settings) };
       return createModuleSystem(spec, { ...context, parameters });

@@ -3,11 +3,14 @@ import {
   InputError,
   StepRefused,
   SystemFault,
+  type Member,
   type System,
   type SystemGroup,
 } from '@couplet/core';
+import { basename } from 'node:path';
 import type { SystemSpec } from '../model/model.js';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
+import { lineInModule } from './module.js';
 import { divertPrinting, show } from './printing.js';
 import { withLog, type Recorder } from './recorder.js';
 
@@ -26,11 +29,17 @@ export function isBlackBox({ kind }: SystemSpec): boolean {
   return kind === 'module' || kind === 'fmu';
 }
 
+/** A member, with what its System can do by itself. */
+export interface HostedMember extends Member {
+  readonly rollback: boolean;
+  readonly givesSlopes: boolean;
+  readonly hasJumps: boolean;
+}
+
 /** Makes and holds the systems that run on this thread, a fresh set for each case. */
 export class Host {
   group: SystemGroup = groupSystems(new Map());
-  /** Whether any system announces jumps. */
-  hasJumps = false;
+  members: readonly HostedMember[] = [];
   /** The name of the system that is being called, if it is a watched one. */
   running: string | undefined;
   private readonly systems = new Map<string, System>();
@@ -60,7 +69,12 @@ export class Host {
       }
     }
     this.group = groupSystems(this.systems);
-    this.hasJumps = [...this.systems.values()].some((system) => system.nextJump);
+    this.members = [...this.systems.values()].map(({ rollback, givesSlopes, nextJump }, index) => ({
+      ...this.group.members[index],
+      rollback: rollback !== undefined,
+      givesSlopes,
+      hasJumps: nextJump !== undefined,
+    }));
   }
 
   /** Disposes of every system. The results stand by now, so a failure is only a warning. */
@@ -69,7 +83,7 @@ export class Host {
       try {
         system.dispose?.();
       } catch (error) {
-        this.surroundings.warn(`System ${name} failed while it was freed: ${messageOf(error)}`);
+        this.surroundings.warn(`System '${name}' failed while it was freed: ${messageOf(error)}`);
       }
     }
     this.systems.clear();
@@ -95,7 +109,8 @@ export class Host {
       },
       fault(error) {
         const isKnown = error instanceof SystemFault || error instanceof StepRefused;
-        const place = spec.kind === 'module' ? placeInModule(error) : '';
+        const line = spec.kind === 'module' && lineInModule(error, spec);
+        const place = line ? ` (${basename(spec.path)}, line ${line})` : '';
         const message = withLog(messageOf(error) + place, recorder.lines(index));
         return new SystemFault(message, isKnown ? error.reason : 'system-error', spec.name);
       },
@@ -112,13 +127,6 @@ interface Watch {
 
 function messageOf(error: unknown): string {
   return String((error as Error | undefined)?.message ?? error);
-}
-
-/** The line of the module that threw, since users get no stack trace. */
-function placeInModule(error: unknown): string {
-  const stack = error instanceof Error ? (error.stack ?? '') : '';
-  const found = /([^/]+)\?system=[^:]*:(\d+)/.exec(stack);
-  return found ? ` (${decodeURIComponent(found[1])}, line ${found[2]})` : '';
 }
 
 function watched(system: System, watch: Watch): System {
@@ -141,6 +149,8 @@ function watched(system: System, watch: Watch): System {
   }
   const { inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes } = system;
   return {
+    ...system,
+    // A class may have these as getters, which spreading leaves out.
     ...{ inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes },
     evaluate: around(system.evaluate),
     step: around(system.step),

@@ -2,17 +2,15 @@ import { SystemFault, type Member, type SystemGroup } from '@couplet/core';
 import { availableParallelism } from 'node:os';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
+import { DEFAULT_TIMEOUT } from '../worker-options.js';
 import { planShares, type WorkerMode } from '../workers/plan.js';
 import { isBlackBox } from './host.js';
 import { inlineVenue, type Venue } from './inline.js';
 import { checkModuleConnections } from './module-connections.js';
 import { unpackModel } from './unpack.js';
 
-export { WORKER_MODES, type WorkerMode } from '../workers/plan.js';
+export type { WorkerMode } from '../workers/plan.js';
 export { unpackModel, type UnpackedModel } from './unpack.js';
-
-/** The seconds that a call to a worker may take, unless the user sets another time-out. */
-export const DEFAULT_TIMEOUT = 60;
 
 /** A system that puts the time into its warnings must not fill the memory with them. */
 const MOST_WARNINGS = 100;
@@ -35,6 +33,8 @@ export interface OpenOptions {
 export interface OpenSystems {
   /** The same object for every case. */
   readonly group: SystemGroup;
+  /** What each member's System can do by itself. The group supplies the rest. */
+  readonly abilities: readonly { readonly rollback: boolean; readonly givesSlopes: boolean }[];
   /** The most isolated place in which a system runs. */
   readonly mode: Exclude<WorkerMode, 'auto'>;
   /**
@@ -97,7 +97,7 @@ export async function openSystems(
       current = await venue.open(new Map([...settings.parameters, ...parameters]));
       expectSamePorts(model, members, current.members);
     };
-    return { group: forwardTo(() => current), mode, reset, close };
+    return { group: forwardTo(() => current.group), abilities: members, mode, reset, close };
   } catch (error) {
     await close();
     throw error;

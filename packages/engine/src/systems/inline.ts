@@ -1,13 +1,19 @@
 import type { SystemGroup } from '@couplet/core';
 import type { Setup } from './create-system.js';
-import { Host } from './host.js';
+import { Host, type HostedMember } from './host.js';
 import { show } from './printing.js';
 import { memoryStorage, Recorder, recorderBytes } from './recorder.js';
+
+/** The systems of one run, or of one case of a sweep. */
+export interface Case {
+  readonly group: SystemGroup;
+  readonly members: readonly HostedMember[];
+}
 
 /** The place or places where a model's systems run. */
 export interface Venue {
   /** Makes fresh systems, and disposes of those before them. */
-  open(parameters: ReadonlyMap<string, number>): Promise<SystemGroup>;
+  open(parameters: ReadonlyMap<string, number>): Promise<Case>;
   close(): Promise<void>;
 }
 
@@ -35,7 +41,7 @@ export function inlineVenue(setup: Setup, warn: (message: string) => void): Venu
   return {
     async open(parameters) {
       await host.open(parameters);
-      return host.group;
+      return { group: host.group, members: host.members };
     },
     async close() {
       host.release();

@@ -1,4 +1,4 @@
-import { InputError, type Member, type Port } from '@couplet/core';
+import { InputError, type Member, type Place, type Port } from '@couplet/core';
 import { quote, unknownName } from '../input/names.js';
 import type { Model } from '../model/model.js';
 
@@ -9,20 +9,22 @@ export function checkModuleConnections(model: Model, members: readonly Member[])
       .filter((_, index) => model.systems[index].kind === 'module')
       .map((member) => [member.name, member]),
   );
-  const refuse = (problem: string): never => {
-    throw new InputError(problem, { file: model.file });
+  const refuse = (problem: string, place: Place = { file: model.file }): never => {
+    throw new InputError(problem, place);
   };
-  const checkPort = ({ system, name }: Port, side: 'input' | 'output'): void => {
+  const checkPort = ({ system, name }: Port, side: 'input' | 'output', place?: Place): void => {
     const names = modules.get(system)?.[`${side}s`];
     if (!names || names.includes(name)) return;
-    refuse(unknownName(side, name, names, ` of system ${quote(system)}`));
+    refuse(unknownName(side, name, names, ` of system ${quote(system)}`), place);
   };
 
   const connected = new Set<string>();
   for (const { input, output } of model.connections) {
-    checkPort(input, 'input');
-    checkPort(output, 'output');
-    connected.add(`${input.system}.${input.name}`);
+    const key = `${input.system}.${input.name}`;
+    const place = model.connectionPlaces?.get(key);
+    checkPort(input, 'input', place);
+    checkPort(output, 'output', place);
+    connected.add(key);
   }
   for (const { name, inputs } of modules.values()) {
     const loose = inputs.map((input) => `${name}.${input}`).find((port) => !connected.has(port));

@@ -1,4 +1,6 @@
 import { InputError, type System, type SystemContext, type SystemFactory } from '@couplet/core';
+import { spawnSync } from 'node:child_process';
+import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ModuleSpec } from '../model/model.js';
 import { breachOfContract, kindOf, type ModuleSystem } from './module-contract.js';
@@ -32,10 +34,25 @@ export async function createModuleSystem(
   return checked;
 }
 
-function badModule({ name, path }: ModuleSpec, problem: string): InputError {
-  return new InputError(`The module of system '${name}' cannot be used: ${problem}.`, {
-    file: path,
-  });
+function badModule({ name, path }: ModuleSpec, problem: string, line?: number): InputError {
+  const place = { file: path, line };
+  return new InputError(`The module of system '${name}' cannot be used: ${problem}.`, place);
+}
+
+/** The line of the module at which an error arose, since users get no stack trace. */
+export function lineInModule(error: unknown, { path }: ModuleSpec): number | undefined {
+  const names = [basename(path), basename(pathToFileURL(path).pathname)];
+  const stack = error instanceof Error ? (error.stack ?? '') : '';
+  const places = stack.matchAll(/([^/\\\n?]+)(?:\?system=[^:]*)?:(\d+)/g);
+  const found = [...places].find(([, name]) => names.includes(name));
+  return found && Number(found[2]);
+}
+
+/** An error of `import` does not hold the line, but Node's own check prints it. */
+function lineOfSyntaxError(path: string): number | undefined {
+  const { stderr } = spawnSync(process.execPath, ['--check', path], { encoding: 'utf8' });
+  const found = /:(\d+)$/m.exec(stderr ?? '');
+  return found ? Number(found[1]) : undefined;
 }
 
 async function importFactory(spec: ModuleSpec): Promise<SystemFactory> {
@@ -45,7 +62,9 @@ async function importFactory(spec: ModuleSpec): Promise<SystemFactory> {
   try {
     exported = ((await import(url)) as { default?: unknown }).default;
   } catch (error) {
-    throw badModule(spec, `loading it failed with ${String(error)}`);
+    const isSyntax = error instanceof SyntaxError;
+    const line = lineInModule(error, spec) ?? (isSyntax ? lineOfSyntaxError(spec.path) : undefined);
+    throw badModule(spec, `loading it failed with ${String(error)}`, line);
   }
   // A module that was compiled to CommonJS has its default export one level down.
   const factory = (exported as { default?: unknown } | undefined)?.default ?? exported;

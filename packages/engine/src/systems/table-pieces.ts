@@ -12,6 +12,8 @@ export interface TablePieces {
   /** The table's distinct times, rising. */
   readonly breaks: Float64Array;
   readonly kinds: readonly BreakKind[];
+  /** The breaks that are not smooth, on which macro-steps land. */
+  readonly corners: Float64Array;
   /** For each output, four coefficients a piece, in rising powers of the time since its start. */
   readonly coefficients: readonly Float64Array[];
 }
@@ -53,7 +55,8 @@ export function tablePieces({ times, outputs, interpolation }: TableSpec): Table
     }
     return hermitePieces(chords, { left, right }, slopes);
   });
-  return { breaks, kinds, coefficients };
+  const corners = breaks.filter((_, index) => kinds[index] !== 'smooth');
+  return { breaks, kinds, corners, coefficients };
 }
 
 function chordsOf(breaks: Float64Array, { left, right }: Limits): Chord[] {
@@ -114,4 +117,33 @@ function hermitePieces(chords: readonly Chord[], values: Limits, slopes: Limits)
   }
   pieces[4 * (chords.length + 1)] = values.right[chords.length];
   return pieces;
+}
+
+/** How many of the rising `times` are at or before `time`. Of `breaks`, that is its piece. */
+export function countUpTo(times: Float64Array, time: number): number {
+  let low = 0;
+  let high = times.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (times[middle] <= time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Writes every output, and its slope if asked, as one piece has it at a time. */
+export function readPiece(
+  { breaks, coefficients }: TablePieces,
+  piece: number,
+  time: number,
+  outputs: Float64Array,
+  slopes?: Float64Array,
+): void {
+  const elapsed = time - breaks[Math.max(piece - 1, 0)];
+  const at = 4 * piece;
+  for (let output = 0; output < coefficients.length; output++) {
+    const c = coefficients[output];
+    outputs[output] = c[at] + elapsed * (c[at + 1] + elapsed * (c[at + 2] + elapsed * c[at + 3]));
+    if (slopes) slopes[output] = c[at + 1] + elapsed * (2 * c[at + 2] + 3 * elapsed * c[at + 3]);
+  }
 }

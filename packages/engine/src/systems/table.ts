@@ -1,68 +1,34 @@
 import type { System, SystemContext, TimeSpan } from '@couplet/core';
 import type { TableSpec } from '../model/model.js';
-import { tablePieces, type TablePieces } from './table-pieces.js';
+import { countUpTo, readPiece, tablePieces, type TablePieces } from './table-pieces.js';
+import { outsideTable, unseenDetail } from './table-warnings.js';
 
-interface PreparedTable extends TablePieces {
-  /** The breaks that macro-steps must land on. */
-  readonly corners: Float64Array;
+interface PreparedTable {
+  readonly time: TimeSpan;
+  readonly pieces: TablePieces;
+  readonly warnings: readonly string[];
 }
 
-/** A sweep makes a system for every case, and the pieces are the same each time. */
+/** A sweep makes a system for every case, and this is the same each time. */
 const prepared = new WeakMap<TableSpec, PreparedTable>();
 
-function prepare(spec: TableSpec): PreparedTable {
+function prepare(spec: TableSpec, time: TimeSpan): PreparedTable {
   let table = prepared.get(spec);
-  if (!table) {
-    const pieces = tablePieces(spec);
-    const corners = pieces.breaks.filter((_, index) => pieces.kinds[index] !== 'smooth');
-    table = { ...pieces, corners };
+  if (table?.time !== time) {
+    const pieces = table?.pieces ?? tablePieces(spec);
+    const warnings = [outsideTable(spec, time), unseenDetail(spec, pieces, time)];
+    table = { time, pieces, warnings: warnings.filter((warning) => warning !== undefined) };
     prepared.set(spec, table);
   }
   return table;
 }
 
-/** How many of the rising `times` are at or before `time`. */
-function countUpTo(times: Float64Array, time: number): number {
-  let low = 0;
-  let high = times.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (times[middle] <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** The warning for a run that leaves the table's time range, if it does. */
-export function outsideTable(
-  { name, times }: TableSpec,
-  { start, stop }: Pick<TimeSpan, 'start' | 'stop'>,
-): string | undefined {
-  const [first, last] = [times[0], times[times.length - 1]];
-  const rounding = 1e-12 * (stop - start);
-  const held = [];
-  if (start < first - rounding) held.push(`its first row is held before t = ${first}`);
-  if (stop > last + rounding) held.push(`its last row is held after t = ${last}`);
-  if (held.length === 0) return undefined;
-  return `The run from t = ${start} to ${stop} goes outside the table ${name}: ${held.join(', and ')}.`;
-}
-
 /** A system without inputs whose outputs follow a table. */
-export function createTableSystem(spec: TableSpec, context: SystemContext): System {
-  const { breaks, coefficients, corners } = prepare(spec);
-  const warning = outsideTable(spec, context);
-  if (warning) context.warn(warning);
+export function createTableSystem(spec: TableSpec, span: TimeSpan, context: SystemContext): System {
+  const { pieces, warnings } = prepare(spec, span);
+  const { breaks, corners } = pieces;
+  for (const warning of warnings) context.warn(warning);
   let stepEnd = NaN;
-
-  function read(time: number, piece: number, outputs: Float64Array, slopes?: Float64Array): void {
-    const elapsed = time - breaks[Math.max(piece - 1, 0)];
-    const at = 4 * piece;
-    for (let output = 0; output < coefficients.length; output++) {
-      const c = coefficients[output];
-      outputs[output] = c[at] + elapsed * (c[at + 1] + elapsed * (c[at + 2] + elapsed * c[at + 3]));
-      if (slopes) slopes[output] = c[at + 1] + elapsed * (2 * c[at + 2] + 3 * elapsed * c[at + 3]);
-    }
-  }
 
   const pieceAfter = (time: number): number => countUpTo(breaks, time);
 
@@ -77,16 +43,16 @@ export function createTableSystem(spec: TableSpec, context: SystemContext): Syst
     states: [],
     feedthrough: spec.outputs.map(() => []),
     givesSlopes: true,
-    evaluate: (time, _inputs, outputs) => read(time, pieceAfter(time), outputs),
+    evaluate: (time, _inputs, outputs) => readPiece(pieces, pieceAfter(time), time, outputs),
     step({ end }, outputs, slopes) {
       stepEnd = end;
-      read(end, pieceBefore(end), outputs, slopes);
+      readPiece(pieces, pieceBefore(end), end, outputs, slopes);
     },
     accept() {},
     rollback() {},
     readStates() {},
     sample(time, _states, outputs) {
-      read(time, time >= stepEnd ? pieceBefore(stepEnd) : pieceAfter(time), outputs);
+      readPiece(pieces, time >= stepEnd ? pieceBefore(stepEnd) : pieceAfter(time), time, outputs);
     },
     nextJump: (time) => corners[countUpTo(corners, time)] ?? Infinity,
   };

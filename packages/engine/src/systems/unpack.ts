@@ -12,13 +12,18 @@ export async function unpackModel(model: Model): Promise<UnpackedModel> {
   if (!model.systems.some(({ kind }) => kind === 'fmu')) return { folder: undefined, remove() {} };
   const { unpackFmus } = await import('../fmu/index.js');
   const { hireJanitor } = await import('../workers/janitor.js');
-  const unpacked = await unpackFmus(model);
-  const dismiss = hireJanitor(unpacked.folder);
-  return {
-    folder: unpacked.folder,
-    remove() {
-      unpacked.remove();
-      dismiss();
-    },
-  };
+  let dismiss: (() => void) | undefined;
+  try {
+    const { folder, remove } = await unpackFmus(model, (made) => (dismiss = hireJanitor(made)));
+    return {
+      folder,
+      remove() {
+        remove();
+        dismiss?.();
+      },
+    };
+  } catch (error) {
+    dismiss?.();
+    throw error;
+  }
 }

@@ -1,21 +1,32 @@
 import { readSync, writeSync } from 'node:fs';
-import { serialize } from 'node:v8';
+import { deserialize, serialize } from 'node:v8';
 import type { Storage } from '../systems/recorder.js';
 
 /**
- * The file descriptors of a worker process. Its calls have a socket of their own, so nothing that
- * a system prints can get into them.
+ * The file descriptors of a worker process. Calls and answers stand in the file `frames`, and a
+ * byte on a pipe announces each. Nothing that a system prints can get into either.
  */
-export const DESCRIPTOR = { calls: 3, lifeline: 4, record: 5, standardError: 6 } as const;
+export const DESCRIPTOR = {
+  calls: 3,
+  answers: 4,
+  frames: 5,
+  record: 6,
+  lifeline: 7,
+  standardError: 8,
+} as const;
+
+/** The bytes on those pipes. The supervisor sends the last two. */
+export const SIGN = { frame: 1, tick: 2, ended: 3 } as const;
 
 /** A frame is this header, then numbers, then a note. */
-export const HEADER_BYTES = 16;
+const HEADER_BYTES = 12;
 
-/** The sizes of a frame's parts. */
-export interface Header {
-  readonly numberBytes: number;
-  readonly noteBytes: number;
-  /** In a request, how many numbers the reply has. */
+/** A call or an answer. */
+export interface Frame {
+  /** The bytes of a Float64Array. */
+  readonly numbers: Uint8Array;
+  readonly note: unknown;
+  /** How many numbers the answer has. */
   readonly replyLength: number;
 }
 
@@ -23,54 +34,50 @@ export function bytesOf(numbers: Float64Array): Uint8Array {
   return new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
 }
 
-export function makeFrame(numbers: Float64Array, note: unknown, replyLength = 0): Buffer {
+export function writeFrame(storage: Storage, { numbers, note, replyLength }: Frame): void {
   const noteBytes = note === undefined ? undefined : serialize(note);
-  const frame = Buffer.allocUnsafe(HEADER_BYTES + numbers.byteLength + (noteBytes?.length ?? 0));
-  frame.writeUInt32LE(numbers.byteLength, 0);
-  frame.writeUInt32LE(noteBytes?.length ?? 0, 4);
-  frame.writeDoubleLE(replyLength, 8);
-  frame.set(bytesOf(numbers), HEADER_BYTES);
-  noteBytes?.copy(frame, HEADER_BYTES + numbers.byteLength);
-  return frame;
+  const frame = Buffer.allocUnsafe(HEADER_BYTES + numbers.length + (noteBytes?.length ?? 0));
+  frame.writeUInt32LE(frame.length, 0);
+  frame.writeUInt32LE(numbers.length, 4);
+  frame.writeUInt32LE(replyLength, 8);
+  frame.set(numbers, HEADER_BYTES);
+  noteBytes?.copy(frame, HEADER_BYTES + numbers.length);
+  storage.write(frame, 0);
 }
 
-export function readHeader(frame: Buffer): Header {
+/** One read is enough for a frame that holds only the expected numbers. */
+export function readFrame(storage: Storage, expected: Float64Array): Frame {
+  let frame = Buffer.allocUnsafe(HEADER_BYTES + expected.byteLength);
+  storage.read(frame, 0);
+  const end = frame.readUInt32LE(0);
+  if (end > frame.length) storage.read((frame = Buffer.allocUnsafe(end)), 0);
+  const noteStart = HEADER_BYTES + frame.readUInt32LE(4);
   return {
-    numberBytes: frame.readUInt32LE(0),
-    noteBytes: frame.readUInt32LE(4),
-    replyLength: frame.readDoubleLE(8),
+    numbers: frame.subarray(HEADER_BYTES, noteStart),
+    note: end > noteStart ? deserialize(frame.subarray(noteStart, end)) : undefined,
+    replyLength: frame.readUInt32LE(8),
   };
 }
 
-/** Collects one frame from the pieces in which it arrives. Only one is ever under way. */
-export class FrameReader {
-  private pieces: Buffer[] = [];
-  private received = 0;
-  private needed = HEADER_BYTES;
-
-  /** Gives the frame's parts once they are all there. */
-  add(piece: Buffer): (Header & { numbers: Buffer; note: Buffer | undefined }) | undefined {
-    this.pieces.push(piece);
-    this.received += piece.length;
-    if (this.received < this.needed) return undefined;
-    const frame = this.pieces.length === 1 ? piece : Buffer.concat(this.pieces);
-    const header = readHeader(frame);
-    const noteStart = HEADER_BYTES + header.numberBytes;
-    this.needed = noteStart + header.noteBytes;
-    if (this.received < this.needed) return undefined;
-
-    this.pieces = [];
-    this.received = 0;
-    this.needed = HEADER_BYTES;
-    const note = header.noteBytes > 0 ? frame.subarray(noteStart) : undefined;
-    return { ...header, numbers: frame.subarray(HEADER_BYTES, noteStart), note };
-  }
-}
-
-/** A recorder's storage in a file, which outlives the process that writes to it. */
+/** Storage in a file, which processes share through the system's cache. */
 export function fileStorage(descriptor: number): Storage {
   return {
-    write: (bytes, position) => void writeSync(descriptor, bytes, 0, bytes.length, position),
+    write(bytes, position) {
+      for (let done = 0; done < bytes.length;) {
+        done += writeSync(descriptor, bytes, done, bytes.length - done, position + done);
+      }
+    },
     read: (bytes, position) => void readSync(descriptor, bytes, 0, bytes.length, position),
   };
+}
+
+/** Blocks until a pipe has bytes, and tells how many it read. A handled signal does not count. */
+export function readSigns(descriptor: number, signs: Uint8Array): number {
+  for (;;) {
+    try {
+      return readSync(descriptor, signs, 0, signs.length, null);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EINTR') throw error;
+    }
+  }
 }

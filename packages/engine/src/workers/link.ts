@@ -1,14 +1,17 @@
 import { SystemFault } from '@couplet/core';
 import { MessageChannel, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { withLog } from '../systems/recorder.js';
-import { passTurn, sleepWhile, takeLetter, TURN, Waiter, WORD } from './mailbox.js';
-import type { Mailbox, Vectors } from './mailbox.js';
+import { ProcessCarrier, ThreadCarrier, type Carrier } from './carrier.js';
+import { sleepWhile, TURN, type Mailbox, type Vectors } from './mailbox.js';
+import type { Share } from './plan.js';
+import { closeProcessFiles, openProcessFiles, type ProcessFiles } from './process-files.js';
 import { REPLY, REQUEST, type AnswerNote } from './protocol.js';
-import type { Ending, Order, StartOrder } from './ward.js';
+import type { Ending, Order } from './ward.js';
 
-/** The milliseconds that the supervisor gets to end a worker. */
-const ENDING_TIME = 20_000;
+/** The milliseconds that the supervisor gets to end a worker, and a worker to leave by itself. */
+const ENDING_TIME = 60_000;
 const LEAVING_TIME = 2000;
+const CACHE_LINE_BYTES = 64;
 
 let lastId = 0;
 
@@ -25,23 +28,27 @@ export class Link {
   isBusy = false;
 
   private readonly id = ++lastId;
+  private readonly files: ProcessFiles | undefined;
   private readonly mailbox: Mailbox;
-  private readonly waiter: Waiter;
+  private readonly carrier: Carrier;
   private readonly endings = new MessageChannel();
-  private vectorsAreNew = true;
 
   constructor(
     private readonly supervisor: Worker,
-    private readonly mode: StartOrder['mode'],
+    mode: Share['mode'],
     private readonly names: readonly string[],
   ) {
+    const files = mode === 'processes' ? openProcessFiles() : undefined;
     const { port1, port2 } = new MessageChannel();
-    const control = new Int32Array(new SharedArrayBuffer(64));
+    const control = new Int32Array(new SharedArrayBuffer(CACHE_LINE_BYTES));
+    this.files = files;
     this.mailbox = { control, port: port1 };
-    this.waiter = new Waiter(control);
+    this.carrier = files
+      ? new ProcessCarrier(this.mailbox, files)
+      : new ThreadCarrier(this.mailbox);
     const endings = this.endings.port2;
     const mailbox = { control, port: port2 };
-    const order: Order = { id: this.id, mode, systems: names.length, mailbox, endings };
+    const order: Order = { id: this.id, files, systems: names.length, mailbox, endings };
     supervisor.postMessage(order, [port2, endings]);
   }
 
@@ -49,55 +56,50 @@ export class Link {
     const { request, reply } = this.vectors;
     if (request.length === lengths.request && reply.length === lengths.reply) return;
     this.vectors = { request: sharedVector(lengths.request), reply: sharedVector(lengths.reply) };
-    this.vectorsAreNew = true;
   }
 
   /** Starts the call that stands in the request. */
   send(note?: unknown): void {
-    const vectors = this.vectorsAreNew ? this.vectors : undefined;
-    const letter = note !== undefined || vectors ? { note, vectors } : undefined;
-    this.vectorsAreNew = false;
     this.isBusy = true;
-    if (this.mode === 'threads') return passTurn(this.mailbox, TURN.worker, letter);
-    // Only a message wakes the supervisor. It may answer at once, so the turn must pass first.
-    passTurn(this.mailbox, TURN.worker);
-    this.mailbox.port.postMessage(letter);
+    if (!this.ending) this.carrier.send(this.vectors, note);
   }
 
   /** Waits for the answer. Throws `SystemFault` if the worker ends, or takes over `seconds`. */
   receive(seconds: number): AnswerNote | undefined {
-    const { control } = this.mailbox;
-    const isInTime =
-      this.mode === 'threads'
-        ? this.waiter.waitWhile(TURN.worker, 1000 * seconds)
-        : sleepWhile(control, TURN.worker, 1000 * seconds);
-    if (isInTime && Atomics.load(control, WORD.turn) === TURN.orchestrator) {
+    const outcome = this.ending ? 'ended' : this.carrier.wait(1000 * seconds);
+    if (outcome === 'answered') {
       this.isBusy = false;
-      return takeLetter(this.mailbox)?.note as AnswerNote | undefined;
+      return this.carrier.take(this.vectors) as AnswerNote | undefined;
     }
     const { cause, running, log } = this.end();
+    const system = this.names[running];
+    if (outcome === 'ended') throw new SystemFault(withLog(cause, log), 'crashed', system);
     const late = `it timed out, with no answer in ${seconds} s (--timeout sets this limit)`;
-    const message = withLog(isInTime ? cause : late, log);
-    throw new SystemFault(message, isInTime ? 'crashed' : 'timed-out', this.names[running]);
+    throw new SystemFault(withLog(late, log), 'timed-out', system);
   }
 
   /** Gives a worker that was told to quit the time to leave by itself, which flushes its files. */
   awaitExit(): void {
-    sleepWhile(this.mailbox.control, TURN.worker, LEAVING_TIME);
+    this.sleepUntilEnded(LEAVING_TIME);
   }
 
   /** Ends the worker, if it has not ended, and tells how. */
   end(): Ending {
     if (this.ending) return this.ending;
-    const { control, port } = this.mailbox;
     this.supervisor.postMessage({ end: this.id } satisfies Order);
-    sleepWhile(control, TURN.worker, ENDING_TIME);
-    sleepWhile(control, TURN.orchestrator, ENDING_TIME);
-    const unknown = { cause: 'its worker was lost', running: 0, log: [] };
-    this.ending = (receiveMessageOnPort(this.endings.port1)?.message as Ending) ?? unknown;
-    Atomics.store(control, WORD.turn, TURN.ended);
+    this.sleepUntilEnded(ENDING_TIME);
+    const ending = receiveMessageOnPort(this.endings.port1)?.message as Ending | undefined;
+    this.ending = ending ?? { cause: 'its worker could not be ended', running: 0, log: [] };
+    // Until the worker has ended, the supervisor still writes to these.
+    if (ending && this.files) closeProcessFiles(this.files);
     this.endings.port1.close();
-    port.close();
+    this.mailbox.port.close();
     return this.ending;
+  }
+
+  private sleepUntilEnded(limit: number): void {
+    if (this.ending) return;
+    const { control } = this.mailbox;
+    if (sleepWhile(control, TURN.worker, limit)) sleepWhile(control, TURN.orchestrator, limit);
   }
 }

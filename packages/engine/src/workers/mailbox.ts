@@ -1,7 +1,7 @@
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 
 /** The words of shared memory through which the orchestrator and one worker take turns. */
-export const WORD = { turn: 0, hasLetter: 1 } as const;
+export const WORD = { turn: 0, hasLetter: 1, hasTick: 2 } as const;
 export const TURN = { orchestrator: 0, worker: 1, ended: 2 } as const;
 
 /** The numbers of a call and of its answer. */

@@ -3,9 +3,7 @@ import { readFile } from 'node:fs/promises';
 import type { EquationSpec, Model, SystemSpec } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { isBlackBox } from '../systems/host.js';
-
-/** Where systems can run. The first is the default. */
-export const WORKER_MODES = ['auto', 'inline', 'threads', 'processes'] as const;
+import type { WORKER_MODES } from '../worker-options.js';
 
 /** The name of a place where systems run. */
 export type WorkerMode = (typeof WORKER_MODES)[number];
@@ -54,7 +52,22 @@ export async function planShares(
     const count = mode === 'inline' ? 1 : workerCount(own, cores);
     return balance(own, count).map((members) => ({ mode, members }));
   });
-  return [...shared, ...alone];
+  return [...employOrchestrator(shared, systems, cores), ...alone];
+}
+
+/**
+ * Where threads would fill every core, the orchestrator takes over a share that needs no
+ * isolation. Then no thread has to give way to another on each call.
+ */
+function employOrchestrator(
+  shares: readonly Share[],
+  systems: readonly SystemSpec[],
+  cores: number,
+): readonly Share[] {
+  const threads = shares.filter(({ mode }) => mode === 'threads');
+  if (threads.length < Math.max(cores, 2)) return shares;
+  const own = threads.find(({ members }) => !members.some((index) => isBlackBox(systems[index])));
+  return shares.map((share) => (share === own ? { ...own, mode: 'inline' } : share));
 }
 
 async function automaticMode(spec: SystemSpec, equations: Share['mode']): Promise<Share['mode']> {

@@ -1,10 +1,16 @@
 // The entry point of a worker process.
-import { readSync } from 'node:fs';
-import { deserialize } from 'node:v8';
+import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import { writeFully } from '../systems/printing.js';
 import { Recorder } from '../systems/recorder.js';
-import { bytesOf, DESCRIPTOR, fileStorage, FrameReader, makeFrame } from './frames.js';
+import {
+  bytesOf,
+  DESCRIPTOR,
+  fileStorage,
+  readFrame,
+  readSigns,
+  SIGN,
+  writeFrame,
+} from './frames.js';
 import type { Channel, Vectors } from './mailbox.js';
 import { serve } from './serve.js';
 
@@ -17,55 +23,34 @@ new (require('node:net').Socket)({ fd: ${DESCRIPTOR.lifeline}, writable: false }
   .on('close', () => process.kill(${PROCESS_GROUP}, 'SIGKILL'))
   .resume();`;
 
-class SocketChannel implements Channel {
+class PipeChannel implements Channel {
   vectors: Vectors = { request: new Float64Array(), reply: new Float64Array() };
-  private readonly reader = new FrameReader();
-  private readonly buffer = Buffer.allocUnsafeSlow(65536);
+  private readonly frames = fileStorage(DESCRIPTOR.frames);
+  private readonly sign = Uint8Array.of(SIGN.frame);
 
   receive(): unknown {
-    let frame;
-    while (!frame) frame = this.reader.add(this.readPiece());
-    const requestLength = frame.numberBytes / Float64Array.BYTES_PER_ELEMENT;
+    if (readSigns(DESCRIPTOR.calls, this.sign) === 0) process.kill(PROCESS_GROUP, 'SIGKILL');
     const { request, reply } = this.vectors;
-    if (request.length !== requestLength || reply.length !== frame.replyLength) {
+    const { numbers, note, replyLength } = readFrame(this.frames, request);
+    if (request.byteLength !== numbers.length || reply.length !== replyLength) {
       this.vectors = {
-        request: new Float64Array(requestLength),
-        reply: new Float64Array(frame.replyLength),
+        request: new Float64Array(numbers.length / Float64Array.BYTES_PER_ELEMENT),
+        reply: new Float64Array(replyLength),
       };
     }
-    bytesOf(this.vectors.request).set(frame.numbers);
-    return frame.note && deserialize(frame.note);
+    bytesOf(this.vectors.request).set(numbers);
+    return note;
   }
 
   answer(note: unknown): void {
-    try {
-      writeFully(DESCRIPTOR.calls, makeFrame(this.vectors.reply, note));
-    } catch {
-      awaitWatchdog();
-    }
+    const { reply } = this.vectors;
+    writeFrame(this.frames, { numbers: bytesOf(reply), note, replyLength: reply.length });
+    writeSync(DESCRIPTOR.answers, this.sign);
   }
-
-  private readPiece(): Buffer {
-    let length = 0;
-    try {
-      length = readSync(DESCRIPTOR.calls, this.buffer);
-    } catch (error) {
-      // A signal that native code handles interrupts the read.
-      if ((error as NodeJS.ErrnoException).code === 'EINTR') return this.readPiece();
-    }
-    if (length === 0) awaitWatchdog();
-    return Buffer.from(this.buffer.subarray(0, length));
-  }
-}
-
-/** The orchestrator has gone. The watchdog ends this process, and all that its systems started. */
-function awaitWatchdog(): never {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5000);
-  process.exit(1);
 }
 
 new Worker(WATCHDOG, { eval: true, execArgv: [], env: {} }).unref();
-await serve(new SocketChannel(), {
+await serve(new PipeChannel(), {
   recorder: new Recorder(fileStorage(DESCRIPTOR.record)),
   standardError: DESCRIPTOR.standardError,
 });

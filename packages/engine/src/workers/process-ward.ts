@@ -1,30 +1,31 @@
 import { spawn, type ChildProcess } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, unlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import type { Duplex } from 'node:stream';
+import { writeSync } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { deserialize } from 'node:v8';
 import { show } from '../systems/printing.js';
 import { KEPT_LINES, lastLinesOf, Recorder } from '../systems/recorder.js';
-import { bytesOf, DESCRIPTOR, fileStorage, FrameReader, makeFrame } from './frames.js';
-import { passTurn, TURN, type Letter, type Mailbox, type Vectors } from './mailbox.js';
-import { entryPoint, type Ending, type StartOrder, type Ward } from './ward.js';
+import { TICK } from './carrier.js';
+import { DESCRIPTOR, fileStorage, SIGN } from './frames.js';
+import { passTurn, TURN, WORD, type Mailbox } from './mailbox.js';
+import type { ProcessFiles } from './process-files.js';
+import { entryPoint, type Ending, type Ward } from './ward.js';
 
 const KEPT_CHARACTERS = 4096;
 /** The milliseconds for which a dead process's output may stay open in one that it started. */
 const DRAINING_TIME = 500;
 
-/** Starts a worker process, and carries its calls. */
-export function startProcess({ mailbox }: StartOrder): Ward {
-  const record = openNamelessFile();
+/** Starts a worker process, and passes on what it prints. */
+export function startProcess(mailbox: Mailbox, { frames, record, pipes }: ProcessFiles): Ward {
+  const signs = [pipes?.calls ?? 'pipe', pipes?.answers ?? 'pipe'] as const;
   const child = spawn(process.execPath, [fileURLToPath(entryPoint('process-main'))], {
     // In a process group of its own, Ctrl-C cannot make it look crashed, and its children end too.
     detached: process.platform !== 'win32',
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', record, 2],
+    stdio: ['ignore', 'pipe', 'pipe', ...signs, frames, record, 'pipe', 2],
     windowsHide: true,
   });
+  const cause = causeOfEnd(child);
+  // A broken pipe means that the process has ended, which is reported below.
+  for (const stream of child.stdio) stream?.on('error', () => {});
 
   let printed = '';
   for (const stream of [child.stdout, child.stderr]) {
@@ -33,44 +34,30 @@ export function startProcess({ mailbox }: StartOrder): Ward {
       printed = (printed + bytes.toString()).slice(-KEPT_CHARACTERS);
     });
   }
-  // A broken pipe means that the process has ended, which is reported below.
-  for (const stream of child.stdio) stream?.on('error', () => {});
-  // Only the calls that start a worker or a case have a note.
-  relay(mailbox, child.stdio[DESCRIPTOR.calls] as Duplex, () => (printed = ''));
+  if (!pipes) relay(mailbox, child);
+  const ticking = pipes && setInterval(() => tick(mailbox, pipes.answers), TICK);
 
-  const ended = causeOfEnd(child).then((cause): Ending => {
+  const ended = cause.then((cause): Ending => {
+    clearInterval(ticking);
+    for (const stream of child.stdio) stream?.destroy();
     const recorder = new Recorder(fileStorage(record));
     const running = recorder.running();
     const log = [...recorder.lines(running), ...lastLinesOf(printed).slice(-KEPT_LINES / 2)];
-    closeSync(record);
-    for (const stream of child.stdio) stream?.destroy();
     return { cause, running, log };
   });
   return { ended, end: () => killGroup(child) };
 }
 
-function openNamelessFile(): number {
-  const path = join(tmpdir(), `couplet-${randomUUID()}`);
-  const descriptor = openSync(path, 'wx+', 0o600);
-  unlinkSync(path);
-  return descriptor;
+/** Nothing else breaks off a blocking read: not a time-out, Ctrl-C or the end of a thread. */
+function tick({ control }: Mailbox, pipe: number): void {
+  if (Atomics.exchange(control, WORD.hasTick, 1) === 0) writeSync(pipe, Uint8Array.of(SIGN.tick));
 }
 
-/** The orchestrator blocks on shared memory, so this thread reads and writes the socket for it. */
-function relay(mailbox: Mailbox, socket: Duplex, onNote: () => void): void {
-  let vectors: Vectors;
-  mailbox.port.on('message', (letter: Letter = {}) => {
-    vectors = letter.vectors ?? vectors;
-    if (letter.note !== undefined) onNote();
-    socket.write(makeFrame(vectors.request, letter.note, vectors.reply.length));
-  });
-  const reader = new FrameReader();
-  socket.on('data', (piece: Buffer) => {
-    const frame = reader.add(piece);
-    if (!frame) return;
-    bytesOf(vectors.reply).set(frame.numbers);
-    passTurn(mailbox, TURN.orchestrator, frame.note && { note: deserialize(frame.note) });
-  });
+/** Without pipes to block on, the orchestrator blocks on shared memory. */
+function relay(mailbox: Mailbox, { stdio }: ChildProcess): void {
+  const calls = stdio[DESCRIPTOR.calls] as Writable;
+  mailbox.port.on('message', () => calls.write(Uint8Array.of(SIGN.frame)));
+  stdio[DESCRIPTOR.answers]?.on('data', () => passTurn(mailbox, TURN.orchestrator));
 }
 
 function causeOfEnd(child: ChildProcess): Promise<string> {

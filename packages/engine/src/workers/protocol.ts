@@ -2,6 +2,7 @@ import type { Expression } from '@couplet/compiler';
 import { InputError, StepRefused, SystemFault } from '@couplet/core';
 import type { FailureReason, Member, Place } from '@couplet/core';
 import type { Setup } from '../systems/create-system.js';
+import type { HostedMember } from '../systems/host.js';
 import type { Vectors } from './mailbox.js';
 
 /** The calls that a worker takes. */
@@ -47,9 +48,8 @@ export type SentError =
 export interface AnswerNote {
   readonly error?: SentError;
   readonly warnings?: readonly string[];
-  /** Only `open` gives these two. */
-  readonly members?: readonly Member[];
-  readonly hasJumps?: boolean;
+  /** Only `open` gives these. */
+  readonly members?: readonly HostedMember[];
 }
 
 export function packError(error: unknown): SentError {

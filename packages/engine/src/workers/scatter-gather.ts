@@ -64,7 +64,9 @@ export class ScatterGather implements SystemGroup {
   ) {
     this.routes = routesOf(members, stations);
     this.withStates = this.routes.filter(({ states }) => states.length > 0);
-    this.withJumps = this.routes.filter(({ station }) => station.hasJumps);
+    this.withJumps = this.routes.filter(({ station }) =>
+      station.members.some((own) => own.hasJumps),
+    );
   }
 
   evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void {

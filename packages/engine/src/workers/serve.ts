@@ -1,5 +1,4 @@
 import type { SystemGroup } from '@couplet/core';
-import type { Setup } from '../systems/create-system.js';
 import { Host, type Surroundings } from '../systems/host.js';
 import type { Channel } from './mailbox.js';
 import { CALL, packError, REPLY, REQUEST, viewsOf } from './protocol.js';
@@ -38,13 +37,6 @@ function answerAhead(group: SystemGroup, { request, reply, states }: Views): voi
   }
 }
 
-/** Loads what is slow to load, before the user's time-out applies. */
-async function preload({ systems }: Setup): Promise<void> {
-  for (const spec of systems) {
-    if (spec.kind === 'fmu') await (await import('../fmu/index.js')).describeFmu(spec);
-  }
-}
-
 /** The life of a worker, thread or process: it answers calls until it is told to quit. */
 export async function serve(
   channel: Channel,
@@ -56,7 +48,8 @@ export async function serve(
   const warn = (message: string): void => void warnings.add(String(message));
   const { setup } = channel.receive() as BootNote;
   const host = new Host(setup, { ...surroundings, isWorker: true, warn });
-  await preload(setup);
+  // This is slow to load, so it comes before the user's time-out applies.
+  if (setup.systems.some(({ kind }) => kind === 'fmu')) await import('../fmu/index.js');
   channel.answer(undefined);
 
   let views: Views | undefined;
@@ -69,7 +62,7 @@ export async function serve(
       if (call === CALL.open) {
         views = undefined;
         await host.open(note as ReadonlyMap<string, number>);
-        answer = { members: host.group.members, hasJumps: host.hasJumps };
+        answer = { members: host.members };
       } else if (call === CALL.release) host.release();
       else execute(host.group, (views ??= viewsOf(channel.vectors, host.group.members)));
     } catch (error) {

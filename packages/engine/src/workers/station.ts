@@ -1,21 +1,19 @@
 import type { Expression } from '@couplet/compiler';
 import { postOrder } from '@couplet/compiler/internal';
-import type { Member } from '@couplet/core';
 import type { Worker } from 'node:worker_threads';
 import type { SystemSpec } from '../model/model.js';
 import type { Setup } from '../systems/create-system.js';
-import type { Host } from '../systems/host.js';
+import type { Host, HostedMember } from '../systems/host.js';
 import { inlineHost } from '../systems/inline.js';
 import { Link } from './link.js';
+import type { Share } from './plan.js';
 import { CALL, lengthsFor, REQUEST, unpackError, viewsOf } from './protocol.js';
 import type { AnswerNote, BootNote, Views } from './protocol.js';
 import { execute } from './serve.js';
-import type { StartOrder } from './ward.js';
 
 /** One share of the systems, wherever it runs. */
 export interface Station {
-  readonly members: readonly Member[];
-  readonly hasJumps: boolean;
+  readonly members: readonly HostedMember[];
   readonly views: Views;
   /** Starts the call that stands in the request. */
   begin(): void;
@@ -35,8 +33,7 @@ const ALLOWANCE = { boot: 120, loading: 2, interrupted: 0.3 };
 
 /** The share that the orchestrator integrates itself, while the workers do theirs. */
 export class LocalStation implements Station {
-  members: readonly Member[] = [];
-  hasJumps = false;
+  members: readonly HostedMember[] = [];
   views = viewsOf({ request: new Float64Array(), reply: new Float64Array() }, []);
   readonly host: Host;
 
@@ -46,8 +43,7 @@ export class LocalStation implements Station {
 
   async open(parameters: ReadonlyMap<string, number>): Promise<void> {
     await this.host.open(parameters);
-    this.members = this.host.group.members;
-    this.hasJumps = this.host.hasJumps;
+    this.members = this.host.members;
     const { request, reply } = lengthsFor(this.members);
     const vectors = { request: new Float64Array(request), reply: new Float64Array(reply) };
     this.views = viewsOf(vectors, this.members);
@@ -62,8 +58,7 @@ export class LocalStation implements Station {
 
 /** A share on a worker. One that has crashed or hung is replaced when the next case opens. */
 export class RemoteStation implements Station {
-  members: readonly Member[] = [];
-  hasJumps = false;
+  members: readonly HostedMember[] = [];
   views: Views;
   /** Whether one of its threads could not be stopped. */
   isStuck = false;
@@ -72,7 +67,7 @@ export class RemoteStation implements Station {
 
   constructor(
     private readonly supervisor: Worker,
-    private readonly mode: StartOrder['mode'],
+    private readonly mode: Share['mode'],
     private readonly setup: Setup,
     private readonly options: StationOptions,
   ) {
@@ -96,7 +91,7 @@ export class RemoteStation implements Station {
       this.finish();
     } catch (error) {
       const { system, message } = error as { system: string; message: string };
-      this.options.warn(`System ${system} failed while it was freed: ${message}`);
+      this.options.warn(`System '${system}' failed while it was freed: ${message}`);
     }
   }
 
@@ -114,9 +109,8 @@ export class RemoteStation implements Station {
   finishOpen(): void {
     const allowance = this.isFresh ? ALLOWANCE.loading : 0;
     this.isFresh = false;
-    const { members = [], hasJumps = false } = this.receive(this.options.timeout + allowance) ?? {};
+    const { members = [] } = this.receive(this.options.timeout + allowance) ?? {};
     this.members = members;
-    this.hasJumps = hasJumps;
     this.link.resize(lengthsFor(members));
     this.views = viewsOf(this.link.vectors, members);
   }
@@ -124,7 +118,7 @@ export class RemoteStation implements Station {
   beginClose(): void {
     if (this.link.isBusy && !this.isFresh) this.abandonCall();
     this.release();
-    if (!this.isFresh && !this.link.ending) this.send(CALL.quit);
+    if (!this.isFresh) this.send(CALL.quit);
   }
 
   finishClose(): void {

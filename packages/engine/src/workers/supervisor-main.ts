@@ -1,6 +1,8 @@
 // The entry point of the thread that starts and ends workers. The orchestrator blocks while it
 // waits for them, so it takes a thread with a free event loop to see one die.
+import { writeSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
+import { SIGN } from './frames.js';
 import { TURN, WORD } from './mailbox.js';
 import { startProcess } from './process-ward.js';
 import { startThread } from './thread-ward.js';
@@ -10,7 +12,7 @@ const wards = new Map<number, Ward>();
 
 async function supervise(order: StartOrder): Promise<Ending> {
   try {
-    const ward = order.mode === 'threads' ? startThread(order) : startProcess(order);
+    const ward = order.files ? startProcess(order.mailbox, order.files) : startThread(order);
     wards.set(order.id, ward);
     return await ward.ended;
   } catch (error) {
@@ -22,7 +24,9 @@ async function supervise(order: StartOrder): Promise<Ending> {
 
 parentPort?.on('message', async (order: Order) => {
   if ('end' in order) return wards.get(order.end)?.end();
-  order.endings.postMessage(await supervise(order));
+  const ending = await supervise(order);
+  if (order.files?.pipes) writeSync(order.files.pipes.answers, Uint8Array.of(SIGN.ended));
+  order.endings.postMessage(ending);
   Atomics.store(order.mailbox.control, WORD.turn, TURN.ended);
   Atomics.notify(order.mailbox.control, WORD.turn);
 });

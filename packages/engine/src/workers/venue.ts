@@ -1,7 +1,7 @@
-import type { Member } from '@couplet/core';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Setup } from '../systems/create-system.js';
+import type { HostedMember } from '../systems/host.js';
 import type { Venue } from '../systems/inline.js';
 import type { Share } from './plan.js';
 import { firstError, ScatterGather } from './scatter-gather.js';
@@ -57,8 +57,8 @@ export async function workerVenue(
       if (errors.length > 0) throw firstError(errors, names);
 
       const members = new Map(stations.flatMap(({ members }) => members.map((m) => [m.name, m])));
-      const inOrder = names.map((name) => members.get(name) as Member);
-      return new ScatterGather(inOrder, stations);
+      const inOrder = names.map((name) => members.get(name) as HostedMember);
+      return { group: new ScatterGather(inOrder, stations), members: inOrder };
     },
     async close() {
       for (const local of locals) local.host.release();

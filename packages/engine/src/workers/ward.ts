@@ -1,10 +1,12 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Mailbox } from './mailbox.js';
+import type { ProcessFiles } from './process-files.js';
 
 /** The orchestrator's order to start a worker. */
 export interface StartOrder {
   readonly id: number;
-  readonly mode: 'threads' | 'processes';
+  /** A process has these, and a thread has not. */
+  readonly files: ProcessFiles | undefined;
   /** How many systems it holds. */
   readonly systems: number;
   readonly mailbox: Mailbox;

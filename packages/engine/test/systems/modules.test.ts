@@ -14,7 +14,8 @@ async function run(box, { model = DECAY, file = 'box.mjs', workers = 'inline' } 
 const changed = (members) => integrator({ members });
 
 it.each([
-  ['export default (', /loading it failed with SyntaxError/],
+  ['\n\nexport default );', /box.mjs:3: .*loading it failed with SyntaxError/],
+  ['\nmissing();', /box.mjs:2: .*missing is not defined/],
   ['export const make = () => {};', /default export must be a function.*it has none/],
   ['export default { inputs: [] };', /default export must be a function.*it is an object/],
   ['export default class {}', /is a class/],
@@ -90,5 +91,5 @@ it('keeps the result, and warns, if freeing a module fails', async () => {
   const onWarning = (warning) => warnings.push(warning);
   const { status } = await runModel(await loadModel(join(folder, 'model.yaml')), { onWarning });
   expect(status).toBe('ok');
-  expect(warnings).toEqual([expect.stringMatching(/box failed while it was freed.*status 9/)]);
+  expect(warnings).toEqual([expect.stringMatching(/'box' failed while it was freed.*status 9/)]);
 });

@@ -9,7 +9,7 @@ function tableOf(interpolation, times, values) {
 }
 
 function limitsOf(spec) {
-  const system = createTableSystem(spec, { start: 0, stop: 1, warn() {} });
+  const system = createTableSystem(spec, { start: 0, stop: 1, step: 0.1 }, { warn() {} });
   const [value, slope, none] = [new Float64Array(1), new Float64Array(1), new Float64Array()];
   return {
     system,

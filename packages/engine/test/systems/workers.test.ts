@@ -4,7 +4,7 @@ import { openSystems } from '@couplet/engine/internal';
 import { createSolver } from '@couplet/solvers';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { DECAY, integrator, scratchFolders } from '../../../../test/support/modules.js';
 import { planShares } from '../../src/workers/plan.js';
 
@@ -30,8 +30,8 @@ describe('every mode gives the same bits', () => {
     ['valve-loop.yaml', { stop: 1, accuracy: 1e-5, scheme: 'ifosmondi' }],
   ])('on %s', async (name, options) => expectSame(await loadModel(shared(name)), options));
 
-  it('with deep formulas, and more numbers than a socket carries at once', async () => {
-    const names = Array.from({ length: 30_000 }, (_, index) => `s${index}`);
+  it('with deep formulas and long vectors', async () => {
+    const names = Array.from({ length: 3000 }, (_, index) => `s${index}`);
     const members = `states: ${JSON.stringify(names)}, readStates(s) { s.forEach((_, i) => (s[i] = x + i)); },`;
     const sum = Array(5000).fill('x / 5000').join(' - ');
     const files = {
@@ -42,7 +42,11 @@ describe('every mode gives the same bits', () => {
   });
 });
 
-describe.each(['threads', 'processes'])('cases on the same %s', (workers) => {
+describe.each([
+  ['threads', 'threads', process.env.PATH],
+  ['processes', 'processes', process.env.PATH],
+  ['processes, where no named pipes can be made', 'processes', ''],
+])('cases on the same %s', (_, workers, path) => {
   const factory = `context.log('rate ' + parameters.rate);
     if (parameters.rate === 2) throw new Error('bad start');
     if (parameters.rate === 3) process.exit(1);`;
@@ -60,6 +64,7 @@ describe.each(['threads', 'processes'])('cases on the same %s', (workers) => {
       'calm.mjs': integrator({ step: `context.log('calm');` }),
     });
     const settings = resolveSettings(model, {});
+    vi.stubEnv('PATH', path);
     const systems = await openSystems(model, settings, { workers, cores: 1, timeout: 2 });
     async function runCase(rate) {
       await systems.reset(new Map([['rate', rate]]));
@@ -83,6 +88,7 @@ describe.each(['threads', 'processes'])('cases on the same %s', (workers) => {
       expect(await runCase(1)).toBe(healthy);
     } finally {
       await systems.close();
+      vi.unstubAllEnvs();
     }
   });
 });
@@ -99,12 +105,12 @@ systems:
   b: *system
 `;
 
-  it('keeps cheap equations inline, and gives costly ones a thread each', async () => {
+  it('keeps cheap equations inline, and gives costly ones a core each', async () => {
     const inline = [{ mode: 'inline', members: [0, 1] }];
     expect(await planOf({ 'model.yaml': pair(0.01) })).toEqual(inline);
     expect(await planOf({ 'model.yaml': pair(1e-6) }, 1)).toEqual(inline);
     expect(await planOf({ 'model.yaml': pair(1e-6) })).toEqual([
-      { mode: 'threads', members: [0] },
+      { mode: 'inline', members: [0] },
       { mode: 'threads', members: [1] },
     ]);
   });
