@@ -40,7 +40,10 @@ function makeFolder(): string {
 }
 
 /** Unpacks each FMU of a model once, with its description, for all workers and cases to share. */
-export async function unpackFmus(model: Model): Promise<UnpackedFmus> {
+export async function unpackFmus(
+  model: Model,
+  onFolder?: (folder: string) => void,
+): Promise<UnpackedFmus> {
   const folder = makeFolder();
   const remove = (): void => {
     process.off('exit', remove);
@@ -52,6 +55,7 @@ export async function unpackFmus(model: Model): Promise<UnpackedFmus> {
   };
   process.on('exit', remove);
   try {
+    onFolder?.(folder);
     const specs = model.systems.filter((spec) => spec.kind === 'fmu');
     for (const [target, spec] of new Map(specs.map((spec) => [folderOf(folder, spec), spec]))) {
       const fmu = await fmuAt(spec);

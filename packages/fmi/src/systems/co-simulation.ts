@@ -9,6 +9,8 @@ import { sizeBetween, slotsIn } from './step-sizes.js';
 
 /** The share of a macro-step over which an FMU is stepped to learn its outputs after a jump. */
 const GLANCE = 1e-7;
+/** What an output may drift in that time, as a share of its change over the last macro-step. */
+const DRIFT = 1e3 * GLANCE;
 
 interface Division {
   readonly slots: number;
@@ -58,9 +60,12 @@ export class CoSimulationDriver implements Driver {
     const hasChanged = (input: number): boolean => inputs[input] !== accepted.inputs[input];
     const isAffected = this.feedthrough.map((direct) => !this.hasEnded && direct.some(hasChanged));
     if (isAffected.includes(true)) this.glance(inputs, reading);
-    for (let i = 0; i < reading.length; i++) {
-      // What is only recorded has no declared dependencies, and goes with the outputs.
-      if (!(isAffected.at(i) ?? isAffected.includes(true))) reading[i] = accepted.reading[i];
+    else reading.set(accepted.reading);
+    for (const [i, { variable }] of this.runtime.ports.outputs.entries()) {
+      // Discrete signals must settle exactly, so the drift over a glance must not show in them.
+      const drift = variable.isContinuous ? 0 : DRIFT * Math.abs(this.slopes.change(i));
+      const isUnchanged = !isAffected[i] || Math.abs(reading[i] - accepted.reading[i]) <= drift;
+      if (isUnchanged) reading[i] = accepted.reading[i];
     }
     this.departure.set(reading);
     this.slopes.forget();

@@ -37,10 +37,12 @@ export class FmuSystem implements System {
   readonly feedthrough: System['feedthrough'];
   readonly inputGuesses: readonly number[];
   readonly givesSlopes = true;
+  readonly replaysInexactly = true;
 
   protected isPending = false;
   private hasStepped = false;
   private startedWith: Float64Array | undefined;
+  private evaluatedFor: Float64Array | undefined;
   private readonly accepted: Float64Array;
   private readonly latest: Float64Array;
   private readonly slopes: Float64Array;
@@ -66,8 +68,12 @@ export class FmuSystem implements System {
 
   evaluate(_time: number, inputs: Float64Array, outputs: Float64Array): void {
     this.taken.end = NaN;
-    if (this.hasStepped) this.driver.evaluate(inputs, this.accepted);
-    else this.startWith(inputs);
+    if (!this.hasStepped) this.startWith(inputs);
+    else if (!this.evaluatedFor || !areEqual(inputs, this.evaluatedFor)) {
+      this.evaluatedFor = undefined;
+      this.driver.evaluate(inputs, this.accepted);
+      this.evaluatedFor = inputs.slice();
+    }
     for (let i = 0; i < outputs.length; i++) outputs[i] = this.accepted[i];
   }
 
@@ -76,6 +82,7 @@ export class FmuSystem implements System {
     if (!this.hasStepped)
       this.startWith(inputsAt(step, step.start, new Float64Array(this.inputs.length)));
     this.hasStepped = true;
+    this.evaluatedFor = undefined;
     this.isPending = true;
     if (driver.hasEnded) {
       latest.set(this.accepted);

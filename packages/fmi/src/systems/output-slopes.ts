@@ -42,6 +42,11 @@ export class OutputSlopes {
     this.earlierSize = this.size;
   }
 
+  /** How much an output has changed over the last step. */
+  change(output: number): number {
+    return this.secants[output] * this.size;
+  }
+
   /** After a jump, earlier steps say nothing. */
   forget(): void {
     this.earlierSize = Infinity;

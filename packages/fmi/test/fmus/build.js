@@ -28,7 +28,10 @@ function tableRows(variables, version) {
   const referenceOf = (wanted) => variables.find(({ name }) => name === wanted)?.reference ?? -1;
   return variables.flatMap((variable) => {
     const { causality, reference, sizedBy, derivative, isIndicator = false } = variable;
-    const type = typeIn(version, variable).replace('Enumeration', version === 2 ? 'Integer' : 'Int64');
+    const type = typeIn(version, variable).replace(
+      'Enumeration',
+      version === 2 ? 'Integer' : 'Int64',
+    );
     const start = type === 'String' ? 0 : Number(variable.start ?? 0);
     const isFlowing = causality === 'input' && /Real|Float/.test(type);
     const modes = SETTABLE[causality] ?? (variable.start === undefined ? 0 : SETTABLE.parameter);
@@ -42,7 +45,8 @@ function tableRows(variables, version) {
 function modelSource(model, variables, { version, traits }) {
   const { initialize = '', compute = '', update = '' } = model;
   const definitions = variables.map(
-    ({ name, reference, sizedBy }) => `#define ${name} (${sizedBy ? '&' : ''}fmu->now.values[${reference}])`,
+    ({ name, reference, sizedBy }) =>
+      `#define ${name} (${sizedBy ? '&' : ''}fmu->now.values[${reference}])`,
   );
   return `#include "runtime.h"
 const Traits TRAITS = {${Object.entries(traits).map(([name, value]) => `.${name} = ${value}`)}};
@@ -65,7 +69,8 @@ function compile(output, ...args) {
 function binaryPath(version) {
   const system = process.platform;
   const isArm = process.arch === 'arm64';
-  const folder = version === 2 && !isArm ? `${system}64` : `${isArm ? 'aarch64' : 'x86_64'}-${system}`;
+  const folder =
+    version === 2 && !isArm ? `${system}64` : `${isArm ? 'aarch64' : 'x86_64'}-${system}`;
   return `binaries/${folder}/model.${system === 'darwin' ? 'dylib' : 'so'}`;
 }
 
@@ -79,7 +84,12 @@ export function fmuFiles(folder, model, given = {}) {
   };
   const variables = numbered(model);
   const source = modelSource(model, variables, options);
-  const stem = join(folder, createHash('sha1').update(options.version + source).digest('hex'));
+  const stem = join(
+    folder,
+    createHash('sha1')
+      .update(options.version + source)
+      .digest('hex'),
+  );
   writeFileSync(`${stem}.c`, source);
   const objects = ['runtime', `fmi${options.version}`].map((name) =>
     compile(join(folder, `${name}.o`), '-O1', '-c', join(SOURCES, `${name}.c`)),

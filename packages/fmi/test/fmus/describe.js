@@ -50,7 +50,9 @@ function structureTag(version, variables) {
     return version === 2 ? tag(group, {}, unknowns) : unknowns;
   };
   const outputs = variables.filter(({ causality }) => causality === 'output');
-  const derivatives = variables.flatMap(({ derivative }) => (derivative ? { name: derivative } : []));
+  const derivatives = variables.flatMap(({ derivative }) =>
+    derivative ? { name: derivative } : [],
+  );
   return tag(
     'ModelStructure',
     {},
@@ -67,7 +69,9 @@ export function describe({ units = {}, experiment }, variables, options) {
     canBeInstantiatedOnlyOncePerProcess: traits.isOncePerProcess,
   };
   const coSimulation = { ...common, canHandleVariableCommunicationStepSize: true, ...capabilities };
-  const gears = Object.entries({ low: 1, high: 5 }).map(([name, value]) => tag('Item', { name, value }));
+  const gears = Object.entries({ low: 1, high: 5 }).map(([name, value]) =>
+    tag('Item', { name, value }),
+  );
   const root = tag(
     'fmiModelDescription',
     {
@@ -90,7 +94,11 @@ export function describe({ units = {}, experiment }, variables, options) {
         : tag('EnumerationType', { name: 'Gear' }, gears),
     ),
     experiment && tag('DefaultExperiment', experiment),
-    tag('ModelVariables', {}, variables.map((variable) => variableTag(version, variable, variables))),
+    tag(
+      'ModelVariables',
+      {},
+      variables.map((variable) => variableTag(version, variable, variables)),
+    ),
     structureTag(version, variables),
   );
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n`;

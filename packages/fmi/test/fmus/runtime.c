@@ -6,9 +6,13 @@
 static Fmu onlyInstance;
 static bool isTaken;
 
+/* The instances and saved states that have not been freed. */
+int liveBlocks;
+
 Fmu *instantiate(bool isCoSimulation, const char *resources) {
   if (TRAITS.isOncePerProcess && isTaken) return NULL;
   isTaken = true;
+  liveBlocks++;
   Fmu *fmu = TRAITS.isOncePerProcess ? &onlyInstance : calloc(1, sizeof *fmu);
   fmu->isCoSimulation = isCoSimulation;
   fmu->now.mode = INSTANTIATED;
@@ -19,6 +23,7 @@ Fmu *instantiate(bool isCoSimulation, const char *resources) {
 }
 
 void freeInstance(Fmu *fmu) {
+  liveBlocks--;
   if (fmu != &onlyInstance) free(fmu);
 }
 
@@ -76,6 +81,7 @@ Status setText(Fmu *fmu, unsigned reference, const char *text) {
 
 Status getState(Fmu *fmu, void **state) {
   REQUIRE(fmu, TRAITS.savesState);
+  liveBlocks += !*state;
   if (!*state) *state = malloc(sizeof(State));
   memcpy(*state, &fmu->now, sizeof(State));
   return OK;
@@ -88,6 +94,7 @@ Status setState(Fmu *fmu, void *state) {
 }
 
 Status freeState(Fmu *fmu, void **state) {
+  liveBlocks -= !!*state;
   free(*state);
   *state = NULL;
   return OK;
