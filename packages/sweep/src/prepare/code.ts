@@ -1,15 +1,11 @@
-import type { Model, Settings } from '@couplet/engine';
+import type { Settings } from '@couplet/engine';
 import { SOLVERS } from '@couplet/solvers';
 import type { Job } from '../job.js';
+import { hasBlackBoxes } from './probe.js';
 
 /** Whether the solver comes from a package or a file. */
 export function hasOutsideSolver({ solver }: Settings): boolean {
   return !SOLVERS.some((name) => name === solver);
-}
-
-/** Whether a model has FMUs or modules. */
-export function hasBlackBoxes({ systems }: Model): boolean {
-  return systems.some(({ kind }) => kind === 'fmu' || kind === 'module');
 }
 
 /** Whether the cases run code that is not Couplet's. */

@@ -85,6 +85,8 @@ export function checkThreads(threads: number | undefined): void {
 
 /** Loading the solver here also makes a bad one an error of the sweep, and not of every case. */
 async function solverNotes(settings: Settings): Promise<string[]> {
+  const isDefault = settings.solver === 'quasi-newton' && settings.kernels === 'float64';
+  if (isDefault && Object.keys(settings.solverOptions).length === 0) return [];
   const { kernels } = await loadSolver(settings);
   return settings.kernels === 'float64' ? [] : [`Vector kernels: ${kernels}.`];
 }

@@ -3,7 +3,6 @@ import type { Model, Settings } from '@couplet/engine';
 import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
 import type { CaseSource } from '../cases/source.js';
 import type { Hosting } from '../unfused/runner.js';
-import { hasBlackBoxes } from './code.js';
 
 /** Where among the cases a probe looks. */
 const SPREAD = [0, 1, 0.5, 0.25, 0.75];
@@ -14,6 +13,11 @@ export interface Probed {
   readonly settings: Settings;
   readonly source: CaseSource;
   readonly hosting: Hosting;
+}
+
+/** Whether a model has FMUs or modules. */
+export function hasBlackBoxes({ systems }: Model): boolean {
+  return systems.some(({ kind }) => kind === 'fmu' || kind === 'module');
 }
 
 /** Every state and output. A black box tells them only once it runs, which one case may prevent. */

@@ -1,7 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { inSharedMemory } from '../cases/source.js';
 import type { Job } from '../job.js';
-import { runsCode } from '../prepare/code.js';
 import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
 import type { Crew, Work } from './crew.js';
 import type { Scheduler } from './scheduler.js';
@@ -47,7 +46,9 @@ export class LocalCrew implements Crew {
     if (backend === 'gpu') this.mostThreads = 1;
     const cases = this.mostThreads > 1 ? inSharedMemory(setup.cases) : setup.cases;
     this.shared = { ...setup, cases };
-    if ('kernel' in setup.engine || !runsCode(job)) this.own = await ChunkMaker.open(this.shared);
+    const isSafeHere =
+      'kernel' in setup.engine || !(await import('../prepare/code.js')).runsCode(job);
+    if (isSafeHere) this.own = await ChunkMaker.open(this.shared);
   }
 
   serve(scheduler: Scheduler): void {
