@@ -1,4 +1,4 @@
-import { eachComponentConverged, smallestScale, worstComponent } from './convergence.js';
+import { eachComponentConverged, norm, smallestScale, worstComponent } from './convergence.js';
 import { instantDependencies } from './dependencies.js';
 import { describeStop, type Setback } from './failure.js';
 import { solveWatched, type Monitor } from './monitoring.js';
@@ -106,11 +106,11 @@ export class ConsistentInputs {
   private solveFromAnyGuess(time: number, looped: readonly number[]): Setback | undefined {
     if (looped.length === 0) return undefined;
     const given = Float64Array.from(looped, (input) => this.inputs[input]);
-    const setback = this.solveFrom(time, looped, given);
+    const setback = this.solveFrom(time, looped, given.slice(), given);
     if (!setback) return undefined;
     for (const size of RESTART_SIZES) {
       const guess = Float64Array.from(looped, (input) => size * restartSpread(input));
-      if (!this.solveFrom(time, looped, guess)) return undefined;
+      if (!this.solveFrom(time, looped, guess, given)) return undefined;
     }
     return setback;
   }
@@ -119,6 +119,7 @@ export class ConsistentInputs {
     time: number,
     looped: readonly number[],
     unknowns: Float64Array,
+    given: Float64Array,
   ): Setback | undefined {
     const { solver, tolerance, monitor } = this.method;
     const scale = new Float64Array(looped.length);
@@ -143,11 +144,16 @@ export class ConsistentInputs {
       scale[i] = Math.max(smallestScale(tolerance), Math.abs(value), sourceSize);
     }
 
+    const firstNorm = norm(residual);
     const session = solver.open(looped.length);
     try {
       const result = solveWatched(session, problem, unknowns, { start: time, end: time, monitor });
       problem.residual(unknowns, residual);
-      if (eachComponentConverged(unknowns, residual, tolerance)) return undefined;
+      // Far enough out, any mismatch passes a relative test, as that of u = u + 1 would.
+      const isEarned =
+        norm(residual) <= START_TIGHTENING * firstNorm ||
+        eachComponentConverged(given, residual, tolerance);
+      if (isEarned && eachComponentConverged(unknowns, residual, tolerance)) return undefined;
       const { index } = worstComponent(unknowns, residual, tolerance);
       return {
         reason: 'no-convergence',

@@ -37,7 +37,17 @@ function seatSystems(systems: ReadonlyMap<string, System>): Seat[] {
 
 function describe({ name, participant: { system, denseOutput } }: Seat): Member {
   const { inputs, outputs, states, discrete, feedthrough, inputGuesses } = system;
-  return { name, denseOutput, inputs, outputs, states, discrete, feedthrough, inputGuesses };
+  return {
+    name,
+    denseOutput,
+    inputs,
+    outputs,
+    states,
+    discrete,
+    feedthrough,
+    inputGuesses,
+    replaysInexactly: system.replaysInexactly,
+  };
 }
 
 // A loop, because `subarray` and `set` cost more than they move on vectors this short.
@@ -112,7 +122,8 @@ class InlineGroup implements SystemGroup {
     let first = Infinity;
     this.forEach(({ participant }) => {
       const jump = participant.system.nextJump?.(time) ?? Infinity;
-      if (!(jump > time)) throw new Error(`nextJump(${time}) gave ${jump}, which is not later`);
+      if (!(jump > time || jump === -Infinity))
+        throw new Error(`nextJump(${time}) gave ${jump}, which is not later`);
       first = Math.min(first, jump);
     });
     return first;

@@ -31,6 +31,8 @@ class Orchestrator implements CoSimulation {
   private readonly control: StepControl;
   private readonly recorder: Recorder;
   private hasStarted = false;
+  /** Whether a system has ended the simulation before the stop time. */
+  private hasEnded = false;
   private hasWarnedOfAccuracy = false;
 
   constructor(
@@ -45,7 +47,14 @@ class Orchestrator implements CoSimulation {
     this.scheme = options.scheme ?? 'predictive';
     this.coupling = coupling;
     this.consistent = new ConsistentInputs(group, wiring, startMethod);
-    this.stepper = createStepper(this.scheme, { coupling, solver, tolerance, counts, monitor });
+    this.stepper = createStepper(this.scheme, {
+      coupling,
+      solver,
+      tolerance,
+      counts,
+      monitor,
+      warn: options.onWarning,
+    });
     this.control = new StepControl(options.time);
     this.recorder = new Recorder(group, options);
     this.columns = this.recorder.columns;
@@ -70,13 +79,15 @@ class Orchestrator implements CoSimulation {
   }
 
   private isOver(): boolean {
-    return this.failure !== undefined || this.time >= this.options.time.stop;
+    return this.failure !== undefined || this.hasEnded || this.time >= this.options.time.stop;
   }
 
   private takeStep(): Failure | undefined {
     const { coupling, recorder, counts } = this;
     const { iterations, rejected } = counts;
     const jump = this.group.nextJump(this.time);
+    this.hasEnded = jump === -Infinity;
+    if (this.hasEnded) return undefined;
     const outcome = this.findStep(recorder.limitFor(Math.min(jump, this.options.time.stop)));
     if ('reason' in outcome) return outcome;
 

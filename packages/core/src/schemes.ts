@@ -8,6 +8,7 @@ import {
 import type { Coupling } from './coupling.js';
 import { describeStop, setbackFrom, type Setback } from './failure.js';
 import { solveWatched, type Monitor } from './monitoring.js';
+import { NoiseFloor } from './noise-floor.js';
 import type { Counts, Scheme, Tolerance } from './options.js';
 import type { NonlinearProblem, NonlinearSolver, SolverSession } from './solver.js';
 import { STEP_RULE } from './step-control.js';
@@ -26,6 +27,7 @@ export interface SchemeContext {
   readonly tolerance: Tolerance;
   readonly counts: Counts;
   readonly monitor: Monitor | undefined;
+  readonly warn: ((message: string) => void) | undefined;
 }
 
 /** One integration on held inputs. */
@@ -85,6 +87,7 @@ class IterativeStepper implements Stepper {
   private readonly problem: NonlinearProblem;
   private readonly unknowns: Float64Array;
   private readonly lastResidual: Float64Array;
+  private readonly noise: NoiseFloor | undefined;
   private hasIntegrated = false;
   private isRetry = false;
 
@@ -96,12 +99,17 @@ class IterativeStepper implements Stepper {
     this.unknowns = new Float64Array(coupling.tried.length);
     this.lastResidual = new Float64Array(coupling.tried.length);
     this.session = solver.open(coupling.tried.length);
+    const mayBeNoisy = coupling.continuous.some((_, i) => coupling.wireOf(i).isInexact);
+    const noise = mayBeNoisy ? new NoiseFloor(coupling, tolerance, context.warn) : undefined;
+    this.noise = noise;
     this.problem = {
       scale: iteration.scale,
       dependencies: () => coupling.dependencies(),
-      converged: (unknowns, residual) => iteration.converged(unknowns, residual, tolerance),
+      converged: (unknowns, residual) =>
+        iteration.converged(unknowns, noise?.beyond(residual) ?? residual, tolerance),
       residual: (unknowns, residual) => {
         coupling.couplingResidual(unknowns, residual);
+        noise?.observe(unknowns, residual);
         this.lastResidual.set(residual);
         this.hasIntegrated = true;
       },
@@ -109,7 +117,11 @@ class IterativeStepper implements Stepper {
   }
 
   attempt(): Setback | undefined {
-    const setback = this.solve();
+    let setback = this.solve();
+    while (setback?.reason === 'no-convergence' && this.noise?.raise()) {
+      this.session.forget?.();
+      setback = this.solve();
+    }
     this.isRetry = setback !== undefined;
     if (setback) this.session.forget?.();
     return setback;
@@ -124,6 +136,7 @@ class IterativeStepper implements Stepper {
     const { unknowns, lastResidual, problem } = this;
     const { start, end } = coupling.step;
     this.hasIntegrated = false;
+    this.noise?.begin();
     this.iteration.guess(unknowns, this.isRetry);
     const result = solveWatched(this.session, problem, unknowns, { start, end, monitor });
     counts.iterations += result.iterations;

@@ -10,6 +10,11 @@ export interface SystemDescription {
   readonly feedthrough?: readonly (readonly number[])[];
   /** A value for each input, from which the search for consistent ones starts. Default: 0. */
   readonly inputGuesses?: readonly number[];
+  /**
+   * Whether replays of a step may differ by more than rounding, as an FMU's do. Where that noise
+   * puts the tolerance out of reach, it is measured, reported, and taken as the tolerance.
+   */
+  readonly replaysInexactly?: boolean;
 }
 
 /** One macro-step, as a system is asked to take it. */
@@ -56,7 +61,10 @@ export interface System extends SystemDescription {
    */
   sample?(time: number, states: Float64Array, outputs: Float64Array): void;
 
-  /** The first time after `time` at which an output or its slope jumps, or `Infinity`. */
+  /**
+   * The first time after `time` at which an output or its slope jumps, or `Infinity`.
+   * `-Infinity` means that the system has ended the simulation, which then stops without a failure.
+   */
   nextJump?(time: number): number;
 
   /** Frees what the system holds. */

@@ -14,6 +14,8 @@ export interface Wire {
   readonly offset: number;
   /** Whether either end is discrete, so that the input is constant over a step. */
   readonly held: boolean;
+  /** Whether the source's system may replay inexactly. */
+  readonly isInexact: boolean;
   /** The inputs of the whole model on which the source depends directly. */
   readonly dependsOn: readonly number[];
   /** All inputs of the source's system, on which the source may depend over a step. */
@@ -26,6 +28,7 @@ export type Wiring = readonly Wire[];
 interface Source {
   readonly index: number;
   readonly discrete: boolean;
+  readonly isInexact: boolean;
   readonly dependsOn: readonly number[];
   readonly drivenBy: readonly number[];
 }
@@ -58,6 +61,7 @@ function sourcesOf(systems: readonly NamedSystem[]): Map<string, Source> {
       sources.set(portName({ system: system.name, name }), {
         index: index++,
         discrete: discrete.has(name),
+        isInexact: system.replaysInexactly ?? false,
         dependsOn: system.feedthrough?.[output].map((input) => drivenBy[input]) ?? drivenBy,
         drivenBy,
       });
@@ -97,6 +101,7 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         gain: connection.gain ?? 1,
         offset: connection.offset ?? 0,
         held: source.discrete || discrete.has(name),
+        isInexact: source.isInexact,
         dependsOn: source.dependsOn,
         drivenBy: source.drivenBy,
       });

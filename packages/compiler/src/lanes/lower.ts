@@ -91,11 +91,13 @@ export function lowerExpressions(
   }
 
   /** A sum with a product in it becomes one multiply-add. The unused product is pruned. */
-  function lowerSum(terms: readonly Expression[]): Lowered | undefined {
-    for (const [term, other] of [terms, terms.toReversed()]) {
+  function lowerSum(terms: readonly Expression[], subtracts: boolean): Lowered | undefined {
+    const signed = (value: Value, term: number): Value =>
+      subtracts && term === 1 ? value.neg() : value;
+    for (const [i, term] of terms.entries()) {
       if (term.kind !== 'operation' || term.operator !== 'mul') continue;
       const [a, b] = term.operands.map((factor) => asNumber(valueOf(factor)));
-      return a.mulAdd(b, asNumber(valueOf(other)));
+      return signed(a, i).mulAdd(b, signed(asNumber(valueOf(terms[1 - i])), 1 - i));
     }
     return undefined;
   }
@@ -106,7 +108,8 @@ export function lowerExpressions(
     const { operator, operands } = node;
     const regions = sides.get(node);
     if (!regions) {
-      const fused = operator === 'add' ? lowerSum(operands) : undefined;
+      const isSum = operator === 'add' || operator === 'sub';
+      const fused = isSum ? lowerSum(operands, operator === 'sub') : undefined;
       return fused ?? lowerOperator(lanes, operator, operands.map(valueOf));
     }
     const condition = asMask(valueOf(operands[0]));

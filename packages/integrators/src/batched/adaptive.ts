@@ -108,7 +108,13 @@ export class AdaptiveSteps implements LaneIntegrator {
     const isPlanned = plan?.applies() ?? lanes.mask(false);
     const to = plan?.nextEnd(chosen, length) ?? chosen;
 
-    const attempt = attemptStep(lanes, ode, this.tableau, { state, rates, from, to });
+    const attempt = attemptStep(lanes, ode, this.tableau, {
+      state,
+      rates,
+      from,
+      to,
+      length: to.sub(from),
+    });
     const squaredError = this.squaredError(attempt);
     const isGood = lanes.flag(squaredError.le(isPlanned.select(control.REPLAY_SLACK ** 2, 1)));
     lanes.where(isGood.get().not(), () => this.reject(attempt, squaredError, isGood));

@@ -20,6 +20,7 @@ export interface Leg {
   readonly rates?: LaneArray;
   readonly from: Value;
   readonly to: Value;
+  readonly length: Value;
 }
 
 /** Gives element i of base + factor × Σ weights × stages, in as few operations as it can. */
@@ -59,11 +60,11 @@ function combine(
 }
 
 /** The ODE at the time of each stage. */
-function instantsOf(ode: LaneOde, shares: readonly number[], { from, to }: Leg): Instant[] {
+function instantsOf(ode: LaneOde, shares: readonly number[], { from, to, length }: Leg): Instant[] {
   const distinct = [...new Set(shares)];
   const timeAt = (share: number): Value => {
     if (share === 0) return from;
-    return share === 1 ? to : to.sub(from).mulAdd(share, from);
+    return share === 1 ? to : length.mulAdd(share, from);
   };
   const instants = ode.at(distinct.map(timeAt));
   return shares.map((share) => instants[distinct.indexOf(share)]);
@@ -80,9 +81,7 @@ function explicitStages(
   for (const instant of instants) {
     const row = tableau.a[stages.length];
     const isFirst = row.length === 0;
-    const state = isFirst
-      ? leg.state
-      : combine(lanes, leg.state, stages, row, leg.to.sub(leg.from));
+    const state = isFirst ? leg.state : combine(lanes, leg.state, stages, row, leg.length);
     stages.push(instant.derivatives(state));
   }
   return stages;
@@ -95,7 +94,7 @@ function rosenbrockStages(
   leg: Leg,
 ): { stages: LaneArray[]; factors: DenseLu } {
   const { size } = ode;
-  const length = leg.to.sub(leg.from);
+  const { length } = leg;
   const instants = instantsOf(ode, tableau.c, leg);
   const { matrix, timeRates } = instants[0].jacobian(leg.state);
   // A slope that is infinite at the start, as that of a root at 0, must not stop the step.
@@ -173,7 +172,7 @@ function rosenbrockAttempt(
   const attempt = assemble(lanes, tableau, stages, leg, lanes.number(1));
   const [instant] = instantsOf(ode, [DENSE_CHECK_SHARE], leg);
   const rates = instant.derivatives(attempt.stateAt(DENSE_CHECK_SHARE));
-  const perLength = leg.to.sub(leg.from).reciprocal().neg();
+  const perLength = leg.length.reciprocal().neg();
   const slopeWeights = denseSlopeWeights(tableau, DENSE_CHECK_SHARE);
   const distance = factors.solve(combine(lanes, rates, stages, slopeWeights, perLength));
   const error = (index: Index): Value => {
@@ -187,5 +186,5 @@ function rosenbrockAttempt(
 export function attemptStep(lanes: Lanes, ode: LaneOde, tableau: Tableau, leg: Leg): Attempt {
   if (tableau.kind === 'rosenbrock') return rosenbrockAttempt(lanes, ode, tableau, leg);
   const stages = explicitStages(lanes, ode, tableau, leg);
-  return assemble(lanes, tableau, stages, leg, leg.to.sub(leg.from));
+  return assemble(lanes, tableau, stages, leg, leg.length);
 }

@@ -23,7 +23,8 @@ export class SingleStep implements LaneIntegrator {
 
   advance(): void {
     const { lanes, ode, initial, onStep } = this.problem;
-    const leg = { state: initial, from: lanes.number(0), to: this.reached() };
+    const length = this.reached();
+    const leg = { state: initial, from: lanes.number(0), to: length, length };
     if (ode.size === 0) return onStep?.({ ...leg, stateAt: () => initial });
     const attempt = attemptStep(lanes, ode, this.tableau, leg);
     onStep?.(attempt);
@@ -41,6 +42,9 @@ export class SingleStep implements LaneIntegrator {
 
 /** The steps after which a lane that is no longer finite is noticed, and others get their turn. */
 const STEPS_AT_A_TIME = 256;
+
+/** While all lanes have this many steps left, they take them without a test in between. */
+const STRIDE = 16;
 
 /** Takes equal steps of at most `largestStep`. */
 export class EqualSteps implements LaneIntegrator {
@@ -81,10 +85,16 @@ export class EqualSteps implements LaneIntegrator {
   advance(): void {
     const { lanes, onFailure } = this.problem;
     const wasRunning = this.running();
+    const allowed = this.taken.get().add(STEPS_AT_A_TIME).min(this.count.get());
     lanes.loop(() => {
-      lanes.whereMostlyAll(this.running(), () => this.step());
-      lanes.breakUnlessAny(this.running());
-    }, STEPS_AT_A_TIME);
+      lanes.breakIfAny(this.taken.get().add(STRIDE).le(allowed).not());
+      lanes.loop(() => this.step(), STRIDE);
+    });
+    lanes.loop(() => {
+      const goesOn = this.taken.get().lt(allowed);
+      lanes.breakUnlessAny(goesOn);
+      lanes.whereMostlyAll(goesOn, () => this.step());
+    });
     const isFinite = lanes.every(this.state.length, (index) => this.state.get(index).isFinite());
     lanes.where(wasRunning.andNot(isFinite), () => {
       this.count.set(0);
@@ -104,7 +114,7 @@ export class EqualSteps implements LaneIntegrator {
     const { lanes, ode, onStep } = this.problem;
     const from = this.reached();
     this.taken.increase(1);
-    const leg = { state: this.state, from, to: this.reached() };
+    const leg = { state: this.state, from, to: this.reached(), length: this.size.get() };
     const attempt = attemptStep(lanes, ode, this.tableau, leg);
     onStep?.(attempt);
     lanes.assign(this.state, (index) => attempt.state.get(index));

@@ -52,11 +52,32 @@ export class Clock {
 
   /** Fixes the end of the next step. */
   plan(): void {
-    const planned = this.plannedEnd();
-    const end = this.lanes.variable(planned);
-    this.lanes.where(planned.ge(this.landsFrom.get()), () => end.set(this.limit()));
-    this.end.set(end.get());
-    this.length.set(end.get().sub(this.time.get()));
+    this.end.set(this.plannedEnd());
+    this.length.set(this.size.get());
+    this.lanes.where(this.end.get().ge(this.landsFrom.get()), () => {
+      this.end.set(this.limit());
+      this.length.set(this.limit().sub(this.time.get()));
+    });
+  }
+
+  /** The lanes whose next `steps` steps are all routine. */
+  isRoutineFor(steps: number): Mask {
+    const lastEnd = this.plannedEnd(steps - 1);
+    return lastEnd.lt(this.landsFrom.get()).and(this.size.get().eq(this.largest));
+  }
+
+  /** Shows the routine step that is `stepsLater` ahead, or just its length. `skip` must follow. */
+  planRoutine(stepsLater?: Value): void {
+    this.length.set(this.largest);
+    if (!stepsLater) return;
+    this.time.set(this.plannedEnd(stepsLater.sub(1)));
+    this.end.set(this.plannedEnd(stepsLater));
+  }
+
+  /** Moves on by a number of routine steps. */
+  skip(steps: Value): void {
+    this.count.increase(steps);
+    this.time.set(this.plannedEnd(-1));
   }
 
   /** The lanes whose step is of the largest size and ends nowhere special. They need no `adjust`. */
@@ -67,9 +88,18 @@ export class Clock {
   /** Makes the step after the one in hand `factor` times as long. */
   adjust(factor: Operand): void {
     const [end, size] = [this.end.get(), this.size.get()];
-    const isAsPlanned = end.sub(this.plannedEnd()).abs().le(size.mul(SNAP));
+    const isAsPlanned = end.eq(this.plannedEnd());
     const next = size.mul(factor).max(this.floorAt(end)).min(this.largest);
     this.lanes.where(isAsPlanned.and(next.eq(size)).not(), () => this.restart(end, next, 0));
+  }
+
+  /** Whether an elapsed time is known to be the whole step. */
+  isEnd(elapsed: Value): boolean {
+    return elapsed.id === this.length.get().id;
+  }
+
+  timeAt(elapsed: Value): Value {
+    return this.isEnd(elapsed) ? this.end.get() : this.time.get().add(elapsed);
   }
 
   accept(): void {
@@ -98,8 +128,8 @@ export class Clock {
     return this.length.get().min(this.size.get());
   }
 
-  private plannedEnd(): Value {
-    return this.count.get().div(this.perUnit.get()).add(this.anchor.get());
+  private plannedEnd(stepsLater: Operand = 0): Value {
+    return this.count.get().add(stepsLater).div(this.perUnit.get()).add(this.anchor.get());
   }
 
   private limit(): Value {

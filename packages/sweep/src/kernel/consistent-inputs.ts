@@ -3,7 +3,7 @@ import { instantDependencies, RESTART_SIZES, restartSpread } from '@couplet/core
 import { solveOrder, START_TIGHTENING, type Wiring } from '@couplet/core/internal';
 import { statusCode, type KernelContext } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
-import { eachComponentConverged } from './solver/convergence.js';
+import { eachComponentConverged, norm } from './solver/convergence.js';
 import { QuasiNewton } from './solver/quasi-newton.js';
 
 /** What the search for consistent inputs works on. */
@@ -19,9 +19,9 @@ export interface Instant {
 function solveFromGuess(
   { lanes, job }: KernelContext,
   { systems, values }: Instant,
-  loops: { inputs: readonly number[]; solver: QuasiNewton; isSolved: Flag },
+  loops: { inputs: readonly number[]; solver: QuasiNewton; given: LaneArray; isSolved: Flag },
 ): void {
-  const { inputs, solver, isSolved } = loops;
+  const { inputs, solver, given, isSolved } = loops;
   const { unknowns } = solver;
   const { tolerance } = job.settings;
   const tight = {
@@ -30,6 +30,7 @@ function solveFromGuess(
   };
   const best = lanes.array(inputs.length);
   const isSearching = lanes.flag(lanes.active);
+  const firstNorm = lanes.variable();
   const passesLeft = lanes.variable(inputs.length);
   solver.forget();
   solver.begin();
@@ -42,11 +43,16 @@ function solveFromGuess(
         residual.overwrite(i, unknowns.get(i).sub(systems.dispatchNow(input)));
       }
       const isClose = eachComponentConverged(lanes, unknowns, residual, tolerance);
-      const isDone = isClose.and(eachComponentConverged(lanes, unknowns, residual, tight));
-      lanes.where(isClose, () => {
+      firstNorm.set(solver.isAtFirstGuess().select(norm(lanes, residual), firstNorm.get()));
+      // Far enough out, any mismatch passes a relative test, as that of u = u + 1 would.
+      const hasFallen = norm(lanes, residual).le(firstNorm.get().mul(START_TIGHTENING));
+      const isEarned = hasFallen.or(eachComponentConverged(lanes, given, residual, tolerance));
+      lanes.where(isClose.and(isEarned), () => {
         lanes.assign(best, (i) => unknowns.get(i));
         isSolved.set(true);
       });
+      const isTight = eachComponentConverged(lanes, unknowns, residual, tight);
+      const isDone = isClose.and(isEarned).and(isTight);
       // While some outputs of the guess are not finite, the others are passed on.
       const isFinite = lanes.every(inputs.length, (i) => residual.get(i).isFinite());
       const isOutside = solver.isAtFirstGuess().andNot(isFinite).and(passesLeft.get().gt(0));
@@ -71,9 +77,10 @@ function solveLoops(context: KernelContext, instant: Instant, inputs: readonly n
   const isSolved = lanes.flag(false);
   const sizes = lanes.table(Float64Array.from(RESTART_SIZES));
   for (const [i, input] of inputs.entries()) unknowns.overwrite(i, instant.values.get(input));
+  const given = lanes.arrayOf(inputs.length, (i) => unknowns.get(i));
   lanes.loop((attempt) => {
     lanes.where(isSolved.get().not(), () => {
-      solveFromGuess(context, instant, { inputs, solver, isSolved });
+      solveFromGuess(context, instant, { inputs, solver, given, isSolved });
     });
     lanes.breakUnlessAny(isSolved.get().not());
     const size = sizes.gather(lanes.fromIndex(attempt));

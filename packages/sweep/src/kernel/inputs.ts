@@ -117,7 +117,7 @@ export class CubicInputs implements Inputs {
   at(input: number, elapsed: Value): Signal {
     const start = { value: this.values.get(input), slope: this.slopes.get(input) };
     if (elapsed.constant === 0) return start;
-    if (elapsed.id !== this.clock.length.get().id) {
+    if (!this.clock.isEnd(elapsed)) {
       return cubicAt(start, this.squares.get(input), this.cubes.get(input), elapsed);
     }
     return { value: this.unknowns.get(input), slope: this.unknowns.get(this.count + input) };

@@ -12,6 +12,7 @@ import { Clock } from './clock.js';
 import { findConsistentInputs } from './consistent-inputs.js';
 import { statusCode, sumOf, type KernelContext } from './context.js';
 import { CoupledSystems, wireSpecs, type FusibleSpec } from './coupled-systems.js';
+import { cruise } from './cruise.js';
 import { MacroStep, type Progress } from './macro-step.js';
 import { MetricObserver } from './observers/metric.js';
 import { splitColumn, type Observer } from './observers/observer.js';
@@ -74,6 +75,7 @@ class CaseLoop {
     const takeSteps = lanes.procedure(() => {
       lanes.loop(() => {
         lanes.breakIfAny(isHalted.get());
+        cruise(this.context, this.systems, this.progress);
         step.round();
       }, ROUNDS_A_CALL);
     }, 'all');

@@ -20,8 +20,12 @@ export function normConverged(
   residual: LaneArray,
   { absolute, relative }: Tolerance,
 ): Mask {
-  const norm = (vector: LaneArray): Value =>
-    lanes.reduce(vector.length, 0, (sum, i) => vector.get(i).mulAdd(vector.get(i), sum)).sqrt();
-  const bound = norm(unknowns).mulAdd(relative, absolute * Math.sqrt(unknowns.length));
-  return norm(residual).lt(bound).and(bound.isFinite());
+  const bound = norm(lanes, unknowns).mulAdd(relative, absolute * Math.sqrt(unknowns.length));
+  return norm(lanes, residual).lt(bound).and(bound.isFinite());
+}
+
+export function norm(lanes: Lanes, vector: LaneArray): Value {
+  return lanes
+    .reduce(vector.length, 0, (sum, i) => vector.get(i).mulAdd(vector.get(i), sum))
+    .sqrt();
 }

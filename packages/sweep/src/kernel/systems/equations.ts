@@ -15,7 +15,7 @@ const FINEST_TOLERANCE_IN_ULPS = 16;
 /** A system of equations in the fused kernel. */
 export class LaneEquations implements LaneSystem {
   readonly isResumable: boolean;
-  private readonly accepted: LaneArray;
+  readonly accepted: LaneArray;
   private readonly ode: FormulaOde;
   private readonly integrator: LaneIntegrator;
   private readonly switches: Switches;
@@ -127,9 +127,7 @@ export class LaneEquations implements LaneSystem {
 
   private signalsAt(elapsed: Value): Map<string, Value> {
     const { inputs, firstInput } = this.wired;
-    const signals = new Map([
-      [TIME, this.switches.clamp(this.context.clock.time.get().add(elapsed))],
-    ]);
+    const signals = new Map([[TIME, this.switches.clamp(this.context.clock.timeAt(elapsed))]]);
     for (const [i, name] of this.spec.inputs.entries()) {
       const { value, slope } = inputs.at(firstInput + i, elapsed);
       signals.set(name, value).set(slopeName(name), slope);
