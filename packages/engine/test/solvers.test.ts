@@ -92,6 +92,26 @@ it.each([0, 20])('takes no more integrations on a longer chain, added mass %f', 
   expect(runs[1].integrations).toBeLessThan(1.3 * runs[0].integrations);
 });
 
+it('follows a loop of high gain into and out of a limiter without rejecting a step', async () => {
+  const limiter = {
+    format: 1,
+    time: { stop: 2, step: 0.01 },
+    systems: {
+      amplifier: { inputs: ['q'], outputs: { p: '1000 * (2 * sin(4 * t) - q)' } },
+      limiter: { inputs: ['p'], outputs: { q: 'max(-1, min(1, p))' } },
+    },
+    connections: { 'amplifier.q': 'limiter.q', 'limiter.p': 'amplifier.p' },
+  };
+  const loop = await loadModel(fileWith('limiter.json', JSON.stringify(limiter)));
+  const { status, rejected, integrations, rows } = await runModel(loop, { keepRows: true });
+  expect([status, rejected]).toEqual(['ok', 0]);
+  expect(integrations).toBeLessThan(1000);
+  rows.time.forEach((time, row) => {
+    const unlimited = (1000 / 1001) * 2 * Math.sin(4 * time);
+    expect(rows['limiter.q'][row]).toBeCloseTo(Math.max(-1, Math.min(1, unlimited)), 5);
+  });
+});
+
 describe('an outside solver', () => {
   const solving = (body) =>
     `export default () => ({ name: 'odd', open: () => ({ solve(problem, x) { ${body} } }) });`;

@@ -51,7 +51,8 @@ export class Driver implements SolverSession {
     this.iterations = 0;
     scaled.toScaled(x, this.current.x);
     const reason = this.iterate(scaled);
-    scaled.fromScaled(this.current.x, x);
+    const hasFled = reason !== 'converged' && scaled.foothold.isFledBy(this.current);
+    scaled.fromScaled(hasFled ? scaled.foothold.x : this.current.x, x);
     return { reason, iterations: this.iterations };
   }
 
@@ -67,6 +68,7 @@ export class Driver implements SolverSession {
     const { current, previous, limits } = this;
     const isFinite = problem.evaluate(current);
     problem.report(0, current);
+    problem.foothold.copy(current);
     if (!isFinite) return 'non-finite-residual';
 
     const firstNorm = current.norm;
@@ -78,6 +80,7 @@ export class Driver implements SolverSession {
       previous.set(current.x);
       const breakdown = this.method.step(problem, current);
       if (breakdown) return breakdown;
+      problem.foothold.advanceTo(current);
       problem.report(++this.iterations, current);
     }
     return 'converged';

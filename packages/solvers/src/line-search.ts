@@ -56,3 +56,25 @@ export function backtrack(
   }
   return undefined;
 }
+
+const MOST_BISECTIONS = 20;
+
+/**
+ * Between a length that is progress and one that is not, finds where the merit turns up: a length
+ * just past a jump, or else one on the foot of a steep slope.
+ */
+export function findRise(meritAt: (length: number) => number, good: number, bad: number): number {
+  for (let bisections = 0; bisections < MOST_BISECTIONS; bisections++) {
+    const middle = (good + bad) / 2;
+    const merit = meritAt(middle);
+    if (!(merit < 1)) bad = middle;
+    else if (isAsPredicted(middle, merit)) good = middle;
+    else return middle;
+  }
+  return bad;
+}
+
+/** Whether the merit along a Newton step is what it would be if F were linear. */
+export function isAsPredicted(length: number, merit: number): boolean {
+  return Math.abs(Math.sqrt(merit) - (1 - length)) < 1e-3 * length;
+}

@@ -1,4 +1,5 @@
 import type { NonlinearProblem } from '@couplet/core';
+import { Foothold } from './foothold.js';
 import type { Point } from './point.js';
 import { addScaled, maxNorm, norm } from './vectors.js';
 
@@ -14,6 +15,7 @@ const MAX_RETREATS = 24;
  * Units are powers of two, so that converting loses no bit.
  */
 export class ScaledProblem {
+  readonly foothold: Foothold;
   private readonly units: Float64Array;
   private readonly x: Float64Array;
   private readonly f: Float64Array;
@@ -22,6 +24,7 @@ export class ScaledProblem {
     private problem: NonlinearProblem,
     readonly size: number,
   ) {
+    this.foothold = new Foothold(size);
     this.units = new Float64Array(size).fill(1);
     this.x = new Float64Array(size);
     this.f = new Float64Array(size);
@@ -76,12 +79,13 @@ export class ScaledProblem {
     return false;
   }
 
-  /** Whether an evaluated point passes the caller's test. */
+  /** Whether an evaluated point passes the caller's test, and not just by being huge. */
   isSolvedBy(point: Point): boolean {
     if (point.norm === Infinity) return false;
     this.fromScaled(point.x, this.x);
     this.fromScaled(point.f, this.f);
-    return this.problem.converged(this.x, this.f);
+    if (!this.problem.converged(this.x, this.f)) return false;
+    return !(this.foothold.isFledBy(point) && this.passesBySize());
   }
 
   /** Tells the caller's monitor the norm of the residual, in the caller's units. */
@@ -89,6 +93,17 @@ export class ScaledProblem {
     if (!this.problem.monitor) return;
     this.fromScaled(point.f, this.f);
     this.problem.monitor(iteration, norm(this.f));
+  }
+
+  /** Whether the residual in hand, known only to the rounding of x, would fail at the foothold. */
+  private passesBySize(): boolean {
+    const { x, f, problem } = this;
+    for (let i = 0; i < this.size; i++) {
+      f[i] = Math.max(Math.abs(f[i]), Number.EPSILON * Math.abs(x[i]));
+    }
+    if (!problem.converged(x, f)) return false;
+    this.fromScaled(this.foothold.x, x);
+    return !problem.converged(x, f);
   }
 
   private typicalSize(index: number): number {

@@ -38,7 +38,7 @@ export interface SolveOptions {
 /** What `solve` found. */
 export interface Solution extends SolveResult {
   readonly converged: boolean;
-  /** The solution, or else the last iterate. */
+  /** The solution, or else where the solver gave up. */
   readonly x: Float64Array;
   /** ‖F(x)‖. */
   readonly residualNorm: number;

@@ -132,6 +132,7 @@ describe('on a large interface', () => {
 it.each([
   ['a singular guess', ([x]) => [x * x - 2], [0], (x) => Math.abs(x[0]) - Math.SQRT2],
   ["a cycle of Newton's method", ([x]) => [x ** 3 - 2 * x + 2], [0], (x) => x[0] + 1.76929235424],
+  ['a far root', ([x]) => [Math.log(x) - 30], [1], (x) => x[0] / Math.exp(30) - 1],
   ['a switch', ([a, b]) => [a - 5, b - (a > 1 ? 1e4 : 0)], [0, 0], (x) => x[1] - 1e4],
   [
     "Powell's badly scaled function",

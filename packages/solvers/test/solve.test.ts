@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
 import { describe, expect, it } from 'vitest';
 import { createSolver, solve, SOLVERS } from '../src/index.js';
-import { largestGap, ringWithRoot, wave } from './support.js';
+import { counted, largestGap, randomNumbers, ringWithRoot, wave } from './support.js';
 
 const ACCELERATED = SOLVERS.filter((name) => name !== 'fixed-point');
 
@@ -81,6 +81,23 @@ describe.each(SOLVERS)('%s', (solver) => {
     expect(reason).toMatch(new RegExp(reasons));
     expect(x.every(Number.isFinite)).toBe(true);
     expect(evaluations).toBeLessThan(5000);
+  });
+
+  it('does not flee to where a relative test passes on a loop with no solution', () => {
+    const random = randomNumbers(11);
+    for (let loop = 0; loop < 100; loop++) {
+      const [gain, offset, other] = [0, 0, 0].map(() => 10 ** (2 * random() - 1));
+      const problem = counted(([a, b, c], f) => {
+        f.set([a - (gain * b + offset), b - a / gain, c - other - 0.5 * Math.sin(c)]);
+      }, 1e-9);
+      const x = new Float64Array(3);
+      const { reason } = createSolver(solver, { max_iterations: 200 }).open(3).solve(problem, x);
+      expect(reason, `${loop}`).not.toBe('converged');
+    }
+    const x = new Float64Array(1);
+    const problem = counted(([u], f) => f.set([u - (u + 1)]), 1e-6);
+    expect(createSolver(solver).open(1).solve(problem, x).reason).not.toBe('converged');
+    expect(Math.abs(x[0])).toBeLessThanOrEqual(100);
   });
 
   it('stops at max_iterations', () => {

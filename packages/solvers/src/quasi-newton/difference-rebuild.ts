@@ -1,5 +1,5 @@
 import type { Breakdown } from '../driver.js';
-import { backtrack } from '../line-search.js';
+import { backtrack, findRise, isAsPredicted } from '../line-search.js';
 import { DifferenceJacobian } from '../linear/difference-jacobian.js';
 import type { Sparsity } from '../linear/sparsity.js';
 import { Point } from '../point.js';
@@ -13,8 +13,10 @@ const SHORTEST_DIFFERENCE = 1e-7;
 const LONGEST_DIFFERENCE = 3e-2;
 /** Multiples of the identity that make a singular Jacobian usable. */
 const SHIFTS = [1e-4, 1];
-/** Full steps that a solve may take uphill, to get over a jump or out of a hollow. */
+/** Steps that a solve may take uphill, to get over a jump or out of a hollow. */
 const LEAPS = 3;
+/** The longest of them, relative to each unknown's magnitude or its residual. */
+const LONGEST_LEAP = 4;
 /** Stricter than Armijo's usual constant, which lets a square root swing from side to side. */
 const SUFFICIENT_DECREASE = 0.2;
 
@@ -109,10 +111,12 @@ export class DifferenceRebuild implements Rebuild {
     if (!this.findCorrection(current, jacobian, shift)) return false;
     const firstLevel = this.levelOf(current, current, jacobian);
     let merit = 1;
+    const tried: number[] = [];
     const meritAt = (length: number): number => {
       if (!problem.probe(trial, current, -length, correction)) return Infinity;
-      merit = (this.levelOf(trial, current, jacobian) / firstLevel) ** 2;
-      return problem.isSolvedBy(trial) ? 0 : merit;
+      tried.push(length);
+      const level = problem.isSolvedBy(trial) ? 0 : this.levelOf(trial, current, jacobian);
+      return (merit = (level / firstLevel) ** 2);
     };
     const minlambda = Math.min(1e-2, 1e-9 / relativeSize(correction, current.x));
     const rules = { alpha: SUFFICIENT_DECREASE, order: 2, max_it: 40, minlambda };
@@ -120,6 +124,14 @@ export class DifferenceRebuild implements Rebuild {
     if (length === undefined) return false;
     this.isNearlyLinear = length === 1 && merit < 0.25;
     this.model.reset(jacobian);
+
+    // A step that goes just as predicted, where a longer one failed, is short of a kink or a jump,
+    // as where a limiter engages. More such steps would only creep up on it, so go past it.
+    const refused = tried.at(-2);
+    if (refused && isAsPredicted(length, merit)) {
+      const beyond = findRise(meritAt, length, refused);
+      if (!problem.probe(trial, current, -beyond, correction)) return false;
+    }
     current.copy(trial);
     return true;
   }
@@ -131,7 +143,11 @@ export class DifferenceRebuild implements Rebuild {
   ): Breakdown | undefined {
     const isRegular = this.findCorrection(current, jacobian, 0);
     if (this.leapsLeft-- <= 0) return isRegular ? 'line-search-failed' : 'singular-jacobian';
-    addScaled(this.trial.x, current.x, -1, isRegular ? this.correction : current.f);
+    // A correction far longer than the residual comes from a Jacobian that is all but singular.
+    const direction = isRegular ? this.correction : current.f;
+    const longest = LONGEST_LEAP * Math.max(1, relativeSize(current.f, current.x));
+    const length = Math.min(1, longest / relativeSize(direction, current.x));
+    addScaled(this.trial.x, current.x, -length, direction);
     if (!problem.evaluateOrRetreat(this.trial, current)) return 'non-finite-residual';
     current.copy(this.trial);
     return undefined;
