@@ -4,6 +4,7 @@ import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { DEFAULT_TIMEOUT } from '../worker-options.js';
 import { planShares, type WorkerMode } from '../workers/plan.js';
+import { distinctWarnings } from './distinct-warnings.js';
 import { isBlackBox } from './host.js';
 import { inlineVenue, type Venue } from './inline.js';
 import { checkModuleConnections } from './module-connections.js';
@@ -11,9 +12,6 @@ import { unpackModel } from './unpack.js';
 
 export type { WorkerMode } from '../workers/plan.js';
 export { unpackModel, type UnpackedModel } from './unpack.js';
-
-/** A system that puts the time into its warnings must not fill the memory with them. */
-const MOST_WARNINGS = 100;
 
 /** Where and how a model's systems run. */
 export interface OpenOptions {
@@ -25,6 +23,8 @@ export interface OpenOptions {
   readonly cores?: number;
   /** The folder of `unpackModel`, where several threads share it. Default: one of its own. */
   readonly fmuFolder?: string;
+  /** Breaks off the wait for workers' systems to start. Its reason is thrown, and only `close` may follow. */
+  readonly signal?: AbortSignal;
   /** Gets each distinct warning once. */
   onWarning?(message: string): void;
 }
@@ -56,7 +56,7 @@ export async function openSystems(
   options: OpenOptions = {},
 ): Promise<OpenSystems> {
   const { workers = 'auto', timeout = DEFAULT_TIMEOUT, cores = availableParallelism() } = options;
-  const warn = distinctWarnings(options);
+  const warn = distinctWarnings((message) => options.onWarning?.(message));
   const shares = await planShares(model, settings, workers, cores);
   const uses = (mode: WorkerMode): boolean => shares.some((share) => share.mode === mode);
   const mode = (['processes', 'threads'] as const).find(uses) ?? 'inline';
@@ -87,7 +87,8 @@ export async function openSystems(
     if (mode === 'inline') venue = inlineVenue(setup, warn);
     else {
       const { workerVenue } = await import('../workers/venue.js');
-      venue = await workerVenue(setup, shares, { timeout: timeout || Infinity, warn });
+      const { signal } = options;
+      venue = await workerVenue(setup, shares, { timeout: timeout || Infinity, signal, warn });
     }
     let current = await venue.open(settings.parameters);
     const { members } = current;
@@ -102,16 +103,6 @@ export async function openSystems(
     await close();
     throw error;
   }
-}
-
-function distinctWarnings(options: OpenOptions): (message: string) => void {
-  const seen = new Set<string>();
-  return (message) => {
-    if (seen.size === MOST_WARNINGS || seen.has(message)) return;
-    seen.add(message);
-    options.onWarning?.(message);
-    if (seen.size === MOST_WARNINGS) options.onWarning?.('Further warnings are left out.');
-  };
 }
 
 /** A sweep's connections and columns are fixed, but a black box's ports may follow parameters. */

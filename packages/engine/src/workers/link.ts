@@ -1,7 +1,8 @@
 import { SystemFault } from '@couplet/core';
+import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { withLog } from '../systems/recorder.js';
-import { ProcessCarrier, ThreadCarrier, type Carrier } from './carrier.js';
+import { ProcessCarrier, ThreadCarrier, type Carrier, type Outcome } from './carrier.js';
 import { sleepWhile, TURN, type Mailbox, type Vectors } from './mailbox.js';
 import type { Share } from './plan.js';
 import { closeProcessFiles, openProcessFiles, type ProcessFiles } from './process-files.js';
@@ -11,6 +12,8 @@ import type { Ending, Order } from './ward.js';
 /** The milliseconds that the supervisor gets to end a worker, and a worker to leave by itself. */
 const ENDING_TIME = 60_000;
 const LEAVING_TIME = 2000;
+/** The milliseconds between turns of the event loop while systems start. */
+const BLOCKING_TIME = 200;
 const CACHE_LINE_BYTES = 64;
 
 let lastId = 0;
@@ -66,16 +69,19 @@ export class Link {
 
   /** Waits for the answer. Throws `SystemFault` if the worker ends, or takes over `seconds`. */
   receive(seconds: number): AnswerNote | undefined {
-    const outcome = this.ending ? 'ended' : this.carrier.wait(1000 * seconds);
-    if (outcome === 'answered') {
-      this.isBusy = false;
-      return this.carrier.take(this.vectors) as AnswerNote | undefined;
+    return this.conclude(this.wait(1000 * seconds), seconds);
+  }
+
+  /** As `receive`, but the event loop turns during a long wait, so that a signal can end it. */
+  async receiveYielding(seconds: number, signal?: AbortSignal): Promise<AnswerNote | undefined> {
+    for (let left = 1000 * seconds; ; await setImmediate()) {
+      signal?.throwIfAborted();
+      const began = performance.now();
+      const outcome = this.wait(Math.min(left, BLOCKING_TIME));
+      // Time for which the process was suspended does not count.
+      left -= Math.min(performance.now() - began, 2 * BLOCKING_TIME);
+      if (outcome !== 'late' || left <= 0) return this.conclude(outcome, seconds);
     }
-    const { cause, running, log } = this.end();
-    const system = this.names[running];
-    if (outcome === 'ended') throw new SystemFault(withLog(cause, log), 'crashed', system);
-    const late = `it timed out, with no answer in ${seconds} s (--timeout sets this limit)`;
-    throw new SystemFault(withLog(late, log), 'timed-out', system);
   }
 
   /** Gives a worker that was told to quit the time to leave by itself, which flushes its files. */
@@ -95,6 +101,22 @@ export class Link {
     this.endings.port1.close();
     this.mailbox.port.close();
     return this.ending;
+  }
+
+  private wait(limit: number): Outcome {
+    return this.ending ? 'ended' : this.carrier.wait(limit);
+  }
+
+  private conclude(outcome: Outcome, seconds: number): AnswerNote | undefined {
+    if (outcome === 'answered') {
+      this.isBusy = false;
+      return this.carrier.take(this.vectors) as AnswerNote | undefined;
+    }
+    const { cause, running, log } = this.end();
+    const system = this.names[running];
+    if (outcome === 'ended') throw new SystemFault(withLog(cause, log), 'crashed', system);
+    const late = `it timed out, with no answer in ${seconds} s (--timeout sets this limit)`;
+    throw new SystemFault(withLog(late, log), 'timed-out', system);
   }
 
   private sleepUntilEnded(limit: number): void {

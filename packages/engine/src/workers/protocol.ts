@@ -1,11 +1,10 @@
-import type { Expression } from '@couplet/compiler';
 import { InputError, StepRefused, SystemFault } from '@couplet/core';
 import type { FailureReason, Member, Place } from '@couplet/core';
-import type { Setup } from '../systems/create-system.js';
+import { COEFFICIENTS } from '@couplet/core/internal';
 import type { HostedMember } from '../systems/host.js';
 import type { Vectors } from './mailbox.js';
 
-/** The calls that a worker takes. */
+/** The calls that a worker takes. The note of `boot` is its `Setup`, and of `open` the parameters. */
 export const CALL = {
   boot: 0,
   open: 1,
@@ -24,15 +23,6 @@ export const REQUEST = { call: 0, time: 1, end: 2, inputs: 3 } as const;
 
 /** The fields before a reply's outputs, slopes and states. */
 export const REPLY = { jump: 0, outputs: 1 } as const;
-
-/** The coefficients of an input's polynomial. */
-export const COEFFICIENTS = 4;
-
-/** The note of `boot`. With every node listed first, cloning a deep formula does not recurse. */
-export interface BootNote {
-  readonly nodes: readonly Expression[];
-  readonly setup: Setup;
-}
 
 /** An error as plain data. */
 export type SentError =

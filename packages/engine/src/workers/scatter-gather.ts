@@ -1,5 +1,6 @@
 import { StepRefused, type Member, type Step, type SystemGroup } from '@couplet/core';
-import { CALL, COEFFICIENTS, REPLY, REQUEST } from './protocol.js';
+import { COEFFICIENTS } from '@couplet/core/internal';
+import { CALL, REPLY, REQUEST } from './protocol.js';
 import type { Station } from './station.js';
 
 /** A station, and where each number of its vectors stands in the whole group's. */

@@ -1,8 +1,10 @@
 import type { SystemGroup } from '@couplet/core';
+import type { Setup } from '../systems/create-system.js';
+import { distinctWarnings } from '../systems/distinct-warnings.js';
 import { Host, type Surroundings } from '../systems/host.js';
 import type { Channel } from './mailbox.js';
 import { CALL, packError, REPLY, REQUEST, viewsOf } from './protocol.js';
-import type { AnswerNote, BootNote, Views } from './protocol.js';
+import type { AnswerNote, Views } from './protocol.js';
 
 /** Carries out one of a group's calls on a worker's vectors. */
 export function execute(group: SystemGroup, views: Views): void {
@@ -44,9 +46,9 @@ export async function serve(
 ): Promise<void> {
   // A factory whose promise never settles is then a hang like any other, and not a silent exit.
   setInterval(() => {}, 2 ** 30);
-  const warnings = new Set<string>();
-  const warn = (message: string): void => void warnings.add(String(message));
-  const { setup } = channel.receive() as BootNote;
+  const warnings: string[] = [];
+  const warn = distinctWarnings((message) => warnings.push(message));
+  const setup = channel.receive() as Setup;
   const host = new Host(setup, { ...surroundings, isWorker: true, warn });
   // This is slow to load, so it comes before the user's time-out applies.
   if (setup.systems.some(({ kind }) => kind === 'fmu')) await import('../fmu/index.js');
@@ -68,10 +70,7 @@ export async function serve(
     } catch (error) {
       answer = { error: packError(error) };
     }
-    if (warnings.size > 0) {
-      answer = { ...answer, warnings: [...warnings] };
-      warnings.clear();
-    }
+    if (warnings.length > 0) answer = { ...answer, warnings: warnings.splice(0) };
     channel.answer(answer);
   }
 }

@@ -1,14 +1,11 @@
-import type { Expression } from '@couplet/compiler';
-import { postOrder } from '@couplet/compiler/internal';
 import type { Worker } from 'node:worker_threads';
-import type { SystemSpec } from '../model/model.js';
 import type { Setup } from '../systems/create-system.js';
 import type { Host, HostedMember } from '../systems/host.js';
 import { inlineHost } from '../systems/inline.js';
 import { Link } from './link.js';
 import type { Share } from './plan.js';
 import { CALL, lengthsFor, REQUEST, unpackError, viewsOf } from './protocol.js';
-import type { AnswerNote, BootNote, Views } from './protocol.js';
+import type { AnswerNote, Views } from './protocol.js';
 import { execute } from './serve.js';
 
 /** One share of the systems, wherever it runs. */
@@ -25,6 +22,7 @@ export interface Station {
 export interface StationOptions {
   /** In seconds, and possibly infinite. */
   readonly timeout: number;
+  readonly signal: AbortSignal | undefined;
   warn(message: string): void;
 }
 
@@ -80,7 +78,7 @@ export class RemoteStation implements Station {
   }
 
   finish(): void {
-    this.receive(this.options.timeout);
+    this.read(this.link.receive(this.options.timeout));
   }
 
   /** Frees the last case's systems. If that fails, it costs neither that case nor the next. */
@@ -101,15 +99,17 @@ export class RemoteStation implements Station {
     this.link = this.startWorker();
   }
 
-  beginOpen(parameters: ReadonlyMap<string, number>): void {
-    if (this.isFresh) this.receive(ALLOWANCE.boot);
+  async beginOpen(parameters: ReadonlyMap<string, number>): Promise<void> {
+    if (this.isFresh) await this.link.receiveYielding(ALLOWANCE.boot, this.options.signal);
     this.send(CALL.open, parameters);
   }
 
-  finishOpen(): void {
+  async finishOpen(): Promise<void> {
+    const { timeout, signal } = this.options;
     const allowance = this.isFresh ? ALLOWANCE.loading : 0;
     this.isFresh = false;
-    const { members = [] } = this.receive(this.options.timeout + allowance) ?? {};
+    const note = await this.link.receiveYielding(timeout + allowance, signal);
+    const { members = [] } = this.read(note) ?? {};
     this.members = members;
     this.link.resize(lengthsFor(members));
     this.views = viewsOf(this.link.vectors, members);
@@ -138,7 +138,7 @@ export class RemoteStation implements Station {
     const { setup } = this;
     const names = setup.systems.map(({ name }) => name);
     const link = new Link(this.supervisor, this.mode, names);
-    link.send({ nodes: postOrder(setup.systems.flatMap(formulasOf)), setup } satisfies BootNote);
+    link.send(setup);
     this.isFresh = true;
     return link;
   }
@@ -148,22 +148,10 @@ export class RemoteStation implements Station {
     this.link.send(note);
   }
 
-  private receive(seconds: number): AnswerNote | undefined {
-    const note = this.link.receive(seconds);
+  private read(note: AnswerNote | undefined): AnswerNote | undefined {
     if (!note) return undefined;
     for (const warning of note.warnings ?? []) this.options.warn(warning);
     if (note.error) throw unpackError(note.error);
     return note;
   }
-}
-
-function formulasOf(spec: SystemSpec): Expression[] {
-  if (spec.kind === 'table') return [];
-  if (spec.kind !== 'equations') {
-    return [...spec.set.values()].flat().filter((value) => typeof value === 'object');
-  }
-  return [
-    ...spec.states.flatMap(({ start, derivative }) => [start, derivative]),
-    ...spec.outputs.map(({ expression }) => expression),
-  ];
 }

@@ -6,6 +6,7 @@ import type { Venue } from '../systems/inline.js';
 import type { Share } from './plan.js';
 import { firstError, ScatterGather } from './scatter-gather.js';
 import { LocalStation, RemoteStation, type StationOptions } from './station.js';
+import { exitWithoutJoining } from './stuck-thread.js';
 import { entryPoint } from './ward.js';
 
 function setupOf({ members }: Share, whole: Setup): Setup {
@@ -28,10 +29,22 @@ export async function workerVenue(
 
   const remotes: RemoteStation[] = [];
   const locals: LocalStation[] = [];
-  for (const share of shares) {
-    const own = setupOf(share, setup);
-    if (share.mode === 'inline') locals.push(new LocalStation(own, options));
-    else remotes.push(new RemoteStation(supervisor, share.mode, own, options));
+  const close = async (): Promise<void> => {
+    for (const local of locals) local.host.release();
+    for (const remote of remotes) remote.beginClose();
+    for (const remote of remotes) remote.finishClose();
+    if (remotes.some((remote) => remote.isStuck)) await exitWithoutJoining();
+    else await supervisor.terminate();
+  };
+  try {
+    for (const share of shares) {
+      const own = setupOf(share, setup);
+      if (share.mode === 'inline') locals.push(new LocalStation(own, options));
+      else remotes.push(new RemoteStation(supervisor, share.mode, own, options));
+    }
+  } catch (error) {
+    await close();
+    throw error;
   }
   const stations = [...locals, ...remotes];
   const names = setup.systems.map(({ name }) => name);
@@ -42,31 +55,19 @@ export async function workerVenue(
       for (const remote of remotes) remote.replaceIfEnded();
       // Every call that was begun is finished, so that a failed case leaves the workers in step.
       const errors: unknown[] = [];
-      const succeeds = (action: () => void): boolean => {
-        try {
-          action();
-          return true;
-        } catch (error) {
-          errors.push(error);
-          return false;
-        }
-      };
-      const begun = remotes.filter((remote) => succeeds(() => remote.beginOpen(parameters)));
-      for (const local of locals) await local.open(parameters).catch((error) => errors.push(error));
-      for (const remote of begun) succeeds(() => remote.finishOpen());
+      const keep = (error: unknown): void => void errors.push(error);
+      const begun: RemoteStation[] = [];
+      for (const remote of remotes) {
+        await remote.beginOpen(parameters).then(() => begun.push(remote), keep);
+      }
+      for (const local of locals) await local.open(parameters).catch(keep);
+      for (const remote of begun) await remote.finishOpen().catch(keep);
       if (errors.length > 0) throw firstError(errors, names);
 
       const members = new Map(stations.flatMap(({ members }) => members.map((m) => [m.name, m])));
       const inOrder = names.map((name) => members.get(name) as HostedMember);
       return { group: new ScatterGather(inOrder, stations), members: inOrder };
     },
-    async close() {
-      for (const local of locals) local.host.release();
-      for (const remote of remotes) remote.beginClose();
-      for (const remote of remotes) remote.finishClose();
-      if (remotes.some((remote) => remote.isStuck)) {
-        await (await import('./stuck-thread.js')).exitWithoutJoining();
-      } else await supervisor.terminate();
-    },
+    close,
   };
 }

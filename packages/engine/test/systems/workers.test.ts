@@ -93,6 +93,17 @@ describe.each([
   });
 });
 
+it.each(['threads', 'processes'])(
+  'stops waiting for a start on %s when told to',
+  async (workers) => {
+    const box = integrator({ factory: 'for (;;);' });
+    const model = await modelOf({ 'model.yaml': DECAY, 'box.mjs': box });
+    const options = { workers, timeout: 0, signal: AbortSignal.timeout(500) };
+    const error = await openSystems(model, resolveSettings(model, {}), options).catch((e) => e);
+    expect(error).toBe(options.signal.reason);
+  },
+);
+
 describe('auto', () => {
   async function planOf(files, cores = 2) {
     const model = await modelOf(files);
