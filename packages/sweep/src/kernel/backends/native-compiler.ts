@@ -21,7 +21,6 @@ const MOST_MESSAGE_LINES = 3;
 /** Only `mulAdd` may be fused: a case's bits must not depend on which copy of the code ran it. */
 const FLAGS = [
   '-std=gnu11',
-  '-O1',
   '-fPIC',
   '-pipe',
   '-fno-fast-math',
@@ -59,13 +58,17 @@ function instructionSetOf(has: (macro: string) => boolean): InstructionSet {
 
 /** A compiler's predefined macros give its version, and what it may use of the processor. */
 async function examine(words: readonly string[]): Promise<Compiler> {
-  const isForHost = process.arch === 'x64' && !words.some((word) => word.startsWith('-march='));
+  // NEON needs no flag. On Windows, GCC misaligns vectors of over 128 bits on the stack.
+  const canWiden = process.arch === 'x64' && process.platform !== 'win32';
+  const isForHost = canWiden && !words.some((word) => word.startsWith('-march='));
   const command = [...words, ...(isForHost ? ['-march=native'] : []), ...FLAGS];
   const macros = await execute([...command, '-dM', '-E', '-x', 'c', '-'], '');
   const has = (macro: string): boolean => macros.includes(`#define ${macro} `);
   if (!has('__GNUC__') && !has('__clang__')) {
     throw new NativeError(`the C compiler ${words[0]} is neither GCC nor Clang`);
   }
+  // Following macros to their source, for messages, takes a tenth of GCC's time.
+  if (!has('__clang__')) command.push('-ftrack-macro-expansion=0');
   const identity = [process.platform, cpus()[0]?.model, ...macros.split('\n').sort()].join('\n');
   return { command, identity, instructionSet: instructionSetOf(has) };
 }
@@ -89,7 +92,7 @@ export async function findCompiler(): Promise<Compiler> {
 
 /** Compiles a source into a shared library. */
 export async function compileLibrary(
-  { command }: Compiler,
+  command: readonly string[],
   source: string,
   path: string,
 ): Promise<void> {

@@ -1,24 +1,22 @@
-import { emitC, sizeOf, VECTOR_TARGET, type Program } from '@couplet/compiler/internal/lanes';
+import { emitC, VECTOR_TARGET, type Program } from '@couplet/compiler/internal/lanes';
 import { InputError } from '@couplet/core';
 import type { Compiled, Order } from './backend.js';
 import { cachedLibrary } from './native-cache.js';
 import { compileLibrary, findCompiler, NativeError } from './native-compiler.js';
 import { loadNative, type NativeCode } from './native-load.js';
+import { repaysCompiling, tuningOf } from './native-tuning.js';
 import { compileWasm } from './portable.js';
-
-function vectorsFor(program: Program): number {
-  return Number(process.env.NVECTORS ?? 2) + 0 * sizeOf(program);
-}
 
 /** Compiles a program for this processor, or finds it in the cache. Throws `NativeError`. */
 export async function buildNative(
   program: Program,
-  vectors = vectorsFor(program),
+  vectors = tuningOf(program).vectors,
 ): Promise<{ kernel: NativeCode; notes: string[] }> {
   const compiler = await findCompiler();
   const { source, tables } = emitC(program, compiler.instructionSet, vectors);
-  const recipe = JSON.stringify([compiler.identity, compiler.command, source]);
-  const { path, notes } = await cachedLibrary(recipe, (to) => compileLibrary(compiler, source, to));
+  const command = [...compiler.command, tuningOf(program).optimisation];
+  const recipe = JSON.stringify([compiler.identity, command, source]);
+  const { path, notes } = await cachedLibrary(recipe, (to) => compileLibrary(command, source, to));
   const { inputWidth, outputWidth } = program;
   const kernel: NativeCode = { backend: 'native', path, tables, inputWidth, outputWidth };
   // A fault shows here, where there is still a choice, and not in every thread.
@@ -42,15 +40,11 @@ export async function compileNative({ programFor }: Order): Promise<Compiled> {
   }
 }
 
-function repaysCompiling({ cases }: Order, program: Program): boolean {
-  return cases * sizeOf(program) > 1e12;
-}
-
 /** The `auto` back end: `native` where that is sooner done and can be had, and else `wasm`. */
 export async function compileFastest(order: Order): Promise<['native' | 'wasm', Compiled]> {
   const program = order.programFor(VECTOR_TARGET);
   const notes: string[] = [];
-  if (repaysCompiling(order, program)) {
+  if (repaysCompiling(order.job, order.cases, program)) {
     try {
       return ['native', { program, ...(await buildNative(program)) }];
     } catch (error) {
