@@ -11,16 +11,19 @@ import { EXIT, note, print, printJson, reserveStdout } from './terminal.js';
 
 /** Runs the command line on its arguments, and sets `process.exitCode`. It never throws. */
 export async function main(args: readonly string[]): Promise<void> {
-  // Read directly, since a usage error ends the parsing early.
-  const wantsJson = args.includes('--json');
-  const releaseStdout = wantsJson ? reserveStdout() : undefined;
+  const releaseStdout = asksForJson(args) ? reserveStdout() : undefined;
   try {
     await createProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
-    process.exitCode = reportError(error, wantsJson);
+    process.exitCode = reportError(error, args);
   } finally {
     releaseStdout?.();
   }
+}
+
+/** Read directly, since a usage error ends the parsing early. */
+function asksForJson(args: readonly string[]): boolean {
+  return args.includes('--json');
 }
 
 function createProgram(): Command {
@@ -48,7 +51,8 @@ function createProgram(): Command {
 }
 
 /** Says what went wrong, without a stack trace, and gives the exit status. */
-function reportError(error: unknown, wantsJson: boolean): number {
+export function reportError(error: unknown, args: readonly string[]): number {
+  const wantsJson = asksForJson(args);
   if (error instanceof CommanderError) {
     // Commander has printed its own message, or the help or version that was asked for.
     if (error.exitCode === 0) return EXIT.done;

@@ -1,9 +1,13 @@
 import { SCHEMES } from '@couplet/core';
 import type { Overrides, WorkerOptions } from '@couplet/engine';
-import { KERNELS, readOptionValue, readWrittenNumber, unknownName } from '@couplet/engine/internal';
+import {
+  KERNELS,
+  readOptionValue,
+  readWrittenNumber,
+  unknownName,
+  WORKER_MODES,
+} from '@couplet/engine/internal';
 import { InvalidArgumentError, type Command } from 'commander';
-
-const WORKER_MODES = ['auto', 'inline', 'threads', 'processes'] as const;
 
 /** The flags of `addSettingsOptions`, as commander gives them. */
 export interface SettingsFlags extends Omit<Overrides, 'solverOptions'> {

@@ -1,4 +1,4 @@
-import { main } from './main.js';
+import { main, reportError } from './main.js';
 
 // A reader such as `head` may close its pipe early. The work goes on, for its files and its status.
 for (const stream of [process.stdout, process.stderr]) {
@@ -9,7 +9,10 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-await main(process.argv.slice(2));
+const args = process.argv.slice(2);
+// Such as from a timer of a module that runs inline.
+process.on('uncaughtException', (error) => process.exit(reportError(error, args)));
+await main(args);
 
 // A module of the model may have left a timer running, so the process is ended once all is printed.
 for (const stream of [process.stdout, process.stderr]) {

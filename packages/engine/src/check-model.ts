@@ -1,5 +1,6 @@
 import { analyseLoops, SystemFault } from '@couplet/core';
 import type { Connection, Member, TimeSpan } from '@couplet/core';
+import { loadSolver, openSystems } from './lazy.js';
 import type { Model, SystemSpec } from './model/model.js';
 import { resolveSettings, type Overrides } from './resolve-settings.js';
 import type { WorkerOptions } from './run/run-options.js';
@@ -66,11 +67,7 @@ async function examine(
   { workers, timeout }: WorkerOptions,
   warnings: Warnings,
 ): Promise<Pick<CheckReport, 'problem' | 'systems' | 'loops' | 'spectralRadius'>> {
-  const [{ loadSolver }, { openSystems }, { describeRoad }] = await Promise.all([
-    import('./load-solver.js'),
-    import('./systems/index.js'),
-    import('./roads.js'),
-  ]);
+  const { describeRoad } = await import('./roads.js');
   const { startSolver } = await loadSolver(settings);
   const opened = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
   try {
@@ -78,7 +75,7 @@ async function examine(
     const report = async (member: Member, index: number): Promise<SystemReport> => {
       const { name, inputs, outputs, states } = member;
       const spec = model.systems[index];
-      const road = await describeRoad(spec, member, settings);
+      const road = await describeRoad(spec, { ...member, ...opened.abilities[index] }, settings);
       return { name, kind: spec.kind, inputs, outputs, states, ...road };
     };
     const systems = await Promise.all(group.members.map(report));

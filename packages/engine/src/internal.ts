@@ -1,17 +1,16 @@
 // What other Couplet packages share with the engine. It may change in any release.
-export { fileErrorCause } from './input/file-errors.js';
-export { listNames, nearestName, quote, unknownName } from './input/names.js';
-export { ambiguityOf, readWrittenNumber } from './input/number.js';
+export { listNames, quote, unknownName } from './input/names.js';
+export { readWrittenNumber } from './input/number.js';
 export { readNumberTable, type NumberTable } from './input/number-table.js';
 export { KERNELS } from './model/keys.js';
 export { readOptionValue } from './resolve-settings.js';
-export { csvHeader, csvNumber, csvNumbers, csvText } from './results/csv-cells.js';
-export { engineVersions, hashModel, resultMetadata, writeSidecar } from './results/metadata.js';
+export { csvHeader, csvNumbers, csvText } from './results/csv-cells.js';
+export { engineVersions, resultMetadata, writeSidecar } from './results/metadata.js';
 export type { ResultMetadata } from './results/metadata.js';
-export { OutputFile, prepareResultPath, replaceFile } from './results/output-file.js';
+export { prepareResultPath } from './results/output-file.js';
 export type { ResultFormat } from './results/output-file.js';
 export { loadParquet } from './results/parquet-file.js';
-export type { ParquetColumn, ParquetFile, ParquetValues } from './results/parquet-file.js';
+export type { ParquetColumn, ParquetValues } from './results/parquet-file.js';
 export { hireJanitor } from './workers/janitor.js';
 export { jacobiWarning, Warnings } from './run/notices.js';
 export { DEFAULT_TIMEOUT, WORKER_MODES } from './worker-options.js';

@@ -6,6 +6,8 @@ export const LIMITS = {
   modelBytes: 16 * MEBIBYTE,
   /** Just below the longest string that Node holds. */
   csvBytes: 500 * MEBIBYTE,
+  /** Words, marks and runs of spaces. The parser holds an object for each. */
+  yamlTokens: 4_000_000,
   /** Mappings and lists within one another. */
   nesting: 32,
   systems: 20_000,

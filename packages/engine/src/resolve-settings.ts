@@ -1,5 +1,5 @@
 import { InputError, SCHEMES } from '@couplet/core';
-import type { Scheme, SolverOptions, TimeSpan, Tolerance } from '@couplet/core';
+import type { TimeSpan, Tolerance } from '@couplet/core';
 import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
 import { isAbsolute, resolve } from 'node:path';
 import { quote, unknownName } from './input/names.js';
@@ -13,23 +13,12 @@ const DEFAULT_SOLVER = 'quasi-newton';
 const DEFAULT_TOLERANCE = 1e-6;
 
 /** What replaces a model's own values. Each is the command-line flag of the same name. */
-export interface Overrides {
+export interface Overrides extends CouplingSpec {
   /** New values for the model's parameters. */
   readonly set?: Readonly<Record<string, number>>;
   readonly stop?: number;
   /** The first and largest macro-step. */
   readonly step?: number;
-  readonly scheme?: Scheme;
-  /** A built-in solver's name, a package name or a path. */
-  readonly solver?: string;
-  readonly solverOptions?: SolverOptions;
-  readonly kernels?: 'float64' | 'tfjs';
-  /** The coupling tolerance, absolute and relative. */
-  readonly tolerance?: number;
-  readonly atol?: number;
-  readonly rtol?: number;
-  /** Chooses macro-steps from an error estimate. A looser coupling tolerance is lowered to it. */
-  readonly accuracy?: number;
   /** The method of every system that Couplet integrates. */
   readonly integrator?: IntegratorName;
   /** Rows on a regular grid. Default: a row per macro-step. */

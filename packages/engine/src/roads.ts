@@ -3,16 +3,18 @@ import type { SystemReport } from './check-model.js';
 import { resolveIntegrator } from './equations/index.js';
 import type { EquationSpec, FmuSpec, SystemSpec, TableSpec } from './model/model.js';
 import type { Settings } from './settings.js';
+import type { OpenSystems } from './systems/index.js';
 
+type Abilities = OpenSystems['abilities'][number];
 type Road = Pick<SystemReport, 'capabilities' | 'road' | 'accuracy'>;
 
 /** How Couplet steps a system, and what that means for accuracy. */
 export async function describeRoad(
   spec: SystemSpec,
-  member: Member,
+  member: Member & Abilities,
   settings: Settings,
 ): Promise<Road> {
-  const road = await roadOf(spec, settings);
+  const road = await roadOf(spec, member, settings);
   const feedsThrough = member.outputs.some(
     (_, output) => (member.feedthrough?.[output] ?? member.inputs).length > 0,
   );
@@ -24,7 +26,7 @@ export async function describeRoad(
   return { ...road, capabilities };
 }
 
-function roadOf(spec: SystemSpec, settings: Settings): Road | Promise<Road> {
+function roadOf(spec: SystemSpec, abilities: Abilities, settings: Settings): Road | Promise<Road> {
   switch (spec.kind) {
     case 'equations':
       return equationRoad(spec, settings);
@@ -33,7 +35,7 @@ function roadOf(spec: SystemSpec, settings: Settings): Road | Promise<Road> {
     case 'fmu':
       return fmuRoad(spec);
     case 'module':
-      return { capabilities: [], road: 'module', accuracy: '' };
+      return moduleRoad(abilities);
   }
 }
 
@@ -61,6 +63,24 @@ function tableRoad({ interpolation, times }: TableSpec): Road {
     accuracy:
       `It has ${times.length} rows, from t = ${times[0]} to ${times[times.length - 1]}. ` +
       'Macro-steps land on its jumps.',
+  };
+}
+
+function moduleRoad({ rollback, givesSlopes }: Abilities): Road {
+  const slopes = givesSlopes ? 'exact slopes' : 'slopes by differences';
+  if (rollback) {
+    return {
+      capabilities: ['rollback', 'polynomial inputs', slopes],
+      road: 'polynomial',
+      accuracy: 'It gets the cubics of its inputs, and is as accurate as its own integration.',
+    };
+  }
+  return {
+    capabilities: ['no rollback', 'polynomial inputs', slopes],
+    road: 'no-rollback',
+    accuracy:
+      'It is stepped once a macro-step, on extrapolated inputs. The coupling tolerance does not ' +
+      'bound that error: halve the step to see it.',
   };
 }
 

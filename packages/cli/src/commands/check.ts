@@ -35,7 +35,7 @@ function reportText(path: string, report: CheckReport): string {
   const { start, stop, step } = report.time;
   const parameters = Object.entries(report.parameters).map(([name, value]) => `${name} = ${value}`);
   return [
-    `${path} is valid: ${counted(report.systems.length, 'system')}, ` +
+    `${path}${report.status === 'ok' ? ' is valid' : ''}: ${counted(report.systems.length, 'system')}, ` +
       `from t = ${start} to ${stop} in steps of up to ${step}.`,
     ...(parameters.length > 0 ? [`Parameters: ${listNames(parameters)}`] : []),
     ...report.systems.flatMap(systemLines),

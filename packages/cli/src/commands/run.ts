@@ -59,6 +59,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   }).finally(() => progress.end());
 
   if (summary.status !== 'ok') note(`error: ${whyUnfinished(summary)}`);
+  if (!hasRows(summary) && flags.out !== undefined) note(`${flags.out} was not written.`);
   // A run that could not start leaves an earlier report, as it leaves an earlier result.
   if (report && flags.report !== undefined && hasRows(summary)) {
     await report.write(flags.report, { columns, ...outcomeOf(summary, settings) });

@@ -106,9 +106,8 @@ describe('check', () => {
     expect(stdout).toContain('No algebraic loop.\nSpectral radius at the start: 0\n');
   });
 
-  test('fails on a loop without a solution', async () => {
-    const loop =
-      'systems: { s: { inputs: [u], outputs: { y: u^2 + 1 } } }\nconnections: { s.u: s.y }';
+  test.each(['u^2 + 1', 'u + 1'])('fails on the loop u = %s', async (formula) => {
+    const loop = `systems: { s: { inputs: [u], outputs: { y: ${formula} } } }\nconnections: { s.u: s.y }`;
     const { status, stderr } = await couplet('check', write('loop.yaml', HEAD + loop));
     expect(status).toBe(1);
     expect(stderr).toMatch(/no consistent/i);

@@ -1,5 +1,5 @@
 import Papa from 'papaparse';
-import { readWrittenNumber } from './number.js';
+import { isNumber } from './number.js';
 
 /** A row that is not empty. */
 export interface Row {
@@ -16,6 +16,8 @@ export interface Layout {
   readonly header: Row;
 }
 
+type Merits = readonly (boolean | number)[];
+
 /** Of two that fit equally, the earlier is taken: one column may then have decimal commas. */
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const MOST_ROWS_ABOVE_DATA = 200;
@@ -31,9 +33,10 @@ export function forEachRow(text: string, delimiter: string, visit: (row: Row) =>
     fastMode: false,
     step: ({ data, errors, meta }, parser) => {
       const cells = (delimiter === ' ' ? data.filter(Boolean) : data).map(bareCell);
-      if (cells.some(Boolean) && !visit({ cells, line, malformed: errors.length > 0 })) {
-        parser.abort();
-      }
+      // In a file of one column, only `""` tells an empty cell from an empty row.
+      const isEmptyCell = cells.length === 1 && text.startsWith('""\n', meta.cursor - 3);
+      const isRow = isEmptyCell || cells.some(Boolean);
+      if (isRow && !visit({ cells, line, malformed: errors.length > 0 })) parser.abort();
       for (; lineEnd >= 0 && lineEnd < meta.cursor; line++) {
         lineEnd = text.indexOf('\n', lineEnd + 1);
       }
@@ -56,17 +59,18 @@ export function findLayout(text: string, expectedNames: ReadonlySet<string>): La
   const declared = /^"?sep=(.)/i.exec(text)?.[1];
   const delimiters = declared && DELIMITERS.includes(declared) ? [declared] : DELIMITERS;
   const candidates = delimiters.flatMap((delimiter) => {
-    const { headings, firstNumbers } = readTop(text, delimiter);
-    const width = widthOf(firstNumbers);
-    const hasOnlyNumbers = firstNumbers.length > 0 && firstNumbers.filter(Boolean).every(isNumber);
+    const { headings, sample } = readTop(text, delimiter, expectedNames);
+    const hasOnlyNumbers = sample.filter(Boolean).every(isNumber);
+    const width = widthOf(sample);
     // Of two rows that look alike the lower is the header, and the upper a title.
     return headings.reverse().map((header) => {
       const names = headerNames(header);
-      const expected = names.filter((name) => expectedNames.has(name.toLowerCase())).length;
+      const expected = countExpected(header, expectedNames);
+      const hasOnlyText = !names.some(isNumber);
       const fits = widthOf(names) === width;
-      const isNamed = expected > 0 && !names.some(isNumber);
-      const merits = [hasOnlyNumbers && isNamed, hasOnlyNumbers && fits, expected, fits];
-      return { delimiter, header, merits: [...merits, !names.some(isNumber), width].map(Number) };
+      const isNamed = expected > 0 && hasOnlyText;
+      const merits = [hasOnlyNumbers && isNamed, hasOnlyNumbers && fits, isNamed && fits];
+      return { delimiter, header, merits: [...merits, expected, fits, hasOnlyText, width] };
     });
   });
   return candidates.sort((one, other) => compareMerits(other.merits, one.merits))[0];
@@ -84,21 +88,36 @@ export function widthOf(cells: readonly string[]): number {
   return cells.findLastIndex(Boolean) + 1;
 }
 
-function readTop(text: string, delimiter: string): { headings: Row[]; firstNumbers: string[] } {
+/** The rows that may be the header, and the cells of a row of data. */
+function readTop(
+  text: string,
+  delimiter: string,
+  expectedNames: ReadonlySet<string>,
+): { headings: Row[]; sample: string[] } {
   const headings: Row[] = [];
-  let firstNumbers: string[] = [];
+  let sample: string[] = [];
+  let count = 0;
+  let followsNumbers = false;
   forEachRow(text, delimiter, (row) => {
-    if (!isNumber(row.cells.find(Boolean) ?? '')) return headings.push(row) < MOST_ROWS_ABOVE_DATA;
-    firstNumbers = row.cells;
-    return false;
+    sample = row.cells;
+    // Split at any delimiter, so that a wrong one cannot make a row of data look like a heading.
+    const [first] = (row.cells.find(Boolean) ?? '').split(/[\t;,|]/, 1);
+    if (isNumber(first.trim())) {
+      if (headings.length > 0) return false;
+      followsNumbers = true;
+    } else if (!followsNumbers || countExpected(row, expectedNames) > 0) {
+      headings.push(row);
+    }
+    return ++count < MOST_ROWS_ABOVE_DATA;
   });
-  return { headings, firstNumbers };
+  return { headings, sample };
 }
 
-function isNumber(cell: string): boolean {
-  return readWrittenNumber(cell) !== undefined;
+function countExpected(row: Row, expectedNames: ReadonlySet<string>): number {
+  return headerNames(row).filter((name) => expectedNames.has(name.toLowerCase())).length;
 }
 
-function compareMerits(one: readonly number[], other: readonly number[]): number {
-  return one.map((merit, index) => merit - other[index]).find(Boolean) ?? 0;
+/** The first merit in which two candidates differ decides. */
+function compareMerits(one: Merits, other: Merits): number {
+  return one.map((merit, index) => Number(merit) - Number(other[index])).find(Boolean) ?? 0;
 }

@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 
 const LONGEST_QUOTE = 80;
+const LONGEST_COMPARED = 500;
 const MOST_LISTED = 12;
 
 /** Users' text for a message: in quotes, and cut short if it is long. */
@@ -16,6 +17,7 @@ export function listNames(names: readonly string[]): string {
 
 /** The valid name that `name` is most likely a slip for, if any is near. */
 export function nearestName(name: string, validNames: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_COMPARED) return undefined;
   const wanted = name.toLowerCase();
   const reach = Math.max(2, Math.floor(name.length / 3));
   let nearest: string | undefined;
@@ -29,6 +31,14 @@ export function nearestName(name: string, validNames: Iterable<string>): string 
     if (cost < least) [nearest, least] = [candidate, cost];
   }
   return nearest;
+}
+
+/** Whether two names differ at most in letter case, in one letter, or in the order of letters. */
+export function isSlipFor(name: string, validName: string): boolean {
+  if (Math.abs(name.length - validName.length) > 1) return false;
+  const [one, other] = [name.toLowerCase(), validName.toLowerCase()];
+  const letters = (text: string): string => [...text].sort().join('');
+  return letters(one) === letters(other) || (one.length > 1 && distance(one, other) === 1);
 }
 
 /**
@@ -45,7 +55,11 @@ export function unknownName(
   const problem = `Unknown ${kind} ${quote(name)}${where}.`;
   if (valid.length === 0) return `${problem} There are none.`;
   const nearest = nearestName(name, valid);
-  return nearest === undefined
-    ? `${problem} Expected one of: ${listNames(valid)}.`
-    : `${problem} Did you mean ${quote(nearest)}?`;
+  if (nearest !== undefined) return `${problem} Did you mean ${quote(nearest)}?`;
+  const start = name.slice(0, LONGEST_QUOTE);
+  const nearestFirst = valid
+    .map((candidate) => ({ candidate, edits: distance(start, candidate) }))
+    .sort((one, other) => one.edits - other.edits)
+    .map(({ candidate }) => candidate);
+  return `${problem} Expected one of: ${listNames(nearestFirst)}.`;
 }

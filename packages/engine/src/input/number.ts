@@ -33,6 +33,11 @@ export function readWrittenNumber(text: string): WrittenNumber | undefined {
   return number && { ...number, ambiguous: false };
 }
 
+/** Whether `readWrittenNumber` reads a cell, which may be missing. */
+export function isNumber(cell = ''): boolean {
+  return readWrittenNumber(cell) !== undefined;
+}
+
 /** Why a number such as `1,234` is not read. */
 export function ambiguityOf(text: string): string {
   const [whole, fraction] = text.split(/[.,]/);

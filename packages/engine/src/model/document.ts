@@ -1,6 +1,16 @@
 import { InputError, type Place } from '@couplet/core';
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { Node, YAMLError } from 'yaml';
+import {
+  Composer,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  Parser,
+} from 'yaml';
+import type { CST, Node, YAMLError } from 'yaml';
 import { quote } from '../input/names.js';
 import { readText } from '../input/text.js';
 import { inMebibytes, LIMITS } from '../limits.js';
@@ -14,7 +24,13 @@ export interface ModelDocument {
   placeAt(offset: number): Place;
 }
 
-const QUOTE_HINT = " A formula that holds ': ', or begins with '!', needs quotes around it.";
+/** What to try, by what the line with a syntax error looks like. */
+const HINTS = [
+  [/^ *\t/, 'Indent with spaces.'],
+  [/^```/, 'Remove the lines of backticks around the model.'],
+  [/(^|\s)\/[/*]/, "A comment begins with '#'."],
+  [/[?!]/, "A formula that holds ': ', or begins with '!', needs quotes around it."],
+] as const;
 
 /** Parses YAML, and so JSON, in time and memory that are linear in the size of the file. */
 export async function readDocument(file: string): Promise<ModelDocument> {
@@ -25,32 +41,54 @@ export async function readDocument(file: string): Promise<ModelDocument> {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line, column: col };
   };
-  const document = parseDocument(text, {
-    schema: 'failsafe',
-    lineCounter,
-    prettyErrors: false,
-    // The parser's own test for duplicates takes quadratic time.
-    uniqueKeys: false,
-  });
+  // The library's own test for duplicate keys takes quadratic time.
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  const tokens = tokensOf(text, lineCounter, placeAt);
+  const [document, second] = composer.compose(tokens, true, text.length);
   const unknownTags = document.warnings.filter(isFormulaTakenForTag);
   const [error] = [...document.errors, ...unknownTags].sort((a, b) => a.pos[0] - b.pos[0]);
   if (error) throw new InputError(describeSyntaxError(error, text), placeAt(error.pos[0]));
+  if (second) {
+    const problem = 'A model file holds one YAML document, but a second begins.';
+    throw new InputError(problem, placeAt(second.range[0]));
+  }
   const targets = resolveAliases(document.contents, placeAt);
   const resolve = (node: unknown): Node | undefined =>
     isNode(node) ? (targets.get(node) ?? node) : undefined;
   return { root: resolve(document.contents), text, resolve, placeAt };
 }
 
+/** Parses token by token, so that a file beyond the limits is refused before it fills the memory. */
+function* tokensOf(
+  text: string,
+  lineCounter: LineCounter,
+  placeAt: (offset: number) => Place,
+): Generator<CST.Token> {
+  const parser = new Parser(lineCounter.addNewLine);
+  lineCounter.addNewLine(0);
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document and the value under way.
+    if (parser.stack.length > LIMITS.nesting + 2) {
+      throw new InputError(nestedTooDeeply(), placeAt(parser.offset));
+    }
+    if (++count > LIMITS.yamlTokens) {
+      const problem = `The file has more YAML tokens than the limit of ${LIMITS.yamlTokens}.`;
+      throw new InputError(problem, placeAt(parser.offset));
+    }
+  }
+  yield* parser.end();
+}
+
 function isFormulaTakenForTag({ code, message }: YAMLError): boolean {
   return code === 'TAG_RESOLVE_FAILED' && !message.includes('tag:yaml.org');
 }
 
-function describeSyntaxError({ code, message, pos }: YAMLError, text: string): string {
-  if (code === 'MULTIPLE_DOCS') return 'A model file holds one YAML document, but a second begins.';
-  if (code === 'RESOURCE_EXHAUSTION') return nestedTooDeeply();
+function describeSyntaxError({ message, pos }: YAMLError, text: string): string {
   const line = text.slice(text.lastIndexOf('\n', pos[0]) + 1).split('\n', 1)[0];
-  const looksLikeFormula = /[?!]/.test(line);
-  return `Syntax error: ${message.slice(0, 200)}.${looksLikeFormula ? QUOTE_HINT : ''}`;
+  const hint = HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? '';
+  return `Syntax error: ${message.slice(0, 200)}. ${hint}`.trimEnd();
 }
 
 function nestedTooDeeply(): string {

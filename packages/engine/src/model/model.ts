@@ -78,12 +78,15 @@ export type SystemSpec = EquationSpec | FmuSpec | ModuleSpec | TableSpec;
 /** The model's own defaults for the coupling. */
 export interface CouplingSpec {
   readonly scheme?: Scheme;
+  /** A built-in solver's name, a package name or a path. */
   readonly solver?: string;
   readonly solverOptions?: SolverOptions;
   readonly kernels?: 'float64' | 'tfjs';
+  /** The coupling tolerance, absolute and relative. */
   readonly tolerance?: number;
   readonly atol?: number;
   readonly rtol?: number;
+  /** Chooses macro-steps from an error estimate. A looser coupling tolerance is lowered to it. */
   readonly accuracy?: number;
 }
 

@@ -36,6 +36,7 @@ function splitPort(entry: Entry, text: string, side: Side): Port {
 export async function checkConnections(
   written: readonly WrittenConnection[],
   systems: Systems,
+  warnings: string[],
 ): Promise<Connection[]> {
   const connections: Connection[] = [];
   for (const { entry, input, output } of written) {
@@ -44,7 +45,10 @@ export async function checkConnections(
     const outputProblem = problemWith(output, 'output', systems);
     if (outputProblem) entry.failAt(0, outputProblem);
     const connection = { input, output };
-    connections.push({ ...connection, ...(await conversionOf(entry, connection, systems)) });
+    connections.push({
+      ...connection,
+      ...(await conversionOf(entry, connection, systems, warnings)),
+    });
   }
   const connected = new Set(written.map(({ entry }) => entry.name));
   for (const [system, { requiredInputs }] of systems) {
@@ -81,6 +85,7 @@ async function conversionOf(
   entry: Entry,
   { input, output }: Connection,
   systems: Systems,
+  warnings: string[],
 ): Promise<Pick<Connection, 'gain' | 'offset'>> {
   const [from, to] = [output, input].map(({ system, name }) =>
     systems.get(system)?.units?.get(name),
@@ -88,7 +93,7 @@ async function conversionOf(
   if (!from || !to) return {};
   const { connectionUnits } = await import('../fmu/index.js');
   try {
-    return connectionUnits(from, to);
+    return connectionUnits(from, to, (message) => warnings.push(`${entry.name}: ${message}`));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return entry.fail(

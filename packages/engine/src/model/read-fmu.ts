@@ -1,3 +1,4 @@
+import { isName } from '@couplet/compiler';
 import { InputError } from '@couplet/core';
 import { resolve } from 'node:path';
 import { checkSetting, describeFmu, type FmuSummary } from '../fmu/index.js';
@@ -58,11 +59,12 @@ function readSetting(
   parameters: ReadonlyMap<string, number>,
 ): SetValue {
   if (entry.isList) return flatten(entry).map((item) => readParameterFormula(item, parameters));
+  if (entry.isMapping || textual.includes(entry.name)) return readSetText(entry);
   const itemNames = items.get(entry.name);
-  const isText =
-    entry.isMapping ||
-    (itemNames ? itemNames.includes(entry.text('a value')) : textual.includes(entry.name));
-  return isText ? readSetText(entry) : readSetNumber(entry, parameters);
+  if (!itemNames) return readSetNumber(entry, parameters);
+  const text = entry.text('an item or its number');
+  const isItem = itemNames.includes(text) || (isName(text) && !parameters.has(text));
+  return isItem ? entry.choice('item', itemNames) : readSetNumber(entry, parameters);
 }
 
 function flatten(entry: Entry): Entry[] {

@@ -44,7 +44,7 @@ export async function readModel(file: string): Promise<Model> {
     time,
     parameters: reading.parameters,
     systems: [...systems.values()].map(({ spec }) => cloneable(spec)),
-    connections: await checkConnections(written, systems),
+    connections: await checkConnections(written, systems, reading.warnings),
     coupling,
     connectionPlaces: new Map(written.map(({ entry }) => [entry.name, entry.place])),
     warnings: reading.warnings,

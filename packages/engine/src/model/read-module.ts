@@ -1,6 +1,6 @@
 import { ExpressionError, symbolsOf, type Expression } from '@couplet/compiler';
 import { resolve } from 'node:path';
-import { nearestName, unknownName } from '../input/names.js';
+import { isSlipFor, unknownName } from '../input/names.js';
 import { readWrittenNumber } from '../input/number.js';
 import type { Entry } from './entry.js';
 import { KEYS } from './keys.js';
@@ -9,6 +9,8 @@ import type { Reading, ReadSystem } from './reading.js';
 import { failAtName, readFormula, readPath, tryFormula } from './values.js';
 
 type Parameters = ReadonlyMap<string, number>;
+
+const DATE = /^\d{4}-\d\d-\d\d$/;
 
 /** Reads a module system, without loading the module. */
 export function readModule(system: Entry, { parameters, files }: Reading): ReadSystem {
@@ -58,12 +60,14 @@ function isFlag(text: string): boolean {
 function isFlagOrFormula(entry: Entry, parameters: Parameters): boolean {
   const text = entry.text('a number, a formula, true, false or text');
   if (isFlag(text) || readWrittenNumber(text)) return true;
+  if (DATE.test(text)) return false;
   const formula = tryFormula(text);
   if (formula instanceof ExpressionError) {
     const words = text.split(/[\s+*^()]+/);
     return /[+*^(]/.test(text) && words.some((word) => parameters.has(word));
   }
   const names = [...symbolsOf(formula)];
-  const isSlip = (name: string): boolean => nearestName(name, parameters.keys()) !== undefined;
+  const isSlip = (name: string): boolean =>
+    [...parameters.keys()].some((key) => isSlipFor(name, key));
   return names.length === 0 || /[+*^(]/.test(text) || names.some(isSlip);
 }

@@ -12,9 +12,12 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   const fields = system.fields(KEYS.table);
   const interpolation = fields.interpolation?.choice('interpolation', INTERPOLATIONS);
   const file = readPath(fields.table ?? system.lacks('table', 'table: force.csv'));
-  const usedOutputs = reading.usedOutputs.get(system.name) ?? [];
-  const table = await readNumberTable(file, { expectedNames: ['time', ...usedOutputs] });
-  checkColumns(table, file);
+  const usedOutputs = reading.usedOutputs.get(system.name) ?? new Set<string>();
+  const table = await readNumberTable(file, {
+    expectedNames: ['time', ...usedOutputs],
+    needsFirstColumn: true,
+  });
+  checkColumns(table, file, usedOutputs);
   checkTimes(table, file);
   reading.files.add(resolve(file));
   reading.warnings.push(...table.warnings);
@@ -33,7 +36,11 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   };
 }
 
-function checkColumns({ names, headerLine }: NumberTable, file: string): void {
+function checkColumns(
+  { names, headerLine }: NumberTable,
+  file: string,
+  usedOutputs: ReadonlySet<string>,
+): void {
   const place = { file, line: headerLine };
   if (names.length < 2) {
     throw new InputError(
@@ -41,8 +48,10 @@ function checkColumns({ names, headerLine }: NumberTable, file: string): void {
       place,
     );
   }
-  const timeColumn = names.findIndex((name) => /^(t|[Tt]ime|TIME)$/.test(name));
-  if (timeColumn > 0 && names[0] !== 'T') {
+  const timeColumn = names.findIndex(
+    (name) => /^(t|[Tt]ime|TIME)$/.test(name) && !usedOutputs.has(name),
+  );
+  if (timeColumn > 0) {
     throw new InputError(
       `A table's first column is its time, but that is ${quote(names[0])}, and ` +
         `${quote(names[timeColumn])} is column ${timeColumn + 1}. Move the time to the front.`,

@@ -13,7 +13,7 @@ export function csvNumbers(values: readonly number[]): string {
 /** Text as one cell, with an apostrophe before what a spreadsheet would take for a formula. */
 export function csvText(text: string): string {
   // Where spreadsheets split at semicolons, a cell also begins after one.
-  const inert = text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@])|^(?=[\t\r])/g, "$1'");
+  const inert = text.replace(/(^|[;\t\r\n])(?=[ "]*[=+\-@])/g, "$1'").replace(/^[\t\r]/, "'$&");
   return /[",;\t\r\n]|^ | $/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 

@@ -1,5 +1,4 @@
 import { InputError } from '@couplet/core';
-import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
@@ -32,7 +31,8 @@ export async function resultMetadata(model: Model, settings: Settings): Promise<
 }
 
 /** The SHA-256 of the bytes of the model file, followed by those of each file that it names. */
-export async function hashModel({ file, files }: Model): Promise<string> {
+async function hashModel({ file, files }: Model): Promise<string> {
+  const { createHash } = await import('node:crypto');
   const hash = createHash('sha256');
   for (const path of [file, ...files]) {
     try {

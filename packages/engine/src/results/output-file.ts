@@ -68,7 +68,7 @@ export class OutputFile {
     );
   }
 
-  /** Appends all of `data`, or none of it. */
+  /** Appends all of `data`, or none of it and closes the file. */
   append(data: string | Uint8Array): void {
     const { descriptor, isRegular, size } = this;
     if (descriptor === undefined) throw new Error(`${this.path} is closed`);
@@ -80,6 +80,7 @@ export class OutputFile {
       }
     } catch (error) {
       if (isRegular) this.attempt(() => fs.ftruncateSync(descriptor, size));
+      this.close();
       throw new OutputError(this.path, error);
     }
     this.size += bytes.length;

@@ -41,16 +41,14 @@ function csvWriter({ path, columns, metadata, unbuffered }: RowDestination): Row
 
   function flush(): void {
     if (pending === '') return;
-    if (file) {
-      file.append(pending);
-    } else {
-      file = new OutputFile(path);
-      file.append(csvHeader(['time', ...columns]) + pending);
-      // From here on the rows so far are in place, however the process ends.
-      file.publish();
-      writeSidecar(path, { ...metadata, summary: { status: 'unfinished' } });
-    }
+    const isNew = file === undefined;
+    file ??= new OutputFile(path);
+    file.append(isNew ? csvHeader(['time', ...columns]) + pending : pending);
     pending = '';
+    if (!isNew) return;
+    // From here on the rows so far are in place, however the process ends.
+    file.publish();
+    writeSidecar(path, { ...metadata, summary: { status: 'unfinished' } });
   }
 
   return {

@@ -46,13 +46,26 @@ export class Rows {
   /** Completes the file, and adds the rows to the summary if they were kept. */
   finish(summary: RunSummary): RunSummary {
     // Without the timing, equal runs write equal files.
-    this.writer?.finish({ ...summary, seconds: undefined, final: undefined });
+    this.close({ ...summary, seconds: undefined, final: undefined });
     if (!this.options.keepRows) return summary;
     return { ...summary, rows: this.byColumn(this.store?.columns ?? []) };
   }
 
-  close(): void {
-    this.writer?.close();
+  /** Keeps the rows so far, as far as it can, of a run that ends in an exception. */
+  abandon(): void {
+    try {
+      this.close({ status: 'failed' });
+    } catch {
+      // The caller reports the first error, which is usually this one.
+    }
+  }
+
+  private close(summary: object): void {
+    try {
+      this.writer?.finish(summary);
+    } finally {
+      this.writer?.close();
+    }
   }
 
   private byColumn<Value>(values: readonly Value[]): Record<string, Value> {

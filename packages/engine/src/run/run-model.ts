@@ -1,5 +1,6 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
+import { loadSolver, openSystems } from '../lazy.js';
 import type { Model } from '../model/model.js';
 import { resolveSettings } from '../resolve-settings.js';
 import { resultMetadata } from '../results/metadata.js';
@@ -22,45 +23,42 @@ export async function runModel(model: Model, options: RunOptions = {}): Promise<
   const solverName = typeof options.solver === 'string' ? options.solver : undefined;
   const settings = resolveSettings(model, { ...options, solver: solverName });
   const rows = new Rows(options, await destinationOf(model, settings, options));
-  const [{ loadSolver }, { openSystems }] = await Promise.all([
-    import('../load-solver.js'),
-    import('../systems/index.js'),
-  ]);
   const loaded = await loadSolver(settings);
   const solver = ownSolver ?? loaded.solver;
   const warnings = new Warnings(model.warnings, options.onWarning);
   const { workers = 'auto', timeout } = options;
 
+  const coupling: CoSimulationOptions = {
+    ...settings,
+    connections: model.connections,
+    solver,
+    startSolver: loaded.startSolver,
+    onWarning: warnings.add,
+  };
+
   const began = performance.now();
   let systems: OpenSystems | undefined;
+  let outcome: Outcome;
   try {
-    let outcome: Outcome;
-    try {
-      systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
-      outcome = await simulate(systems.group, rows, options, {
-        ...settings,
-        connections: model.connections,
-        solver,
-        startSolver: loaded.startSolver,
-        onWarning: warnings.add,
-      });
-    } catch (error) {
-      if (!(error instanceof SystemFault)) throw error;
-      outcome = failedStart(error, settings.time.start);
+    systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
+    outcome = await simulate(systems.group, rows, options, coupling);
+  } catch (error) {
+    if (!(error instanceof SystemFault)) {
+      rows.abandon();
+      throw error;
     }
-    const summary: RunSummary = {
-      ...outcome,
-      seconds: (performance.now() - began) / 1000,
-      solver: solver.name,
-      kernels: loaded.kernels,
-      workers: systems?.mode ?? workers,
-      warnings: warnings.all,
-    };
-    return rows.finish(summary);
+    outcome = failedStart(error, settings.time.start);
   } finally {
     await systems?.close();
-    rows.close();
   }
+  return rows.finish({
+    ...outcome,
+    seconds: (performance.now() - began) / 1000,
+    solver: solver.name,
+    kernels: loaded.kernels,
+    workers: systems?.mode ?? workers,
+    warnings: warnings.all,
+  });
 }
 
 async function destinationOf(

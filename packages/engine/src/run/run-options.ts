@@ -42,7 +42,7 @@ export interface RunSummary extends Readonly<Counts> {
   readonly failure?: Failure;
   /** The last time reached. */
   readonly time: number;
-  /** Wall-clock time, from starting the systems to the last step. */
+  /** Wall-clock time, from starting the systems to closing them. */
   readonly seconds: number;
   /** The last row by column, `time` included. Empty if the run could not start. */
   readonly final: Readonly<Record<string, number>>;

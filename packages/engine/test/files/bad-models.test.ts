@@ -107,7 +107,7 @@ test('a fault in a formula is pointed at, within quotes and over lines', async (
 test.each([
   ['time,u\n0,1\n2,1\n1,1\n', 4, /Time runs backwards: 1 follows 2/],
   ['time,u\n0,1\n0,2\n0,3\n', 4, /stands three times/],
-  ['u,Time\n0,1\n1,2\n', 1, /first column is its time/],
+  ['T,Time\n0,1\n1,2\n', 1, /first column is its time/],
   ['time\n0\n1\n', 1, /needs a column of times and one of values/],
   ['date,u,v\n2024-01-01,1,2\n', 2, /'2024-01-01' is not a number/],
 ])('the table %j is refused on line %i', async (content, line, cause) => {
@@ -147,7 +147,7 @@ describe('limits', () => {
       /aliases written out.*16 MiB/,
     ],
     ['nesting', `a: ${'['.repeat(50)}${']'.repeat(50)}`, /deeper than the limit of 32/],
-    ['nesting beyond the stack', `a: ${'['.repeat(20_000)}`, /deeper than the limit of 32/],
+    ['nesting beyond the stack', `a: ${'['.repeat(10_000_000)}`, /deeper than the limit of 32/],
     [
       'systems',
       `${HEAD}systems:\n${numbered(LIMITS.systems + 1, (i) => `  s${i}:`)}`,
@@ -218,7 +218,7 @@ test('any damage to a model gives a model or an error with a place', async () =>
   });
   await fc.assert(property, {
     seed: 11,
-    numRuns: Number(process.env.FUZZ_RUNS ?? 1000),
+    numRuns: 1000,
     unbiased: true,
   });
   expect(Math.min(outcomes.models, outcomes.errors)).toBeGreaterThan(10);
