@@ -18,8 +18,9 @@ function modelFolder(model, files = {}) {
   return folder;
 }
 
-function failingModel(name, statement) {
-  const fmu = buildFmu(built, name, failing(statement));
+function failingModel(name, statement, before = '') {
+  const { variables, compute } = failing(statement);
+  const fmu = buildFmu(built, name, { variables, compute: before + compute });
   return modelFolder({
     time: { stop: 1, step: 0.125 },
     parameters: { when: 0.55 },
@@ -103,12 +104,16 @@ describe.skipIf(lacks('a C compiler', runs('cc', '--version')))('FMUs on workers
     await expect.poll(() => isAlive(pid), PATIENTLY).toBe(false);
   });
 
-  it('cost a sweep only the case that crashes', async () => {
-    const folder = failingModel('crashed', CRASH);
+  it.each([
+    ['crashed', CRASH, ''],
+    // Status 4 is Fatal, which leaves the whole library corrupt.
+    ['system-error', 'corrupt = 1; return 4', 'static int corrupt; if (corrupt) return 4;'],
+  ])('cost a sweep only the case whose status is %s', async (reason, statement, before) => {
+    const folder = failingModel(reason, statement, before);
     const args = ['sweep', 'model.yaml', '--vary', 'when=2,0.5,3', '--threads', '1'];
     const { status } = await start(folder, [...args, '--out', 'out.csv']).ended;
     expect(status).toBe(1);
-    expect(readRows(folder).csv).toMatch(/^0,2,ok,1\s+1,0.5,crashed,.*\s+2,3,ok,1\s*$/m);
+    expect(readRows(folder).csv).toMatch(new RegExp(`0,2,ok,1\\s+1,0.5,${reason},.*\\s+2,3,ok,1`));
     expect(leftIn(folder)).toEqual([]);
   });
 });

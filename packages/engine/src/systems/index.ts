@@ -23,7 +23,7 @@ export interface OpenOptions {
   readonly cores?: number;
   /** The folder of `unpackModel`, where several threads share it. Default: one of its own. */
   readonly fmuFolder?: string;
-  /** Breaks off the wait for workers' systems to start. Its reason is thrown, and only `close` may follow. */
+  /** Breaks off the wait for systems to start on workers, and has its reason thrown. */
   readonly signal?: AbortSignal;
   /** Gets each distinct warning once. */
   onWarning?(message: string): void;

@@ -4,7 +4,7 @@ import { COEFFICIENTS } from '@couplet/core/internal';
 import type { HostedMember } from '../systems/host.js';
 import type { Vectors } from './mailbox.js';
 
-/** The calls that a worker takes. The note of `boot` is its `Setup`, and of `open` the parameters. */
+/** The calls that a worker takes. `boot` comes with its `Setup`, and `open` with the parameters. */
 export const CALL = {
   boot: 0,
   open: 1,

@@ -62,6 +62,7 @@ export class RemoteStation implements Station {
   isStuck = false;
   private link: Link;
   private isFresh = true;
+  private isSpoiled = false;
 
   constructor(
     private readonly supervisor: Worker,
@@ -93,7 +94,9 @@ export class RemoteStation implements Station {
     }
   }
 
-  replaceIfEnded(): void {
+  replaceIfUnfit(): void {
+    if (this.isSpoiled) this.link.end();
+    this.isSpoiled = false;
     if (!this.link.ending) return;
     this.isStuck ||= this.link.ending.isStuck ?? false;
     this.link = this.startWorker();
@@ -151,7 +154,10 @@ export class RemoteStation implements Station {
   private read(note: AnswerNote | undefined): AnswerNote | undefined {
     if (!note) return undefined;
     for (const warning of note.warnings ?? []) this.options.warn(warning);
-    if (note.error) throw unpackError(note.error);
-    return note;
+    if (!note.error) return note;
+    const error = unpackError(note.error);
+    // After the status Fatal, an FMU's library is of no more use to the process that loaded it.
+    this.isSpoiled ||= this.mode === 'processes' && /Fatal/.test(error.message);
+    throw error;
   }
 }

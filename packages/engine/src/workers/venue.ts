@@ -52,7 +52,7 @@ export async function workerVenue(
   return {
     async open(parameters) {
       for (const remote of remotes) remote.release();
-      for (const remote of remotes) remote.replaceIfEnded();
+      for (const remote of remotes) remote.replaceIfUnfit();
       // Every call that was begun is finished, so that a failed case leaves the workers in step.
       const errors: unknown[] = [];
       const keep = (error: unknown): void => void errors.push(error);
