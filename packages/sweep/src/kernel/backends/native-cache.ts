@@ -81,6 +81,7 @@ async function add(folder: string, key: string, build: Build): Promise<string> {
   try {
     await build(draft);
     const path = join(folder, `${key}-${hashOf(await fs.readFile(draft))}${EXTENSION}`);
+    await fs.chmod(draft, 0o700);
     await fs.rename(draft, path);
     return path;
   } finally {
