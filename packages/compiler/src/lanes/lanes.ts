@@ -202,7 +202,7 @@ export class Lanes {
 
   finish(widths: Pick<Program, 'inputWidth' | 'outputWidth'>): Program {
     const { constants, arrays, tables, scope } = this.writer;
-    const procedures = prune([...this.procedures, scope.statements]);
+    const procedures = prune([...this.procedures, scope.statements], arrays);
     return { ...widths, constants, arrays, tables, procedures };
   }
 

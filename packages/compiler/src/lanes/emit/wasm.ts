@@ -1,6 +1,9 @@
 import type { Program } from '../program.js';
-import { mapMemory, type MemoryMap } from './wasm-memory.js';
-import { WasmProcedure } from './wasm-procedure.js';
+import { withoutMulAdd } from './unfuse.js';
+import { Assembler, TYPE } from './wasm-binary.js';
+import { CLAIM_FUNCTION, GLOBAL } from './wasm-frame.js';
+import { mapMemory } from './wasm-memory.js';
+import { procedureCode } from './wasm-procedure.js';
 
 /** A program for the vector target, as WebAssembly. It can be posted to another thread. */
 export interface WasmCode {
@@ -15,28 +18,71 @@ export interface WasmCode {
   readonly outputWidth: number;
 }
 
-const CLAIM = `(func $claim (param $wanted i32) (result f64)
-  (if (i32.eqz (local.get $wanted)) (then (return (f64.const -1))))
-  (if (i32.ge_u (global.get $claimed) (global.get $count)) (then (return (f64.const -1))))
-  (f64.convert_i32_u (global.get $claimed))
-  (global.set $claimed (i32.add (global.get $claimed) (i32.const 1))))`;
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const SECTION = { type: 1, function: 3, memory: 5, global: 6, export: 7, code: 10 } as const;
+const EXPORT = { function: 0, memory: 2 } as const;
+const NO_LOCALS = 0;
 
-function moduleText(program: Program, memory: MemoryMap): string {
-  const globals = ['$inputs', '$outputs', '$count', '$claimed'];
-  const procedures = program.procedures.map((body, index) =>
-    new WasmProcedure(program, memory, body).text(`$procedure${index}`),
-  );
-  return `(module
-(memory (export "memory") 0)
-${globals.map((name) => `(global ${name} (mut i32) (i32.const 0))`).join('\n')}
-${CLAIM}
-${procedures.join('\n')}
-(func (export "run") (param i32 i32 i32)
-  (global.set $inputs (local.get 0))
-  (global.set $outputs (local.get 1))
-  (global.set $count (local.get 2))
-  (global.set $claimed (i32.const 0))
-  (call $procedure${procedures.length - 1})))`;
+function signature(parameters: readonly number[], results: readonly number[]): Uint8Array {
+  const functionType = 0x60;
+  return new Assembler().byte(functionType).sized(parameters).sized(results).bytes;
+}
+
+function exported(name: string, kind: number, index: number): Uint8Array {
+  return new Assembler().sized(new TextEncoder().encode(name)).byte(kind).unsigned(index).bytes;
+}
+
+/** Given whether a lane wants one, returns the next case, or −1. */
+function claimCode(): Uint8Array {
+  const code = new Assembler().byte(NO_LOCALS);
+  code.op('global.get', GLOBAL.claimed).op('global.get', GLOBAL.count).op('i32.lt_u');
+  code.op('local.get', 0).op('i32.and').op('if', TYPE.f64);
+  code.op('global.get', GLOBAL.claimed).op('f64.convert_i32_s');
+  code.op('global.get', GLOBAL.claimed).i32(1).op('i32.add').op('global.set', GLOBAL.claimed);
+  return code.op('else').f64(-1).op('end').op('end').bytes;
+}
+
+function runCode(main: number): Uint8Array {
+  const code = new Assembler().byte(NO_LOCALS);
+  for (const [parameter, global] of [GLOBAL.inputs, GLOBAL.outputs, GLOBAL.count].entries()) {
+    code.op('local.get', parameter).op('global.set', global);
+  }
+  return code.i32(0).op('global.set', GLOBAL.claimed).op('call', main).op('end').bytes;
+}
+
+function assembleModule(procedures: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const main = CLAIM_FUNCTION + procedures.length;
+  const functions = [
+    { type: signature([TYPE.i32], [TYPE.f64]), code: claimCode() },
+    ...procedures.map((code) => ({ type: signature([], []), code })),
+    { type: signature([TYPE.i32, TYPE.i32, TYPE.i32], []), code: runCode(main) },
+  ];
+  const isMutable = 1;
+  const global = new Assembler().byte(TYPE.i32).byte(isMutable).i32(0).op('end').bytes;
+  const emptyUnboundedMemory = [0, 0];
+  return new Assembler()
+    .append(HEADER)
+    .section(
+      SECTION.type,
+      functions.map(({ type }) => type),
+    )
+    .section(
+      SECTION.function,
+      functions.map((_, type) => new Assembler().unsigned(type).bytes),
+    )
+    .section(SECTION.memory, [emptyUnboundedMemory])
+    .section(
+      SECTION.global,
+      Object.keys(GLOBAL).map(() => global),
+    )
+    .section(SECTION.export, [
+      exported('memory', EXPORT.memory, 0),
+      exported('run', EXPORT.function, main + 1),
+    ])
+    .section(
+      SECTION.code,
+      functions.map(({ code }) => new Assembler().sized(code).bytes),
+    ).bytes;
 }
 
 /**
@@ -44,16 +90,18 @@ ${procedures.join('\n')}
  * processor has other work while one waits for a result.
  */
 export async function emitWasm(program: Program, vectors: number): Promise<WasmCode> {
-  const { default: loadAssembler } = await import('wabt');
-  const assembler = await loadAssembler();
+  const { inputWidth, outputWidth } = program;
   const memory = mapMemory(program, vectors);
-  const parsed = assembler.parseWat('kernel.wat', moduleText(program, memory), { simd: true });
-  try {
-    const module = await WebAssembly.compile(Uint8Array.from(parsed.toBinary({}).buffer));
-    const { inputWidth, outputWidth } = program;
-    const { image, end } = memory;
-    return { backend: 'wasm', module, image, freeAddress: end, inputWidth, outputWidth };
-  } finally {
-    parsed.destroy();
-  }
+  const procedures = program.procedures.map((body) =>
+    procedureCode(program, memory, withoutMulAdd(body)),
+  );
+  const module = await WebAssembly.compile(assembleModule(procedures));
+  return {
+    backend: 'wasm',
+    module,
+    image: memory.image,
+    freeAddress: memory.end,
+    inputWidth,
+    outputWidth,
+  };
 }
