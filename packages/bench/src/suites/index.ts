@@ -1,5 +1,6 @@
 import type { Suite } from '../suite.js';
 import { chain } from './chain.js';
+import { fmuMemory } from './fmu-memory.js';
 import { kernels } from './kernels.js';
 import { longChain } from './long-chain.js';
 import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
@@ -25,6 +26,7 @@ export const SUITES: readonly Suite[] = [
   startUp,
   workers,
   memory,
+  fmuMemory,
   queue,
   solvers,
   study,

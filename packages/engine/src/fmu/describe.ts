@@ -1,6 +1,6 @@
 import { InputError, type Connection, type SystemDescription } from '@couplet/core';
 import type { Fmu } from '@couplet/fmi';
-import { choosePorts, chooseRoute, conversion, namesOf } from '@couplet/fmi/internal';
+import { choosePorts, chooseRoute, conversion, doubtAbout, namesOf } from '@couplet/fmi/internal';
 import { resolveStartValues, ROAD_ACCURACY, Signals } from '@couplet/fmi/internal';
 import type { Road, Unit } from '@couplet/fmi/internal';
 import type { FmuSpec } from '../model/model.js';
@@ -106,7 +106,10 @@ export async function checkSetting(spec: FmuSpec, name: string): Promise<void> {
 export function connectionUnits(
   output: Unit | undefined,
   input: Unit | undefined,
+  warn?: (message: string) => void,
 ): Pick<Connection, 'gain' | 'offset'> {
+  const doubt = doubtAbout(output, input);
+  if (doubt) warn?.(doubt);
   const { gain, offset } = conversion(output, input);
   return { ...(gain !== 1 && { gain }), ...(offset !== 0 && { offset }) };
 }

@@ -25,6 +25,7 @@ async function loneFmu(path: string): Promise<SystemStructure> {
     connections: [],
     experiment,
     files: [path],
+    warnings: [],
   };
 }
 
@@ -33,7 +34,8 @@ function timeOf(
   components: readonly Component[],
   file: string,
 ): TimeSpan {
-  const end = stop ?? start + DEFAULT_DURATION;
+  // Some tools write a stop time of 0 where they have none.
+  const end = stop !== undefined && stop > start ? stop : start + DEFAULT_DURATION;
   if (!(end > start && Number.isFinite(end - start))) {
     throw new InputError(`The default experiment cannot run from ${start} to ${end}.`, { file });
   }
@@ -106,7 +108,7 @@ function specOf(
 export async function loadPackagedModel(path: string): Promise<Model> {
   const file = resolve(path);
   const isLone = extname(file).toLowerCase() === '.fmu';
-  const { components, connections, experiment, files } = await (
+  const { components, connections, experiment, files, warnings } = await (
     isLone ? loneFmu : readSystemStructure
   )(file);
   const parameters = new Map<string, number>();
@@ -126,6 +128,7 @@ export async function loadPackagedModel(path: string): Promise<Model> {
     parameters,
     systems,
     connections,
+    warnings,
     coupling: experiment.tolerance === undefined ? {} : { tolerance: experiment.tolerance },
   };
 }

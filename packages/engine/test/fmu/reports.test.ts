@@ -104,6 +104,22 @@ describe.skipIf(lacksCompiler)('a tolerance that cannot be met', () => {
     for (const row of rows) expect(row['s.y'] ** 2 + row.time).toBeCloseTo(row['s.y'], 5);
   });
 
+  it.each([
+    ['long steps gets shorter ones', 0.05, undefined],
+    [
+      'all but tiny steps is stopped',
+      1e-7,
+      expect.objectContaining({ message: expect.stringMatching(/fmi2Discard \(2000 times/) }),
+    ],
+  ])('is not blamed where an FMU that discards %s', async (_, longest, expected) => {
+    const picky = { ...lag, update: `if (t - fmu->stepStart > ${longest}) return DISCARD` };
+    const { failure, rejected } = await runFile(
+      model({ time, systems: { lag: { fmu: fmu(picky) } } }),
+    );
+    expect(rejected).toBeGreaterThan(0);
+    expect(failure).toEqual(expected);
+  });
+
   const inFloat32 = (kind) => ({
     ...kind,
     variables: Object.fromEntries(

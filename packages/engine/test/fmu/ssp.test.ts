@@ -112,7 +112,9 @@ describe.skipIf(lacksCompiler)('a system structure', () => {
         }),
       ],
     });
-    expect(await finalOf(pack(structure(root)))).toMatchObject({
+    const { final, warnings } = await finish(pack(structure(root)));
+    expect(warnings).toEqual([expect.stringMatching(/match no variable are ignored: 'nowhere'/)]);
+    expect(final).toMatchObject({
       'inner.a.y': 3,
       'inner.b.y': 5,
       'inner.c.y': 6,

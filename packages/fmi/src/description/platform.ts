@@ -1,3 +1,5 @@
+import { dirname } from 'node:path/posix';
+
 const SYSTEMS: Partial<Record<string, { name: string; fmi2: string; extension: string }>> = {
   linux: { name: 'linux', fmi2: 'linux', extension: '.so' },
   darwin: { name: 'darwin', fmi2: 'darwin', extension: '.dylib' },
@@ -32,6 +34,8 @@ export function lackOfBinary(modelIdentifier: string, files: readonly string[]):
     folders.size > 0
       ? `It has binaries for ${[...folders].join(', ')}.`
       : `It has no binaries at all${hasSources ? ', and Couplet does not compile its sources' : ''}.`;
-  const wanted = binaryPaths(modelIdentifier).join(' or ');
-  return `The FMU has no binary for this platform (${wanted}). ${others}`;
+  const wanted = binaryPaths(modelIdentifier);
+  const misnamed = files.find((file) => wanted.some((path) => dirname(path) === dirname(file)));
+  const found = misnamed ? `It has ${misnamed}, whose name is not its modelIdentifier.` : others;
+  return `The FMU has no binary for this platform (${wanted.join(' or ')}). ${found}`;
 }

@@ -46,9 +46,10 @@ function measureOf({ name, measure }: Unit): Measure | undefined {
   return isEmpty ? (parseUnitName(name) ?? measure) : measure;
 }
 
-/** Whether a conversion can be told from the two units, be it a refusal. */
-export function areComparable(from: Unit, to: Unit): boolean {
-  return from.name === to.name || (measureOf(from) !== undefined && measureOf(to) !== undefined);
+/** A warning, if two units differ and Couplet cannot tell how. */
+export function doubtAbout(from: Unit | undefined, to: Unit | undefined): string | undefined {
+  if (!from || !to || from.name === to.name || (measureOf(from) && measureOf(to))) return undefined;
+  return `Values in '${from.name}' are taken as '${to.name}' unconverted, since no file defines both units.`;
 }
 
 /** How values in one unit become values in another. Throws if the units are incompatible. */

@@ -5,6 +5,8 @@ import { locate, type Sources } from './sources.js';
 import { transformValue } from './transformations.js';
 import { blaming, nodesBelow, unitFinder, type Node } from './tree.js';
 
+const MOST_LISTED = 5;
+
 /** A value that a binding gives to a variable or to a system's connector. */
 export interface BoundValue {
   readonly value: FmuValue;
@@ -54,8 +56,12 @@ function valueOf(typed: Element): FmuValue {
 
 class BindingReader {
   readonly values: BoundValues = new Map();
+  readonly unmatched = new Set<string>();
 
-  constructor(private readonly sources: Sources) {}
+  constructor(
+    private readonly sources: Sources,
+    private readonly warnings: Set<string>,
+  ) {}
 
   async apply(node: Node, binding: Element, depth: number): Promise<void> {
     const prefix = binding.text('prefix') ?? '';
@@ -77,7 +83,10 @@ class BindingReader {
       for (const route of routes) {
         const target = entries ? route.required('target') : name;
         // The standard has a parameter that matches nothing ignored, so that one set can serve many.
-        if (targetsOf(node, target).length === 0) continue;
+        if (targetsOf(node, target).length === 0) {
+          this.unmatched.add(target);
+          continue;
+        }
         const typed =
           element.children.find(({ tag }) => tag !== 'Annotations' && tag !== 'Dimension') ??
           element.fail(`The parameter '${name}' has no value.`);
@@ -92,7 +101,7 @@ class BindingReader {
 
   private bind(scope: Node, { name, value, unit, element }: Parameter, depth: number): void {
     for (const [node, variable] of targetsOf(scope, name)) {
-      const passage = { element, from: unit, to: unitAt(node, variable) };
+      const passage = { element, from: unit, to: unitAt(node, variable), warnings: this.warnings };
       const bound = this.values.get(node) ?? new Map<string, BoundValue>();
       this.values.set(
         node,
@@ -136,14 +145,26 @@ function depthOf({ parent }: Node): number {
 }
 
 /** Applies all parameter bindings: inner ones before outer ones, and on one level in their order. */
-export async function readBindings(root: Node, sources: Sources): Promise<BoundValues> {
-  const reader = new BindingReader(sources);
+export async function readBindings(
+  root: Node,
+  sources: Sources,
+  warnings: Set<string>,
+): Promise<BoundValues> {
+  const reader = new BindingReader(sources, warnings);
   for (const node of nodesBelow(root).reverse()) {
     for (const element of node.elements) {
       for (const binding of element.all('ParameterBindings', 'ParameterBinding')) {
         await reader.apply(node, binding, depthOf(node));
       }
     }
+  }
+  const unmatched = [...reader.unmatched].map((name) => `'${name}'`);
+  if (unmatched.length > 0) {
+    const more =
+      unmatched.length > MOST_LISTED ? ` and ${unmatched.length - MOST_LISTED} more` : '';
+    warnings.add(
+      `Bound parameters that match no variable are ignored: ${unmatched.slice(0, MOST_LISTED).join(', ')}${more}.`,
+    );
   }
   return reader.values;
 }

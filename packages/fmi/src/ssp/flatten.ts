@@ -8,13 +8,14 @@ import { transformSignal, transformValue, type Passage } from './transformations
 import type { Node } from './tree.js';
 
 /** A connector without a unit passes on the last one known. */
-function passagesOf(chain: readonly Link[]): Passage[] {
+function passagesOf(chain: readonly Link[], warnings: Set<string>): Passage[] {
   let known = unitAt(chain[0].from.node, chain[0].from.name);
   return chain.map(({ from, to, element }) => {
     const passage = {
       element,
       from: unitAt(from.node, from.name) ?? known,
       to: unitAt(to.node, to.name),
+      warnings,
     };
     known = passage.to ?? (element.flag('suppressUnitConversion') ? undefined : passage.from);
     return passage;
@@ -31,6 +32,7 @@ class Flattener {
   constructor(
     private readonly links: Links,
     private readonly bound: BoundValues,
+    private readonly warnings: Set<string>,
   ) {}
 
   /** Feeds an FMU's variable from whatever its connections lead back to. */
@@ -78,7 +80,9 @@ class Flattener {
         `'${elementName(nameOfEnd(origin), indices)}' is not one number of an FMU.`,
       );
     }
-    const { gain, offset } = passagesOf(chain).map(transformSignal).reduce(compose, IDENTITY);
+    const { gain, offset } = passagesOf(chain, this.warnings)
+      .map(transformSignal)
+      .reduce(compose, IDENTITY);
     this.connections.push({
       input: { system: end.node.path, name: elementName(target.name, end.indices) },
       output: { system: origin.node.path, name: elementName(source.name, indices) },
@@ -97,7 +101,7 @@ class Flattener {
 
   /** Hands down the value that is bound furthest up a chain, unless a higher level binds the end itself. */
   private passValue({ node, name }: End, chain: readonly Link[]): void {
-    const passages = passagesOf(chain);
+    const passages = passagesOf(chain, this.warnings);
     const start = variableAt(chain[0].from)?.start;
     let carried: BoundValue | undefined =
       this.boundAt(chain[0].from) ??
@@ -139,9 +143,9 @@ class Flattener {
  * Follows every connection through the hierarchy to the FMU at its far end. Where that end is a
  * bound connector instead, its value is added to `bound`.
  */
-export function flatten(root: Node, bound: BoundValues): Connection[] {
+export function flatten(root: Node, bound: BoundValues, warnings: Set<string>): Connection[] {
   const links = new Links(root);
-  const flattener = new Flattener(links, bound);
+  const flattener = new Flattener(links, bound, warnings);
   const ends = new Map(
     links.all.map(({ to }) => [JSON.stringify([to.node.path, to.name]), { ...to, indices: [] }]),
   );

@@ -31,6 +31,8 @@ export interface SystemStructure {
   readonly experiment: Experiment;
   /** The paths of all files on disk that it is made of. */
   readonly files: readonly string[];
+  /** What the file asks for and does not get. */
+  readonly warnings: readonly string[];
 }
 
 const INTERFACES = new Map<string | undefined, InterfaceName>([
@@ -63,8 +65,9 @@ export async function readSystemStructure(path: string): Promise<SystemStructure
     STRUCTURE_TAG,
   );
   const root = await readTree(document, sources);
-  const bound = await readBindings(root, sources);
-  const connections = flatten(root, bound);
+  const warnings = new Set<string>();
+  const bound = await readBindings(root, sources, warnings);
+  const connections = flatten(root, bound, warnings);
 
   const components = new Map<string, Component>();
   for (const node of nodesBelow(root)) {
@@ -92,5 +95,6 @@ export async function readSystemStructure(path: string): Promise<SystemStructure
       step: annotatedStep(document),
     },
     files: [...sources.paths],
+    warnings: [...warnings],
   };
 }

@@ -1,6 +1,6 @@
 import { InputError } from '@couplet/core';
 import type { FmuValue } from '../description/signals.js';
-import { compose, conversion, IDENTITY, type Linear, type Unit } from '../description/units.js';
+import { compose, conversion, doubtAbout, type Linear, type Unit } from '../description/units.js';
 import { numberFrom, type Element } from '../files/xml.js';
 
 /** A connection or a mapping entry, with the units at its two ends. */
@@ -8,6 +8,7 @@ export interface Passage {
   readonly element: Element;
   readonly from: Unit | undefined;
   readonly to: Unit | undefined;
+  readonly warnings: Set<string>;
 }
 
 function mappingOf(element: Element): Element | undefined {
@@ -22,14 +23,14 @@ function mapped(mapping: Element, value: number | string): number | string {
 }
 
 /** Units are converted first, and the linear transformation applies to the result. */
-function linearPart({ element, from, to }: Passage): Linear {
+function linearPart({ element, from, to, warnings }: Passage): Linear {
   const linear = element.first('LinearTransformation');
   const stated = { gain: linear?.number('factor') ?? 1, offset: linear?.number('offset') ?? 0 };
+  if (element.flag('suppressUnitConversion')) return stated;
+  const doubt = doubtAbout(from, to);
+  if (doubt) warnings.add(doubt);
   try {
-    return compose(
-      element.flag('suppressUnitConversion') ? IDENTITY : conversion(from, to),
-      stated,
-    );
+    return compose(conversion(from, to), stated);
   } catch (error) {
     if (error instanceof InputError) element.fail(`In this <${element.tag}>, ${error.problem}`);
     throw error;

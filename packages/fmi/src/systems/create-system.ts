@@ -22,6 +22,15 @@ export async function createFmuSystem(
   if (road === 'model-exchange')
     return new ReplayableFmuSystem(runtime, new ModelExchangeDriver(runtime));
   const driver = new CoSimulationDriver(runtime);
+  const { inputs, outputs } = runtime.ports;
+  const hasRealInputs = inputs.some(({ variable }) => variable.type.startsWith('Float'));
+  if (hasRealInputs && ![...inputs, ...outputs].some(({ variable }) => variable.isContinuous)) {
+    // Some exporters declare every variable discrete, whatever it is.
+    context.warn(
+      'The FMU declares all its signals discrete, so they are held over each macro-step and ' +
+        'not iterated. If they really change all the time, the error is of order 1 in the step.',
+    );
+  }
   if (road !== 'no-rollback') return new ReplayableFmuSystem(runtime, driver);
   if (runtime.continuous.length > 0) context.warn(ROAD_ACCURACY[road]);
   return new FmuSystem(runtime, driver);

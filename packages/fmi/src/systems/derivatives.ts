@@ -4,7 +4,7 @@ import { areEqual } from './fmu-system.js';
 import type { Runtime } from './runtime.js';
 
 const HIGHEST_ORDER = 3;
-/** A probe moves each input by this share of its size over a step. */
+/** A probe moves each input by up to this share of its size over a step. */
 const PROBE_SHARE = 0.01;
 
 /** The time derivatives of inputs and outputs that an FMI 2.0 co-simulation FMU exchanges. */
@@ -51,9 +51,10 @@ export class Derivatives {
     const { runtime } = this;
     const { start, stop } = runtime.context;
     const size = Math.min(runtime.options.step, (stop - start) / 2);
+    // The rates differ, so that they do not cancel where an FMU subtracts one input from another.
     const rates = Float64Array.from(
       runtime.continuous,
-      (i) => (PROBE_SHARE * (Math.abs(inputs[i]) || 1)) / size,
+      (i) => (PROBE_SHARE * (Math.abs(inputs[i]) || 1)) / (size * Math.sqrt(i + 1)),
     );
     const seen: Float64Array[] = [];
     for (let order = 0; order <= HIGHEST_ORDER; order++) {

@@ -1,6 +1,8 @@
-import { inputValue, type Step, type System } from '@couplet/core';
+import { inputValue, StepRefused, SystemFault, type Step, type System } from '@couplet/core';
 import { describePorts } from './ports.js';
 import type { Runtime } from './runtime.js';
+
+const MOST_REFUSALS = 2000;
 
 export function areEqual(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
@@ -41,6 +43,7 @@ export class FmuSystem implements System {
 
   protected isPending = false;
   private hasStepped = false;
+  private refusals = { since: -Infinity, count: 0 };
   private startedWith: Float64Array | undefined;
   private evaluatedFor: Float64Array | undefined;
   private readonly accepted: Float64Array;
@@ -89,7 +92,7 @@ export class FmuSystem implements System {
       this.slopes.fill(0);
     } else if (step.end !== taken.end || !areEqual(step.inputs, taken.inputs)) {
       taken.end = NaN;
-      driver.step(step, latest, this.slopes);
+      this.attempt(step);
       taken.end = step.end;
       taken.inputs.set(step.inputs);
     }
@@ -115,7 +118,8 @@ export class FmuSystem implements System {
 
   nextJump(time: number): number {
     const { nextEventTime, hasEnded } = this.driver;
-    return nextEventTime > time && !hasEnded ? nextEventTime : Infinity;
+    if (hasEnded) return -Infinity;
+    return nextEventTime > time ? nextEventTime : Infinity;
   }
 
   dispose(): void {
@@ -134,12 +138,26 @@ export class FmuSystem implements System {
     this.reportEnd(this.runtime.context.start);
   }
 
+  /** An FMU that takes only the tiniest steps would otherwise creep on for ever. */
+  private attempt(step: Step): void {
+    try {
+      this.driver.step(step, this.latest, this.slopes);
+    } catch (error) {
+      if (!(error instanceof StepRefused)) throw error;
+      const isRecent = step.start < this.refusals.since + this.runtime.options.step;
+      if (!isRecent) this.refusals = { since: step.start, count: 0 };
+      if (++this.refusals.count < MOST_REFUSALS) throw error;
+      throw new SystemFault(
+        `${error.message} (${MOST_REFUSALS} times within one full step)`,
+        error.reason,
+      );
+    }
+  }
+
   private reportEnd(time: number): void {
     const { context } = this.runtime;
     if (!this.driver.hasEnded || time >= context.stop) return;
-    context.warn(
-      `The FMU ended the simulation by t = ${time}. Its last values are held from there.`,
-    );
+    context.warn(`The FMU ended the simulation by t = ${time}, before the stop time.`);
   }
 }
 

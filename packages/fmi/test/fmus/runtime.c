@@ -191,6 +191,7 @@ Status doStep(Fmu *fmu, double time, double size) {
   REQUIRE(fmu, fmu->now.mode == STEPPING && !fmu->now.wantsToEnd);
   REQUIRE(fmu, fabs(time - fmu->now.time) <= 1e-15 * fabs(time));
   REQUIRE(fmu, size > 0 && time + size <= fmu->stop);
+  fmu->stepStart = time;
   int count = (int)ceil(size / LONGEST_MICRO_STEP - 1e-9);
   if (count < 1) count = 1;
   for (int i = 0; i < count && !fmu->now.wantsToEnd; i++) {

@@ -36,7 +36,7 @@ typedef struct {
 typedef struct Fmu {
   State now;
   bool isCoSimulation;
-  double stop;
+  double stop, stepStart;
   int replays;
   char resources[1024];
   void *environment;
