@@ -2,6 +2,7 @@
 export { listNames, quote, unknownName } from './input/names.js';
 export { readWrittenNumber } from './input/number.js';
 export { readNumberTable, type NumberTable } from './input/number-table.js';
+export { formulasOf } from './model/cloneable.js';
 export { KERNELS } from './model/keys.js';
 export { readOptionValue } from './resolve-settings.js';
 export { csvHeader, csvNumbers, csvText } from './results/csv-cells.js';

@@ -25,7 +25,10 @@ export interface SweepOptions extends Overrides, WorkerOptions {
   readonly out?: string;
   /** Goes on with the sweep that was writing `out`. */
   readonly resume?: boolean;
-  /** Ends the sweep with the status `interrupted`. It can then be resumed. */
+  /**
+   * Ends the sweep with the status `interrupted`, so that it can be resumed. While modules or FMUs
+   * are still being opened, the call throws the signal's reason instead.
+   */
   readonly signal?: AbortSignal;
   /** Told what the results will be, before the first of them. */
   onPlan?(plan: SweepPlan): void | Promise<void>;

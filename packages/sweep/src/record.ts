@@ -12,7 +12,8 @@ export const STATUSES = [
   'system-error',
   'crashed',
   'timed-out',
-] as const satisfies readonly ('ok' | FailureReason)[];
+  'float32-failed',
+] as const satisfies readonly ('ok' | 'float32-failed' | FailureReason)[];
 
 /** How a case ended. */
 export type CaseStatus = (typeof STATUSES)[number];

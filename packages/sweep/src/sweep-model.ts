@@ -50,7 +50,7 @@ class Sweep {
     private readonly began: number,
   ) {
     this.warnings = new Warnings(prepared.warnings, options.onWarning);
-    this.threads = options.threads ?? availableParallelism();
+    this.threads = options.backend === 'gpu' ? 1 : (options.threads ?? availableParallelism());
   }
 
   async run(): Promise<SweepSummary> {
@@ -68,18 +68,19 @@ class Sweep {
   }
 
   private async findEarlier(store: Store): Promise<Output> {
-    const { cases, resume, backend = 'auto' } = this.options;
+    const { cases, resume, onWarning, backend = 'auto' } = this.options;
     const identity = await identityOf(this.prepared.job, cases);
     if (!resume) {
       const warning = await store.checkRestart();
-      if (warning) this.warnings.add(warning);
+      // Like the one below, it says nothing of the results, so the summary does not keep it.
+      if (warning) onWarning?.(warning);
       return { store, identity };
     }
     const unfinished = await store.unfinished();
     const finished = unfinished ? undefined : await store.finished();
     const earlier = unfinished?.metadata ?? finished;
     if (earlier) checkSameSweep(earlier, { ...identity, backend }, store.out);
-    else this.warnings.add(`${store.out} has no sweep to resume, so this one starts at case 0.`);
+    else onWarning?.(`${store.out} has no sweep to resume, so this one starts at case 0.`);
     return { store, identity, unfinished, finished };
   }
 
@@ -131,7 +132,8 @@ class Sweep {
     };
     await crew.open({ job, backend, setup: { engine, layout, wanted, cases } });
     await this.announce(unfinished && store?.unfinishedRows(unfinished));
-    if (!signal?.aborted) await output?.store.begin({ ...output.identity, backend }, unfinished);
+    if (unfinished || !signal?.aborted)
+      await output?.store.begin({ ...output.identity, backend }, unfinished);
 
     const write = async (chunk: Chunk): Promise<void> => {
       await store?.append(chunk);

@@ -3,6 +3,7 @@ import { loadModel, resolveSettings, runModel } from '@couplet/engine';
 import type { RunSummary, Settings } from '@couplet/engine';
 import type { Command } from 'commander';
 import { basename } from 'node:path';
+import { settingFacts } from '../facts.js';
 import {
   addExamples,
   addResultOptions,
@@ -83,14 +84,10 @@ function whyUnfinished({ failure, time }: RunSummary): string {
   return failure?.message ?? `Interrupted at t = ${time}.`;
 }
 
-function outcomeOf(summary: RunSummary, { scheme, tolerance, accuracy }: Settings): Outcome {
+function outcomeOf(summary: RunSummary, settings: Settings): Outcome {
   const { solver, steps, rejected, iterations, integrations, warnings } = summary;
-  const { absolute, relative } = tolerance;
-  const tolerances: Outcome['facts'] =
-    absolute === relative ? { tolerance: absolute } : { atol: absolute, rtol: relative };
-  const method = { scheme, solver, ...tolerances, ...(accuracy !== undefined && { accuracy }) };
   return {
-    facts: { ...method, steps, rejected, iterations, integrations },
+    facts: { ...settingFacts(settings), solver, steps, rejected, iterations, integrations },
     failure: summary.status === 'ok' ? undefined : whyUnfinished(summary),
     warnings,
   };

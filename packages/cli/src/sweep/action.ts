@@ -44,6 +44,7 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
       }),
     );
   } catch (error) {
+    if (error instanceof Error && error.name === 'AbortError') return reportEarlyStop(flags);
     if (!(error instanceof OutputError || error instanceof QueueError)) throw error;
     return reportStop(error, flags);
   } finally {
@@ -64,6 +65,12 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
 async function openReport(reportPath: string, modelPath: string): Promise<ReportFeed> {
   const { ReportFeed } = await import('./report-feed.js');
   return ReportFeed.open(reportPath, modelPath);
+}
+
+function reportEarlyStop({ json }: SweepFlags): void {
+  note('error: Interrupted before the first case.');
+  if (json) printJson({ status: 'interrupted' });
+  process.exitCode = EXIT.interrupted;
 }
 
 function reportStop({ message }: Error, { out, json }: SweepFlags): void {

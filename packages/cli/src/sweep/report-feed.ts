@@ -1,6 +1,7 @@
 import type { Settings } from '@couplet/engine';
 import { STATUSES, type ResultColumns, type SweepPlan, type SweepSummary } from '@couplet/sweep';
 import { basename } from 'node:path';
+import { settingFacts } from '../facts.js';
 import { checkReportPath, sweepReport, type SweepReport } from '../report/index.js';
 import { duration } from '../terminal.js';
 import { interruption } from './summary-text.js';
@@ -46,13 +47,10 @@ export class ReportFeed {
     });
   }
 
-  async write(summary: SweepSummary, { scheme, solver, tolerance }: Settings): Promise<void> {
-    const { absolute, relative } = tolerance;
-    const tolerances: Record<string, number> =
-      absolute === relative ? { tolerance: absolute } : { atol: absolute, rtol: relative };
+  async write(summary: SweepSummary, settings: Settings): Promise<void> {
     const { backend, seconds, warnings, notes } = summary;
     await this.started?.report.write(this.path, {
-      facts: { backend, scheme, solver, ...tolerances, time: duration(seconds) },
+      facts: { backend, ...settingFacts(settings), time: duration(seconds) },
       failure: summary.status === 'interrupted' ? interruption(summary) : undefined,
       warnings: [...warnings, ...notes],
     });

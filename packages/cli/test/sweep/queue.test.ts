@@ -5,6 +5,8 @@ import { DECAY, integrator } from '../../../../test/support/modules.js';
 import { lacks, runs } from '../../../../test/support/needs.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { freePort, startRedis } from '../../../bench/src/queue/redis.js';
+import { buildFmu } from '../../../fmi/test/fmus/build.js';
+import { lag } from '../../../fmi/test/fmus/models.js';
 import { couplet, LORENZ, PAPER, sameBytes, start, storedCases, until } from './command.js';
 import { writeGatedModel } from './gated.js';
 
@@ -120,6 +122,40 @@ describe.skipIf(lacks('redis-server', runs('redis-server', '--version')))('on a 
     await until(() => worker.output.stderr.includes('Left the sweep of decay.yaml after 8 cases'));
     expect(readdirSync(path('temporary'))).toEqual([]);
   });
+
+  test.skipIf(lacks('a C compiler', runs('cc', '--version')))(
+    'an FMU and a table travel',
+    async () => {
+      buildFmu(folder, 'lag', lag);
+      write('tables/input.csv', 'time,u\n0,0\n1,0\n');
+      const model = write(
+        'lag.yaml',
+        `format: 1
+time: { stop: 1, step: 0.25 }
+parameters: { rate: 1 }
+systems:
+  lag: { fmu: ${JSON.stringify(path('lag.fmu'))}, set: { k: rate } }
+  input: { table: tables/input.csv }
+connections: { lag.u: input.u }`,
+      );
+      const out = path('fmu.csv');
+      startWorker(['--allow-code']);
+      const { status, stderr } = await couplet([
+        'sweep',
+        model,
+        '--vary',
+        'rate=1,2',
+        ...queue,
+        '--out',
+        out,
+      ]);
+      expect(status, stderr).toBe(0);
+      const [header, , second] = readFileSync(out, 'utf8')
+        .split('\n')
+        .map((line) => line.split(','));
+      expect(Number(second[header.indexOf('lag.x')])).toBeCloseTo(Math.exp(-2), 5);
+    },
+  );
 
   test('an import that cannot travel is refused, with its place', async () => {
     write('computed/box.mjs', integrator({ top: "\nconst load = (name) => import('./' + name);" }));

@@ -14,7 +14,8 @@ export function cloneable(spec: SystemSpec): SystemSpec {
   return nodes.length <= FEW_NODES ? spec : Object.assign({ nodes }, spec);
 }
 
-function formulasOf(spec: SystemSpec): Expression[] {
+/** The roots of all formulas of a system. */
+export function formulasOf(spec: SystemSpec): Expression[] {
   if (spec.kind === 'table') return [];
   if (spec.kind !== 'equations') {
     return [...spec.set.values()].flat().filter((value) => typeof value === 'object');

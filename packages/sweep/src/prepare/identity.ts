@@ -78,7 +78,8 @@ export function checkSameSweep(
   changes.push(...settingChanges('', earlier.settings, now.settings));
   if (differs(({ sweep }) => sweep.cases)) changes.push('the cases have changed');
   if (differs(({ sweep }) => sweep.metrics)) changes.push('the metrics have changed');
-  if (now.backend !== 'auto' && now.backend !== earlier.backend) {
+  const autoKeepsIt = now.backend === 'auto' && earlier.backend !== 'gpu';
+  if (!autoKeepsIt && now.backend !== earlier.backend) {
     changes.push(`the back end was ${earlier.backend}, not ${now.backend}`);
   }
   if (changes.length === 0) return;

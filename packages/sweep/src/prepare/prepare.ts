@@ -10,7 +10,6 @@ import type { Engine } from '../run/chunk.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';
 import { checkMetric, parseMetric } from './metrics.js';
-import { postable } from './postable.js';
 import { findColumns, jacobiWarnings } from './probe.js';
 
 const MOST_THREADS = 1024;
@@ -45,7 +44,7 @@ export async function prepare(
   checkOptions(options, source.names);
   const metrics = (options.metrics ?? []).map(parseMetric);
 
-  const probed = { model, settings, source, hosting };
+  const probed = { model, settings, source, hosting, signal: options.signal };
   const columns = await findColumns(probed);
   for (const metric of metrics) checkMetric(metric, columns);
   const job = { model, settings, varied: source.names, columns, metrics };
@@ -67,7 +66,7 @@ export async function plan(
     return { engine: { kernel }, backend, adapter, notes };
   }
   return {
-    engine: { ...postable(job), hosting },
+    engine: { job, hosting },
     backend: 'js',
     unfusedReason: planned.reason,
     notes: solverRemarks,

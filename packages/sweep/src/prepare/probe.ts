@@ -13,6 +13,7 @@ export interface Probed {
   readonly settings: Settings;
   readonly source: CaseSource;
   readonly hosting: Hosting;
+  readonly signal: AbortSignal | undefined;
 }
 
 /** Whether a model has FMUs or modules. */
@@ -86,11 +87,14 @@ function isDueToCase(error: unknown): boolean {
 }
 
 async function withSystems<Result>(
-  { model, settings, hosting }: Probed,
+  { model, settings, hosting, signal }: Probed,
   parameters: ReadonlyMap<string, number>,
   look: (group: SystemGroup) => Result,
 ): Promise<Result> {
-  const systems = await openSystems(model, { ...settings, parameters }, { ...hosting, cores: 1 });
+  // This is the calling thread, which users' code must not be able to block or end.
+  const workers = hosting.workers === 'inline' ? 'auto' : hosting.workers;
+  const options = { ...hosting, workers, cores: 1, signal };
+  const systems = await openSystems(model, { ...settings, parameters }, options);
   try {
     return look(systems.group);
   } finally {

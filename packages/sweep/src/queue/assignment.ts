@@ -69,7 +69,9 @@ export class Assignment {
       const closing = this.worker?.close();
       await Promise.allSettled(this.threads.map((thread) => thread.stop()));
       if (closing) await briefly(closing);
-      for (const remove of this.removals.splice(0).reverse()) remove();
+      this.removeFiles();
+      // A start that is slow, or waits for Redis, may yet unpack some.
+      void this.started.then(() => this.removeFiles());
       if (this.worker) this.employer.log(`Left ${this.title} after ${this.cases} cases.`);
     })();
     return this.ending;
@@ -150,6 +152,10 @@ export class Assignment {
     this.threads.push(thread);
     await thread.open(setup);
     return thread;
+  }
+
+  private removeFiles(): void {
+    for (const remove of this.removals.splice(0).reverse()) remove();
   }
 
   private refuse(error: unknown): void {

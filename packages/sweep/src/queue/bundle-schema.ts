@@ -1,11 +1,10 @@
 import { SCHEMES } from '@couplet/core';
-import { KERNELS } from '@couplet/engine/internal';
+import { formulasOf, KERNELS } from '@couplet/engine/internal';
 import { INTEGRATORS } from '@couplet/integrators';
 import { deserialize } from 'node:v8';
 import { z } from 'zod';
 import { REDUCTIONS } from '../job.js';
 import { BACKENDS } from '../options.js';
-import { formulasOf } from '../prepare/postable.js';
 import type { Bundle } from './bundle.js';
 
 // A worker compiles a job that no model loader has seen, so a number must be known to be a number.
@@ -82,7 +81,6 @@ const job = z.object({
 });
 
 const bundle = z.object({
-  nodes: z.array(node),
   job,
   backend: z.enum(BACKENDS),
   wanted: z.object({ csv: z.boolean(), rows: z.boolean() }),
@@ -94,16 +92,15 @@ const bundle = z.object({
 /** The bundle in these bytes. Throws if they are anything else. */
 export function readBundle(bytes: Buffer): Bundle {
   const read = deserialize(bytes) as Bundle;
-  if (bundle.safeParse(read).success && hasOnlyListedNodes(read)) return read;
+  if (bundle.safeParse(read).success && hasOnlyValidNodes(read)) return read;
   throw new Error('The queue holds something that is not a model.');
 }
 
-/** Operands come before their operation, which also rules out a formula that contains itself. */
-function hasOnlyListedNodes({ nodes, job }: Bundle): boolean {
-  const listed = new Set<unknown>();
+function hasOnlyValidNodes({ job }: Bundle): boolean {
+  const nodes = new Set(job.model.systems.flatMap(formulasOf));
   for (const next of nodes) {
-    if (next.kind === 'operation' && !next.operands.every((one) => listed.has(one))) return false;
-    listed.add(next);
+    if (!node.safeParse(next).success) return false;
+    if (next.kind === 'operation') for (const operand of next.operands) nodes.add(operand);
   }
-  return job.model.systems.flatMap(formulasOf).every((root) => listed.has(root));
+  return true;
 }

@@ -6,7 +6,6 @@ import { serialize } from 'node:v8';
 import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import { codeFilesOf, moduleTypeAt } from '../prepare/imports.js';
-import { postable, type PostableJob } from '../prepare/postable.js';
 import type { Wanted } from '../run/chunk.js';
 import type { Work } from '../run/crew.js';
 
@@ -14,7 +13,8 @@ import type { Work } from '../run/crew.js';
 const MOST_BYTES = 500 * 2 ** 20;
 
 /** All that a worker needs for a sweep. The job's paths are keys of `files`. */
-export interface Bundle extends PostableJob {
+export interface Bundle {
+  readonly job: Job;
   readonly backend: Backend;
   readonly wanted: Wanted;
   readonly timeout: WorkerOptions['timeout'];
@@ -49,7 +49,7 @@ export async function packBundle({ job, backend, setup }: Work): Promise<Buffer>
 
   const hasSolverFile = isAbsolute(job.settings.solver);
   const bundle: Bundle = {
-    ...postable(relocate(job, hasSolverFile, (path) => keyOf(realpathSync(path)))),
+    job: relocate(job, hasSolverFile, (path) => keyOf(realpathSync(path))),
     backend,
     wanted: setup.wanted,
     timeout: 'hosting' in setup.engine ? setup.engine.hosting.timeout : undefined,

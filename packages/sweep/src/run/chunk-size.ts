@@ -7,6 +7,8 @@ const MOST_CELLS = 2 ** 17;
 const LANES = 32;
 /** Fewer cases leave a kernel's lanes idle for too much of the time. */
 const FULL_KERNEL = 8 * LANES;
+/** Nothing is known of the first chunk's cost, and no thread helps with it. */
+const FIRST_CASES = 8;
 /** How long a chunk may take for the sake of filling the lanes. */
 const LONGEST_SECONDS = 1;
 /** Cases differ, so a measure is trusted only this far. */
@@ -41,7 +43,7 @@ export function chunkPolicy(
   }
   // Wide trajectories may take more memory, to fill the lanes once.
   const most = Math.max(fitting(MOST_CELLS), Math.min(LANES, fitting(4 * MOST_CELLS)));
-  return { seconds, first: 2 * LANES, granule: LANES, efficient: FULL_KERNEL, most };
+  return { seconds, first: FIRST_CASES, granule: LANES, efficient: FULL_KERNEL, most };
 }
 
 /** Sizes chunks by the time that the latest ones took. */

@@ -1,8 +1,7 @@
 import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
-import type { CaseFault, CaseRunner } from '../job.js';
+import type { CaseFault, CaseRunner, Job } from '../job.js';
 import type { CompiledKernel } from '../kernel/index.js';
-import type { PostableJob } from '../prepare/postable.js';
 import { formatRows } from '../results/csv-rows.js';
 import { rowsOf, type TableLayout } from '../results/table.js';
 import type { Pulse } from '../unfused/pulse.js';
@@ -11,7 +10,7 @@ import { tallyRecords, type Tally } from './tally.js';
 
 /** What computes the cases. */
 export type Engine =
-  { readonly kernel: CompiledKernel } | (PostableJob & { readonly hosting: Hosting });
+  { readonly kernel: CompiledKernel } | { readonly job: Job; readonly hosting: Hosting };
 
 /** The forms in which a chunk's rows are wanted. */
 export interface Wanted {

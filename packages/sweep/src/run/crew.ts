@@ -7,7 +7,7 @@ import type { Scheduler } from './scheduler.js';
 export interface Crew {
   /** What a chunk should take. */
   readonly chunkSeconds: number;
-  /** The threads that have taken part. */
+  /** The most threads that have worked at once. */
   readonly threads: number;
   /** Gets ready while the kernel compiles. */
   anticipate?(job: Job, cases: number): Promise<void>;

@@ -14,13 +14,15 @@ const STATE_STEP_SECONDS = 1e-8;
 const WARM_UP_SECONDS = 0.02;
 /** The calling thread leaves longer chunks to the others, so that it can keep them fed. */
 const LONG_CHUNK_SECONDS = 0.5;
+const LONG_CASE_SECONDS = 0.05;
 
 /**
  * The threads of this machine. The calling thread is one of them, and starts the others once the
- * work is known to repay it. Users' code may block or end a thread, so it never runs on that one.
+ * work is known to repay it.
  */
 export class LocalCrew implements Crew {
   readonly chunkSeconds = 0.03;
+  threads = 0;
   private readonly others: Promise<Thread>[] = [];
   private employed = 0;
   private own: ChunkMaker | undefined;
@@ -28,27 +30,19 @@ export class LocalCrew implements Crew {
   private hasRetired = false;
   private shared: ChunkSetup | undefined;
 
-  constructor(private mostThreads: number) {}
-
-  get threads(): number {
-    return this.others.length + (this.own && !this.hasRetired ? 1 : 0);
-  }
+  constructor(private readonly mostThreads: number) {}
 
   /** Starts the threads that are sure to be needed, so that they load while the kernel compiles. */
-  async anticipate({ settings, columns }: Job, cases: number): Promise<void> {
-    const { start, stop, step } = settings.time;
-    const seconds = cases * ((stop - start) / step) * columns.length * STATE_STEP_SECONDS;
-    this.startThreads(Math.min(this.threadsWorth(seconds), cases) - 1);
+  async anticipate(job: Job, cases: number): Promise<void> {
+    this.startThreads(Math.min(this.threadsWorth(cases * leastSecondsPerCase(job)), cases) - 1);
     await Promise.all(this.others);
   }
 
-  async open({ job, backend, setup }: Work): Promise<void> {
-    if (backend === 'gpu') this.mostThreads = 1;
+  async open(work: Work): Promise<void> {
+    const { setup } = work;
     const cases = this.mostThreads > 1 ? inSharedMemory(setup.cases) : setup.cases;
     this.shared = { ...setup, cases };
-    const isSafeHere =
-      'kernel' in setup.engine || !(await import('../prepare/code.js')).runsCode(job);
-    if (isSafeHere) this.own = await ChunkMaker.open(this.shared);
+    if (await suitsCallingThread(work)) this.own = await ChunkMaker.open(this.shared);
   }
 
   serve(scheduler: Scheduler): void {
@@ -98,6 +92,7 @@ export class LocalCrew implements Crew {
       this.employ(thread, scheduler).catch(scheduler.fail);
     }
     this.employed = this.others.length;
+    this.threads = Math.max(this.threads, this.employed + (this.own && !this.hasRetired ? 1 : 0));
   }
 
   private async employ(starting: Promise<Thread>, scheduler: Scheduler): Promise<void> {
@@ -113,4 +108,17 @@ export class LocalCrew implements Crew {
     const mayWait = (): boolean => !this.hasRetired && scheduler.nextSeconds() < LONG_CHUNK_SECONDS;
     for (let slot = 1; slot < THREAD_DEPTH; slot++) void scheduler.addSlot(make, mayWait);
   }
+}
+
+function leastSecondsPerCase({ settings, columns }: Job): number {
+  const { start, stop, step } = settings.time;
+  return ((stop - start) / step) * columns.length * STATE_STEP_SECONDS;
+}
+
+/** Users' code may block or end a thread, and a kernel is deaf to Ctrl-C until its chunk ends. */
+async function suitsCallingThread({ job, backend, setup }: Work): Promise<boolean> {
+  if (backend === 'gpu') return true;
+  if ('kernel' in setup.engine) return leastSecondsPerCase(job) < LONG_CASE_SECONDS;
+  const { runsCode } = await import('../prepare/code.js');
+  return !runsCode(job);
 }

@@ -8,6 +8,7 @@ const WEIGHTS = [1 / 10, 49 / 90, 32 / 45, 49 / 90, 1 / 10];
 
 /** Only a jump is halved this often. */
 const MOST_HALVINGS = 16;
+const MOST_ROUGHNESS = 1e-3;
 const SCAN_POINTS = 16;
 const NEWTON_STEPS = 3;
 
@@ -84,7 +85,9 @@ export class Reducer {
       accumulator.scale = Math.max(accumulator.scale, ...values.map(Math.abs));
       return { accumulator, sign, values, quartic: quarticThrough(values) };
     });
-    const isRough = signals.some(({ accumulator, quartic }) => this.isRough(accumulator, quartic));
+    const isRough = signals.some(({ accumulator, quartic }) =>
+      this.isRough(accumulator, quartic, halvings),
+    );
     if (isRough && halvings < MOST_HALVINGS) {
       this.addPanel(step, start, start + half, halvings + 1);
       this.addPanel(step, start + half, end, halvings + 1);
@@ -106,10 +109,12 @@ export class Reducer {
     }
   }
 
-  private isRough({ scale }: Accumulator, quartic: Quartic): boolean {
+  private isRough({ scale }: Accumulator, quartic: Quartic, halvings: number): boolean {
     // A signal that is odd about the panel's middle shows in the cubic term alone.
     const roughness = Math.max(Math.abs(quartic[4]), Math.abs(quartic[3]) / 30);
-    return roughness > this.allowed.relative * scale + this.allowed.absolute;
+    // Halving does not smooth noise, so each one allows more.
+    const relative = Math.min(this.allowed.relative * 2 ** halvings, MOST_ROUGHNESS);
+    return roughness > relative * scale + this.allowed.absolute;
   }
 }
 

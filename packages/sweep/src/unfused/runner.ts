@@ -1,19 +1,25 @@
 import { coSimulate, InputError, SystemFault } from '@couplet/core';
 import type { CoSimulation, Failure } from '@couplet/core';
 import type { WorkerOptions } from '@couplet/engine';
-import { loadSolver, openSystems, type OpenSystems } from '@couplet/engine/internal';
+import {
+  loadSolver,
+  openSystems,
+  type LoadedSolver,
+  type OpenSystems,
+} from '@couplet/engine/internal';
+import { setImmediate } from 'node:timers/promises';
 import type { CaseFault, CaseRunner, Job } from '../job.js';
 import { hasOutsideSolver } from '../prepare/code.js';
 import { FIELD, recordLayout, STATUSES, type RecordLayout } from '../record.js';
 import { Pulse } from './pulse.js';
 import { Reducer } from './reducer.js';
 
+const SLICE_MILLISECONDS = 100;
+
 /** How the systems of unfused cases are hosted. It changes no result. */
 export interface Hosting extends WorkerOptions {
   readonly fmuFolder?: string;
 }
-
-type Solvers = Awaited<ReturnType<typeof loadSolver>>;
 
 /** A runner that takes each case through the ordinary orchestrator. */
 export async function unfusedRunner(
@@ -31,12 +37,13 @@ class UnfusedRunner implements CaseRunner {
   private readonly messages = new Map<number, string>();
   private readonly warned = new Set<string>();
   private lost: ReadonlyMap<number, CaseFault> = new Map();
+  private isDisposed = false;
   private systems: OpenSystems | undefined;
 
   constructor(
     private readonly job: Job,
     private readonly hosting: Hosting,
-    private readonly solvers: Solvers,
+    private readonly solvers: LoadedSolver,
     private readonly pulse: Pulse,
   ) {
     this.layout = recordLayout(job);
@@ -47,7 +54,7 @@ class UnfusedRunner implements CaseRunner {
     const { width } = this.layout;
     const records = new Float64Array(count * width);
     this.messages.clear();
-    for (let index = 0; index < count; index++) {
+    for (let index = 0; index < count && !this.isDisposed; index++) {
       const values = new Map(settings.parameters);
       varied.forEach((name, column) =>
         values.set(name, parameters[index * varied.length + column]),
@@ -78,6 +85,7 @@ class UnfusedRunner implements CaseRunner {
   }
 
   async dispose(): Promise<void> {
+    this.isDisposed = true;
     await this.systems?.close();
   }
 
@@ -107,7 +115,7 @@ class UnfusedRunner implements CaseRunner {
       if (simulation.columns.join('\n') !== columns.join('\n')) {
         throw new SystemFault('The states or outputs differ from case to case.');
       }
-      while (simulation.advance());
+      await this.drive(simulation);
     } finally {
       recordProgress(simulation, record);
       simulation.dispose();
@@ -115,6 +123,16 @@ class UnfusedRunner implements CaseRunner {
     record.set(simulation.values, this.layout.finals);
     record.set(reducer.finish(simulation.values), this.layout.metrics);
     return simulation.failure;
+  }
+
+  /** Pauses now and then, so that a long case on the calling thread does not hold up Ctrl-C. */
+  private async drive(simulation: CoSimulation): Promise<void> {
+    let pauseAt = performance.now() + SLICE_MILLISECONDS;
+    while (!this.isDisposed && simulation.advance()) {
+      if (performance.now() < pauseAt) continue;
+      await setImmediate();
+      pauseAt = performance.now() + SLICE_MILLISECONDS;
+    }
   }
 
   /** Opens the systems with the first case that lets it, so that no other values need to work. */
