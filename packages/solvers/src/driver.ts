@@ -51,8 +51,8 @@ export class Driver implements SolverSession {
     this.iterations = 0;
     scaled.toScaled(x, this.current.x);
     const reason = this.iterate(scaled);
-    const hasFled = reason !== 'converged' && scaled.foothold.isFledBy(this.current);
-    scaled.fromScaled(hasFled ? scaled.foothold.x : this.current.x, x);
+    const answer = reason === 'converged' ? this.current : scaled.foothold.orBetter(this.current);
+    scaled.fromScaled(answer.x, x);
     return { reason, iterations: this.iterations };
   }
 

@@ -16,6 +16,11 @@ export class Foothold extends Point {
     if (point.norm < this.norm / 2 && !this.isFledBy(point)) this.copy(point);
   }
 
+  /** What a failed solve leaves: its last iterate if that is an honest improvement, else this. */
+  orBetter(point: Point): Point {
+    return point.norm < this.norm && !this.isFledBy(point) ? point : this;
+  }
+
   isFledBy(point: Point): boolean {
     // A residual below the rounding of x counts as that rounding.
     const norm = Math.max(point.norm, Number.EPSILON * maxNorm(point.x));

@@ -38,7 +38,7 @@ export interface SolveOptions {
 /** What `solve` found. */
 export interface Solution extends SolveResult {
   readonly converged: boolean;
-  /** The solution, or else where the solver gave up. */
+  /** The solution, or else about the best point that a built-in solver found. */
   readonly x: Float64Array;
   /** ‖F(x)‖. */
   readonly residualNorm: number;

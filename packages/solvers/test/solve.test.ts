@@ -100,6 +100,12 @@ describe.each(SOLVERS)('%s', (solver) => {
     expect(Math.abs(x[0])).toBeLessThanOrEqual(100);
   });
 
+  it('leaves no worse an x than the guess when it fails', () => {
+    const { converged, residualNorm } = solve(([a]) => [a * a + 1], [0.5], { solver });
+    expect(converged).toBe(false);
+    expect(residualNorm).toBeLessThanOrEqual(1.25);
+  });
+
   it('stops at max_iterations', () => {
     const options = { solver, solverOptions: { max_iterations: 1 } };
     const { reason, iterations } = solve(ringWithRoot(wave(9), 0.3, 0.4), wave(9, 1), options);

@@ -100,8 +100,8 @@ export class QuasiNewton implements Method {
     while (!this.isStalled(rebuild)) {
       if (this.trySecantStep(problem, current)) return undefined;
     }
-    if (!this.hasRebuilt && current.norm > WORTH_KEEPING * this.start.norm)
-      current.copy(this.start);
+    const mayHaveStrayed = !this.hasRebuilt && current.norm > WORTH_KEEPING * this.start.norm;
+    if (mayHaveStrayed) current.copy(this.start);
     this.hasRebuilt = true;
     this.noise = measureNoise(problem, current);
     const breakdown = rebuild.step(problem, current, this.noise);
