@@ -1,6 +1,7 @@
 // The lane language, for Couplet's own packages. It may change in any release.
 export { elementary } from './elementary/index.js';
 export { emitC, type CCode, type InstructionSet } from './emit/c.js';
+export { emitGpu, GPU_TARGET, THREAD_END, type GpuCode } from './emit/gpu.js';
 export { emitJs, type JsCode } from './emit/js.js';
 export { emitWasm, type WasmCode } from './emit/wasm.js';
 export { cell, plus, type Index } from './indices.js';

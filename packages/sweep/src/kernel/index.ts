@@ -67,8 +67,8 @@ async function compile(order: Order, request: KernelRequest): Promise<[Backend, 
       return ['native', await compileNative(order)];
     case 'wasm':
       return ['wasm', await compileWasm(order)];
-    default:
-      throw new InputError(`the back end ${request.backend} is not available`);
+    case 'gpu':
+      return ['gpu', await (await import('./backends/gpu.js')).compileGpu(order)];
   }
 }
 

@@ -1,9 +1,10 @@
 import type { JsCode, Program, Target, WasmCode } from '@couplet/compiler/internal/lanes';
 import type { Job } from '../../job.js';
+import type { GpuJob } from './gpu-load.js';
 import type { NativeCode } from './native-load.js';
 
 /** A kernel that is ready to load. It can be posted to another thread. */
-export type CompiledKernel = JsCode | WasmCode | NativeCode;
+export type CompiledKernel = JsCode | WasmCode | NativeCode | GpuJob;
 
 /** What a back end is asked to compile. */
 export interface Order {
