@@ -70,6 +70,10 @@ describe.skipIf(lacksChromium())('a report in Chromium', () => {
     expect(await point(cardOf('tiny'), 0.95)).toBe('4e-30 at t = 4');
     expect(await point(cardOf('Rejections'), 0.5)).toBe('3 at t = 3');
 
+    await page.getByPlaceholder('Filter by name').fill('double');
+    await settle();
+    expect(await point(cardOf('double'), 0.95)).toBe('8 at t = 4');
+
     await cardOf('Iterations').locator('.u-over').dblclick();
     expect(await point(cardOf('double'), 0.8)).toBe('16 at t = 8');
 

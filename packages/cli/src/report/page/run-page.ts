@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import type { Extreme, RunData, Timeline, Trace } from '../data.js';
-import { BLUE, Chart, RED } from './chart.js';
+import { BLUE, Chart, RED, type ChartAxis } from './chart.js';
 import { button, element, heading } from './dom.js';
 import { counted, digitsFor, formatCount, formatNumber } from './format.js';
 import { pageHead } from './head.js';
@@ -32,8 +32,7 @@ class TimeAxis {
 
 interface Look {
   readonly height: number;
-  readonly scale?: Scale;
-  readonly range?: Range;
+  readonly y?: ChartAxis;
   readonly series: uPlot.Series;
 }
 
@@ -64,7 +63,7 @@ function traceCard(
     height: look.height,
     group: 'time',
     x: { scale: time.scale, range: time.whole },
-    y: { scale: look.scale ?? linearScale(range), range: look.range },
+    y: look.y ?? { scale: linearScale(range) },
     xs: times,
     lines: [{ width: 1.5, points: { show: times.length === 1 }, ...look.series, samples: values }],
     describe: (index) =>
@@ -83,7 +82,7 @@ function reductionNote({ rows, interval }: Timeline, noun: string): HTMLElement[
   const text =
     `Reduced: of ${counted(rows, noun)}, the plots keep the lowest and the highest value ` +
     `in each time interval of ${formatNumber(interval, 3)}.`;
-  return [element('p', 'note reduced', text)];
+  return [element('p', 'note', text)];
 }
 
 function signalsSection(time: TimeAxis, { times, traces }: Timeline): HTMLElement[] {
@@ -124,28 +123,34 @@ function signalsSection(time: TimeAxis, { times, traces }: Timeline): HTMLElemen
   return [heading('Signals', hint, reset, filter), cards, more];
 }
 
+function sizeAxis({ values }: Trace): ChartAxis {
+  const [lowest, highest] = extent(values);
+  if (highest > 100 * lowest) return { scale: LOG_SCALE };
+  const scale = linearScale([0, highest]);
+  return { scale, range: [0, scale.to(highest) * 1.1] };
+}
+
+function countAxis({ highest }: Trace): ChartAxis {
+  return { scale: COUNT_SCALE, range: [0, Math.max(1, highest?.value ?? 0) * 1.1] };
+}
+
 function stepCards(time: TimeAxis, steps: Timeline): HTMLElement {
   // A step's values stand at its end, so the first needs a point at its start as well.
   const times = [time.scale.from(time.whole[0]), ...steps.times];
   const paths = uPlot.paths.stepped?.({ align: -1 });
-  const cards = steps.traces.map((trace, index) => {
-    const [lowest, highest] = extent(trace.values);
-    const colour = [STEP_COLOUR, STEP_COLOUR, RED][index];
-    const linear = linearScale([0, highest]);
-    const sizes =
-      highest > 100 * lowest
-        ? { scale: LOG_SCALE }
-        : { scale: linear, range: [0, linear.to(highest) * 1.1] as Range };
-    const counts = { scale: COUNT_SCALE, range: [0, Math.max(1, highest) * 1.1] as Range };
-    const look = { height: 130, series: { stroke: colour, paths }, ...(index ? counts : sizes) };
-    return traceCard(
-      time,
-      times,
-      { ...trace, values: [trace.values[0], ...trace.values] },
-      look,
-    )[0];
-  });
-  return element('div', 'cards', ...cards);
+  const cardOf = (trace: Trace, y: ChartAxis, stroke: string): HTMLElement => {
+    const fromStart = { ...trace, values: [trace.values[0], ...trace.values] };
+    const [card] = traceCard(time, times, fromStart, { height: 130, y, series: { stroke, paths } });
+    return card;
+  };
+  const [sizes, iterations, rejections] = steps.traces;
+  return element(
+    'div',
+    'cards',
+    cardOf(sizes, sizeAxis(sizes), STEP_COLOUR),
+    cardOf(iterations, countAxis(iterations), STEP_COLOUR),
+    cardOf(rejections, countAxis(rejections), RED),
+  );
 }
 
 export function runPage(data: RunData): HTMLElement[] {
