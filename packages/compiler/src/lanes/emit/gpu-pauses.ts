@@ -1,7 +1,7 @@
 // A thread may not run for long: watchdogs reset a busy GPU, and drivers cut loops. So it pauses at
 // the top of a long loop, and the next dispatch finds its way back there. This finds those loops.
 import { blocksOf, forEachStatement, operandsOf } from '../inspect.js';
-import type { Block, Id, Program, Statement } from '../program.js';
+import type { Block, Id, Position, Program, Statement } from '../program.js';
 
 /** A statement that cannot make more loop trips than this runs to its end without a pause. */
 const MOST_UNBROKEN_TRIPS = 256;
@@ -28,12 +28,16 @@ function mostTrips(statement: Statement): number {
   return statement.kind === 'loop' ? (statement.trips ?? Infinity) * (1 + inner) : inner;
 }
 
+function mayPause(statement: Statement): boolean {
+  return mostTrips(statement) > MOST_UNBROKEN_TRIPS;
+}
+
 /** Cuts a block at the statements within which a thread may pause. */
 export function stretchesOf(block: Block): Stretch[] {
   const stretches: Stretch[] = [];
   let unbroken: Statement[] | undefined;
   for (const statement of block) {
-    if (mostTrips(statement) > MOST_UNBROKEN_TRIPS) {
+    if (mayPause(statement)) {
       stretches.push({ pausing: statement });
       unbroken = undefined;
     } else if (unbroken) {
@@ -66,5 +70,41 @@ export function lastingValues(main: Block): Set<Id> {
     }
   };
   visit(main);
+  return lasting;
+}
+
+/** The variable that stands for an element of an array. */
+export function elementName({ array, offset, index }: Position): string {
+  if (index !== undefined) throw new Error('a running index is not for the GPU');
+  return `array${array}at${offset}`;
+}
+
+type Elements = ReadonlySet<string>;
+
+/** The elements whose contents are still needed after some pause. The others are scratch. */
+export function lastingElements(main: Block): Set<string> {
+  const lasting = new Set<string>();
+  const neededBefore = (block: Block, after: Elements, afterLoop: Elements): Set<string> => {
+    let needed = new Set(after);
+    for (const statement of block.toReversed()) {
+      if (statement.kind === 'store') needed.delete(elementName(statement.to));
+      if (statement.kind === 'load') needed.add(elementName(statement.from));
+      if (statement.kind === 'break') needed = new Set(afterLoop);
+      if (statement.kind === 'branch') {
+        const arms = blocksOf(statement).map((arm) => neededBefore(arm, needed, afterLoop));
+        needed = new Set([...arms[0], ...arms[1]]);
+      }
+      if (statement.kind === 'loop') {
+        const onLeaving = statement.trips === undefined ? new Set<string>() : needed;
+        const atTop = new Set([...onLeaving, ...neededBefore(statement.body, onLeaving, needed)]);
+        // The loops within also need what the next trip needs.
+        neededBefore(statement.body, atTop, needed);
+        if (mayPause(statement)) for (const name of atTop) lasting.add(name);
+        needed = atTop;
+      }
+    }
+    return needed;
+  };
+  neededBefore(main, new Set(), new Set());
   return lasting;
 }

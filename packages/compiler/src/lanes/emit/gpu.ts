@@ -3,7 +3,8 @@ import type { Block, Definition, Effect, Id, Position, Program } from '../progra
 import type { Statement, Target, ValueType } from '../program.js';
 import { nativeFunctions, type NativeFunction } from './gpu-natives.js';
 import { gpuConstant, gpuOperation } from './gpu-operations.js';
-import { inlineProcedures, lastingValues, stretchesOf } from './gpu-pauses.js';
+import { elementName, inlineProcedures, lastingElements } from './gpu-pauses.js';
+import { lastingValues, stretchesOf } from './gpu-pauses.js';
 
 /** A case a thread, in float32, with all storage in plain variables. */
 export const GPU_TARGET: Target = { epsilon: 2 ** -23, isScalar: true, indexesArrays: false };
@@ -43,9 +44,11 @@ const LEAVE = 'left += 1; break;';
  * back in to the loop whose number is `place`.
  */
 class GpuEmitter {
-  private readonly lasting: ReadonlySet<Id>;
+  private readonly lastingValues: ReadonlySet<Id>;
+  private readonly lastingElements: ReadonlySet<string>;
   /** The variables that outlast a pause. */
   private readonly kept = new Map<string, ValueType>([['claimed', 'mask']]);
+  private readonly scratch = new Map<string, ValueType>();
   /** A procedure that is inlined twice gives its values new names. */
   private readonly names = new Map<Id, string>();
   private locals = 0;
@@ -55,7 +58,8 @@ class GpuEmitter {
     private readonly program: Program,
     private readonly main: Block,
   ) {
-    this.lasting = lastingValues(main);
+    this.lastingValues = lastingValues(main);
+    this.lastingElements = lastingElements(main);
   }
 
   emit(): Pick<GpuCode, 'source' | 'slots'> {
@@ -75,6 +79,10 @@ class GpuEmitter {
       ...kept.map(({ name, type, slot }) => {
         return `let ${name} = ${recalled(slot)}${type === 'mask' ? ' > 0' : ''};`;
       }),
+      ...Array.from(
+        this.scratch,
+        ([name, type]) => `let ${name} = ${type === 'mask' ? 'false' : 'zero'};`,
+      ),
       ...body,
       `keep(${placeSlot}, pausedAt);`,
       ...kept.map(({ name, type, slot }) => {
@@ -160,17 +168,17 @@ class GpuEmitter {
     return this.name(id);
   }
 
-  private element({ array, offset, index }: Position): string {
-    if (index !== undefined) throw new Error('a running index is not for the GPU');
-    const name = `array${array}at${offset}`;
-    this.kept.set(name, this.program.arrays[array].type);
+  private element(position: Position): string {
+    const name = elementName(position);
+    const variables = this.lastingElements.has(name) ? this.kept : this.scratch;
+    variables.set(name, this.program.arrays[position.array].type);
     return name;
   }
 
   private definition(statement: Definition): string {
     const { id, type, kind } = statement;
     const value = this.expression(statement);
-    const variable = this.lasting.has(id)
+    const variable = this.lastingValues.has(id)
       ? this.keptValue(id, type)
       : `const ${this.localValue(id)}`;
     const claim = kind === 'claim' ? ` claimed = claimed || ${this.name(statement.mask)};` : '';
