@@ -79,6 +79,7 @@ describe('units known only by name', () => {
     ['kJ/(kg.K)', 'J/kg/K', 1, 1000],
     ['l/min', 'm³/s', 60, 1e-3],
     ['kWh', 'MJ', 1, 3.6],
+    ['[mm]', 'm', 5, 0.005],
     ['%', '1', 50, 0.5],
     ['constructor', 'm', 2, 2],
   ])('turn %s into %s', (from, to, value, expected) => {

@@ -103,6 +103,7 @@ function checkCalls(system: ModuleSystem): System {
     discrete: system.discrete && [...system.discrete],
     feedthrough: system.feedthrough?.map((row) => [...row]),
     inputGuesses: system.inputGuesses && [...system.inputGuesses],
+    replaysInexactly: system.replaysInexactly === true,
     givesSlopes,
     evaluate(time, inputValues, values) {
       expectSynchronous('evaluate', system.evaluate(time, inputValues, values.fill(UNWRITTEN)));
@@ -132,7 +133,7 @@ function checkCalls(system: ModuleSystem): System {
       nextJump &&
       ((time) => {
         const jump: unknown = nextJump.call(system, time);
-        if (typeof jump === 'number' && jump > time) return jump;
+        if (typeof jump === 'number' && (jump > time || jump === -Infinity)) return jump;
         throw new Error(
           `nextJump(${time}) must give a later time or Infinity, not ${String(jump)}`,
         );

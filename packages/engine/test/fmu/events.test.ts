@@ -13,6 +13,10 @@ import {
 const { fmu, model } = workshop();
 
 const EXCHANGES = [2, 3].flatMap((version) => [
+  [
+    `FMI ${version} that only claims to save its state`,
+    { version, ...MODEL_EXCHANGE, ...NO_STATE, claimsState: true },
+  ],
   [`FMI ${version}`, { version, ...MODEL_EXCHANGE }],
   [`FMI ${version} without a saved state`, { version, ...MODEL_EXCHANGE, ...NO_STATE }],
 ]);
@@ -104,6 +108,31 @@ describe.skipIf(lacksCompiler)('model exchange', () => {
     const { failure } = await runFile(path);
     expect(failure.message).toMatch(/chatters at t = (3|2\.99)/);
   });
+});
+
+describe.skipIf(lacksCompiler)('a jump that an FMU does not announce', () => {
+  it.each([...KINDS, ['co-simulation without rollback', NO_STATE]])(
+    'is crossed inside a loop in %s',
+    async (_, options) => {
+      // y = (1 after t = 0.553) − x − 2y, and x′ = y, so x = 1 − exp(−(t − 0.553) / 3).
+      const relay = {
+        variables: { x: input(), u: input(), y: output() },
+        compute: 'y = (t > 0.553) - x - 2 * u',
+      };
+      const { final } = await finish(
+        model({
+          time: { stop: 2, step: 0.01 },
+          systems: {
+            relay: { fmu: fmu(relay, options) },
+            tank: { inputs: ['y'], states: { x: 0 }, derivatives: { x: 'y' }, outputs: { x: 'x' } },
+          },
+          connections: { 'relay.x': 'tank.x', 'relay.u': 'relay.y', 'tank.y': 'relay.y' },
+        }),
+      );
+      // The jump of 1/3 is placed to within half a step.
+      expect(Math.abs(final['tank.x'] - 1 + Math.exp(-(2 - 0.553) / 3))).toBeLessThan(0.005 / 3);
+    },
+  );
 });
 
 describe.skipIf(lacksCompiler)('an FMU that ends the simulation', () => {

@@ -185,6 +185,12 @@ describe.skipIf(lacksCompiler)('declared units', () => {
     for (const row of rows) expect(row['b.y']).toBeCloseTo(expected, 9);
   });
 
+  it('pass unconverted, with a warning, if one is defined nowhere', async () => {
+    const { final, warnings } = await finish(chain('furlong', 'm'));
+    expect(final['b.y']).toBeCloseTo(36, 9);
+    expect(warnings.join()).toMatch(/'furlong' are taken as 'm' unconverted/);
+  });
+
   it('are refused if they are incompatible', async () => {
     await expect(loadModel(chain('km/h', 'twist'))).rejects.toThrow(
       /\.json:\d+.*'km\/h' and 'twist' are incompatible/,

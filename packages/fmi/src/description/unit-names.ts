@@ -111,7 +111,11 @@ function factorsOf(product: string, sign: number): [Measure | undefined, number]
 /** Works out a unit that its file only names, such as `N.m`, `km/h`, `m/s^2` or `degC`. */
 export function parseUnitName(name: string): Measure | undefined {
   if (name.length > LONGEST_NAME) return undefined;
-  const spelled = name.replaceAll('²', '2').replaceAll('³', '3').replaceAll('**', '^');
+  const spelled = name
+    .replace(/^\[(.*)\]$/, '$1')
+    .replaceAll('²', '2')
+    .replaceAll('³', '3')
+    .replaceAll('**', '^');
   const factors = spelled.split('/').flatMap((part, i) => factorsOf(part.trim(), i === 0 ? 1 : -1));
   if (factors.length === 1 && factors[0][1] === 1) return factors[0][0];
   let product = ONE;

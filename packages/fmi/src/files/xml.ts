@@ -139,6 +139,7 @@ export async function parseXml(
   const lineAt = (offset: number): number =>
     whole.slice(0, whole.length - text.length + offset).split('\n').length;
 
+  if (text === '') refuse(location, 'The file is empty.');
   if (/<!ENTITY/.test(text)) refuse(location, 'XML entity declarations are not supported.');
   const verdict = XMLValidator.validate(text);
   if (verdict !== true) {

@@ -17,7 +17,8 @@ export async function createFmuSystem(
   options: FmuSystemOptions,
   context: SystemContext,
 ): Promise<System> {
-  const runtime = new Runtime(fmu, options, context, await loadKoffi());
+  const warn = (message: string): void => context.warn(`${context.name}: ${message}`);
+  const runtime = new Runtime(fmu, options, { ...context, warn }, await loadKoffi());
   const { road } = runtime.route;
   if (road === 'model-exchange')
     return new ReplayableFmuSystem(runtime, new ModelExchangeDriver(runtime));
@@ -26,12 +27,12 @@ export async function createFmuSystem(
   const hasRealInputs = inputs.some(({ variable }) => variable.type.startsWith('Float'));
   if (hasRealInputs && ![...inputs, ...outputs].some(({ variable }) => variable.isContinuous)) {
     // Some exporters declare every variable discrete, whatever it is.
-    context.warn(
+    warn(
       'The FMU declares all its signals discrete, so they are held over each macro-step and ' +
         'not iterated. If they really change all the time, the error is of order 1 in the step.',
     );
   }
   if (road !== 'no-rollback') return new ReplayableFmuSystem(runtime, driver);
-  if (runtime.continuous.length > 0) context.warn(ROAD_ACCURACY[road]);
+  if (runtime.continuous.length > 0) warn(ROAD_ACCURACY[road]);
   return new FmuSystem(runtime, driver);
 }

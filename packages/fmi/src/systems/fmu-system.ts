@@ -142,6 +142,12 @@ export class FmuSystem implements System {
   private attempt(step: Step): void {
     try {
       this.driver.step(step, this.latest, this.slopes);
+      const broken = this.outputs.findIndex((_, i) => !Number.isFinite(this.latest[i]));
+      if (broken < 0) return;
+      throw new StepRefused(
+        `the output ${this.outputs[broken]} is ${this.latest[broken]}`,
+        'non-finite',
+      );
     } catch (error) {
       if (!(error instanceof StepRefused)) throw error;
       const isRecent = step.start < this.refusals.since + this.runtime.options.step;

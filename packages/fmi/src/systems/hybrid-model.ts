@@ -53,12 +53,13 @@ export class HybridModel {
   /** Where the FMU's trajectory has got to. */
   readonly point: Point;
   readonly kept: Point;
-  readonly savesState: boolean;
+  savesState: boolean;
   private readonly indicators: Float64Array;
   private readonly startInputs: Float64Array;
   private readonly milestones: Milestone[] = [];
   private keptMilestones = 0;
   private hasMovedOn = false;
+  private hasPassedAny = false;
   private isSaved = false;
 
   constructor(
@@ -109,7 +110,7 @@ export class HybridModel {
         isEvent,
       });
     }
-    this.hasMovedOn = true;
+    this.hasMovedOn = this.hasPassedAny = true;
     return this.advance(isEvent);
   }
 
@@ -127,8 +128,19 @@ export class HybridModel {
     this.hasMovedOn = false;
     this.point.copy(this.kept);
     if (this.isSaved || !this.savesState) return;
-    this.runtime.instance.saveState();
-    this.isSaved = true;
+    try {
+      this.runtime.instance.saveState();
+      this.isSaved = true;
+    } catch (error) {
+      // Some FMUs declare the ability for both interfaces, and have it only in co-simulation.
+      if (!(error instanceof SystemFault) || this.hasPassedAny) throw error;
+      this.runtime.context.warn(
+        `The FMU cannot save its state, though it says so: ${error.message}`,
+      );
+      this.savesState = false;
+      this.retrace();
+      this.point.copy(this.kept);
+    }
   }
 
   private retrace(): void {

@@ -65,7 +65,8 @@ export function describe({ units = {}, experiment }, variables, options) {
   const { version, interfaces, traits, capabilities } = options;
   const common = {
     modelIdentifier: 'model',
-    [version === 2 ? 'canGetAndSetFMUstate' : 'canGetAndSetFMUState']: traits.savesState,
+    [version === 2 ? 'canGetAndSetFMUstate' : 'canGetAndSetFMUState']:
+      options.claimsState ?? traits.savesState,
     canBeInstantiatedOnlyOncePerProcess: traits.isOncePerProcess,
   };
   const coSimulation = { ...common, canHandleVariableCommunicationStepSize: true, ...capabilities };
