@@ -39,7 +39,9 @@ export class TrajectoryObserver implements Observer {
     const names = this.columns.map((column) => splitColumn(job.columns[column]).name);
     const { anchor, first, perUnit } = countingGrid(clock.span.start, outputStep);
     // A row at the macro-step's end is left to the next one, which starts after any jump there.
-    const snap = SNAP * Math.min(outputStep, clock.span.step, clock.span.stop - clock.span.start);
+    const { start, stop, step } = clock.span;
+    const rounding = 4 * lanes.target.epsilon * Math.max(Math.abs(start), Math.abs(stop));
+    const snap = Math.max(SNAP * Math.min(outputStep, step, stop - start), rounding);
     const reach = to.min(clock.length.get().sub(snap));
     lanes.loop(() => {
       const elapsed = trial.get().add(first).div(perUnit).add(anchor).sub(clock.time.get());
