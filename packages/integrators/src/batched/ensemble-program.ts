@@ -10,9 +10,10 @@ import type {
 } from '@couplet/compiler/internal/lanes';
 import type { IntegratorName } from '../tableaux/index.js';
 import type { Accuracy } from './adaptive.js';
-import { FormulaOde, TIME } from './formula-ode.js';
+import { FormulaOde } from './formula-ode.js';
 import { createLaneIntegrator } from './lane-integrator.js';
 import type { LaneStep } from './lane-ode.js';
+import { TIME } from './time-terms.js';
 
 /** How a case of an ensemble can end. `EnsembleSolution.status` holds indices into this list. */
 export const ENSEMBLE_STATUSES = [

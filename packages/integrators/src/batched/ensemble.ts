@@ -11,7 +11,7 @@ import { SCALAR_TARGET, VECTOR_TARGET, type Kernel } from '@couplet/compiler/int
 import type { IntegratorOptions } from '../ode.js';
 import { checkOptions } from '../options.js';
 import { ensembleProgram, FIELD, type EnsembleSpec } from './ensemble-program.js';
-import { TIME } from './formula-ode.js';
+import { TIME } from './time-terms.js';
 
 /** One ODE, to be solved for many parameter sets and start states. */
 export interface EnsembleProblem extends IntegratorOptions {

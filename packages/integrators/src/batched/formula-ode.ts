@@ -6,7 +6,7 @@ import {
   type Expression,
 } from '@couplet/compiler';
 import { postOrder, simplifyAll } from '@couplet/compiler/internal';
-import { lowerExpressions, splitOffTimeTerms } from '@couplet/compiler/internal/lanes';
+import { lowerExpressions } from '@couplet/compiler/internal/lanes';
 import type {
   CaseTerms,
   LaneArray,
@@ -15,9 +15,7 @@ import type {
   Variable,
 } from '@couplet/compiler/internal/lanes';
 import type { Instant, LaneOde } from './lane-ode.js';
-
-/** The name of time in formulas. */
-export const TIME = 't';
+import { TIME, TimeTerms } from './time-terms.js';
 
 /** The name of an input's slope in formulas. No user can write it. */
 export function slopeName(input: string): string {
@@ -42,12 +40,10 @@ const INLINE_LIMIT = 200;
 export class FormulaOde implements LaneOde {
   readonly size: number;
   private readonly derivatives: readonly Expression[];
-  private readonly timeTerms: ReadonlyMap<string, Expression>;
+  private readonly timeTerms: TimeTerms;
   private readonly evaluate: (state: LaneArray, signals: Map<string, Value>) => LaneArray;
   private readonly stateIndices: ReadonlyMap<string, number>;
   private jacobian: Expression[] | undefined;
-  /** Counts a lane's cases, so that nothing kept for one is used for the next. */
-  private readonly epoch: Variable;
 
   constructor(
     private readonly lanes: Lanes,
@@ -55,12 +51,10 @@ export class FormulaOde implements LaneOde {
     private readonly source: FormulaSource,
   ) {
     const hoisted = terms.hoist(source.derivatives, TIME);
-    const split = source.replays ? splitOffTimeTerms(hoisted, TIME) : undefined;
+    this.timeTerms = new TimeTerms(lanes, terms, hoisted, source.replays);
     this.size = source.states.length;
     this.stateIndices = new Map(source.states.map((name, index) => [name, index]));
-    this.derivatives = split?.rest ?? hoisted;
-    this.timeTerms = split?.parts ?? new Map();
-    this.epoch = lanes.variable();
+    this.derivatives = this.timeTerms.formulas;
     const isSmall = postOrder(this.derivatives).length <= INLINE_LIMIT;
     this.evaluate = isSmall
       ? (state, signals) => this.toArray(this.lower(this.derivatives, state, signals))
@@ -69,12 +63,12 @@ export class FormulaOde implements LaneOde {
 
   /** Begins a new case. */
   reset(): void {
-    this.epoch.increase(1);
+    this.timeTerms.reset();
   }
 
   at(times: readonly Value[]): Instant[] {
     const signals = times.map((elapsed) => this.source.signalsAt(elapsed));
-    this.addTimeTerms(signals);
+    this.timeTerms.addTo(signals);
     return signals.map((known) => ({
       derivatives: (state) => this.evaluate(state, known),
       jacobian: (state) => {
@@ -119,34 +113,9 @@ export class FormulaOde implements LaneOde {
     return array;
   }
 
-  /** Adds the costly terms of time alone, which are computed only when a time has changed. */
-  private addTimeTerms(signals: readonly Map<string, Value>[]): void {
-    const { lanes, timeTerms } = this;
-    if (timeTerms.size === 0) return;
-    const keys = [this.epoch.get(), ...signals.map((known) => known.get(TIME) as Value)];
-    const keptKeys = lanes.array(keys.length);
-    const kept = signals.map(() => lanes.array(timeTerms.size));
-    const changes = keys.map((key, index) => key.ne(keptKeys.get(index)));
-    lanes.where(
-      changes.reduce((any, change) => any.or(change)),
-      () => {
-        for (const [index, key] of keys.entries()) keptKeys.set(index, key);
-        for (const [stage, known] of signals.entries()) {
-          const values = this.lower([...timeTerms.values()], keptKeys, known);
-          for (const [index, value] of values.entries()) kept[stage].set(index, value);
-        }
-      },
-    );
-    for (const [stage, known] of signals.entries()) {
-      for (const [index, name] of [...timeTerms.keys()].entries()) {
-        known.set(name, kept[stage].get(index));
-      }
-    }
-  }
-
   private asProcedure(): FormulaOde['evaluate'] {
     const { lanes, size } = this;
-    const names = [TIME, ...this.source.inputs, ...this.timeTerms.keys()];
+    const names = [TIME, ...this.source.inputs, ...this.timeTerms.names];
     const [givenState, givenSignals] = [lanes.array(size), lanes.array(names.length)];
     const rates = lanes.array(size);
     const call = lanes.procedure(() => {

@@ -2,7 +2,13 @@ import { symbol, totalDerivatives, type Expression } from '@couplet/compiler';
 import type { LaneArray, Mask, Value } from '@couplet/compiler/internal/lanes';
 import type { EquationSpec } from '@couplet/engine';
 import { resolveIntegrator } from '@couplet/engine/internal';
-import { createLaneIntegrator, FormulaOde, slopeName, TIME } from '@couplet/integrators/internal';
+import {
+  createLaneIntegrator,
+  FormulaOde,
+  slopeName,
+  TIME,
+  TimeTerms,
+} from '@couplet/integrators/internal';
 import type { LaneIntegrator, LaneStep } from '@couplet/integrators/internal';
 import type { KernelContext } from '../context.js';
 import type { Inputs, Signal } from '../inputs.js';
@@ -21,7 +27,7 @@ export class LaneEquations implements LaneSystem {
   private readonly switches: Switches;
   private readonly starts: Expression[];
   /** Every output, then every output's slope. */
-  private readonly outputs: Expression[];
+  private readonly outputs: TimeTerms;
   private readonly byName: Map<string, Expression>;
 
   /** The system's inputs are those of `inputs` from `firstInput` on. */
@@ -47,14 +53,15 @@ export class LaneEquations implements LaneSystem {
     const rates = this.ode.signalRates();
     for (const { name, derivative } of spec.states) rates.set(name, derivative);
     const outputs = spec.outputs.map(({ expression }) => expression);
-    this.outputs = terms.hoist([...outputs, ...totalDerivatives(outputs, rates)], TIME);
+    const hoisted = terms.hoist([...outputs, ...totalDerivatives(outputs, rates)], TIME);
+    this.outputs = new TimeTerms(lanes, terms, hoisted, replays);
     this.starts = terms.hoist(
       spec.states.map(({ start }) => start),
       TIME,
     );
     this.byName = new Map([
       ...states.map((name) => [name, symbol(name)] as const),
-      ...spec.outputs.map(({ name }, i) => [name, this.outputs[i]] as const),
+      ...spec.outputs.map(({ name }, i) => [name, hoisted[i]] as const),
     ]);
 
     const { method, tolerance, step = Infinity } = resolveIntegrator(spec.integrator, job.settings);
@@ -81,6 +88,7 @@ export class LaneEquations implements LaneSystem {
     const starts = this.ode.lower(this.starts, this.accepted, new Map());
     for (const [state, value] of starts.entries()) this.accepted.set(state, value);
     this.ode.reset();
+    this.outputs.reset();
     this.integrator.reset();
   }
 
@@ -110,11 +118,9 @@ export class LaneEquations implements LaneSystem {
   results(): { outputs: Signal[]; unchecked: Value[] } {
     const { state, checksState } = this.integrator;
     const count = this.spec.outputs.length;
-    const values = this.ode.lower(
-      this.outputs,
-      state,
-      this.signalsAt(this.context.clock.length.get()),
-    );
+    const signals = this.signalsAt(this.context.clock.length.get());
+    this.outputs.addTo([signals]);
+    const values = this.ode.lower(this.outputs.formulas, state, signals);
     return {
       outputs: this.spec.outputs.map((_, i) => ({ value: values[i], slope: values[count + i] })),
       unchecked: checksState ? [] : this.spec.states.map((_, i) => state.get(i)),
