@@ -10,7 +10,7 @@ function diffusion(u: Float64Array, f: Float64Array): void {
   for (let i = 0; i <= last; i++) {
     const neighbours = u[i > 0 ? i - 1 : last] + u[i < last ? i + 1 : 0];
     const source = ((i * i) % 97) / 97;
-    f[i] = u[i] - 0.48 * neighbours + 0.002 * u[i] * u[i] * u[i] - 0.05 * source;
+    f[i] = u[i] - 0.44 * neighbours + 0.002 * u[i] * u[i] * u[i] - 0.05 * source;
   }
 }
 
@@ -40,7 +40,9 @@ export const kernels: Suite = {
       const contestants = [float64Kernels, tfjs].map(
         (each) => () => timeSolve(size, each, repeats),
       );
-      const [plain, tensors] = (await interleave(quick ? 1 : 3, contestants)).map(best);
+      const [plain, tensors] = (await interleave(quick || size > 1e5 ? 1 : 3, contestants)).map(
+        best,
+      );
       paysFrom = tensors < plain ? (paysFrom ?? size) : undefined;
       figures.push({
         name: `${tfjs.name} over float64, ${size} unknowns`,
