@@ -46,6 +46,24 @@ describe.skipIf(lacksGpu)('a lane program on the GPU', () => {
     expect(await run(code, [[0, 0]])).toEqual([[...constants.map(Math.fround), 2 ** -126]]);
   });
 
+  it('looks up tables', async () => {
+    const lanes = new Lanes({ ...GPU_TARGET, indexesArrays: true });
+    const number = lanes.claim();
+    const tables = [[5, Infinity], Array.from({ length: 5000 }, (_, i) => -i / 4)];
+    for (const [i, table] of tables.entries()) {
+      lanes.write(number, i, lanes.table(Float64Array.from(table)).gather(lanes.read(number, i)));
+    }
+    const code = emitGpu(lanes.finish({ inputWidth: 2, outputWidth: 2 }));
+    const rows = await run(code, [
+      [0, 4999],
+      [1, 3],
+    ]);
+    expect(rows).toEqual([
+      [5, -1249.75],
+      [Infinity, -0.75],
+    ]);
+  });
+
   it('divides whole numbers and loop counters as fractions', async () => {
     const code = codeOf((lanes, x, y) => {
       const sum = lanes.variable(0);

@@ -1,4 +1,4 @@
-import { sizeOf } from '../inspect.js';
+import { layOut, sizeOf } from '../inspect.js';
 import type { Block, Definition, Effect, Id, Position, Program } from '../program.js';
 import type { Statement, Target, ValueType } from '../program.js';
 import { nativeFunctions, type NativeFunction } from './gpu-natives.js';
@@ -20,6 +20,8 @@ export interface GpuCode {
    */
   readonly source: string;
   readonly nativeFunctions: readonly NativeFunction[];
+  /** The program's tables, end to end, for the kernel's constant `tables`. */
+  readonly tables: Float32Array;
   readonly inputWidth: number;
   readonly outputWidth: number;
   /**
@@ -195,6 +197,11 @@ class GpuEmitter {
         );
       case 'load':
         return this.element(statement.from);
+      case 'lookup': {
+        const { starts } = layOut(this.program.tables.map(({ length }) => length));
+        const at = `zero + ${starts[statement.table]} + ${this.name(statement.at)}`;
+        return `this.constants.tables[Math.floor(${at})]`;
+      }
       case 'claim':
         return `${this.name(statement.mask)} && !claimed ? thread : -1`;
       case 'read':
@@ -242,6 +249,8 @@ export function emitGpu(program: Program): GpuCode {
   return {
     ...new GpuEmitter(program, main).emit(),
     nativeFunctions: nativeFunctions(),
+    // A buffer may not be empty.
+    tables: Float32Array.from([...program.tables.flatMap((table) => Array.from(table)), 0]),
     inputWidth,
     outputWidth,
     size: sizeOf({ procedures: [main] }),

@@ -41,14 +41,13 @@ export class GpuKernel {
   private readonly reader: GpuJsKernel<Float32Array>;
   private budget: number;
   private mostBudget: number;
-  private lastThreads = Infinity;
   private stamp = 0;
 
   private constructor(
     private readonly device: Device,
     private readonly code: GpuCode,
     cases: number,
-    limits: TripLimits,
+    private readonly limits: TripLimits,
   ) {
     this.capacity = Math.min(cases, MOST_THREADS, Math.floor(BUFFER_NUMBERS / code.slots));
     this.budget = limits.first;
@@ -60,6 +59,7 @@ export class GpuKernel {
       output: [this.capacity * code.slots],
       pipeline: true,
       nativeFunctions: code.nativeFunctions,
+      constants: { tables: code.tables },
       loopMaxIterations: limits.loopMaxIterations,
       argumentTypes: ['Input', ...NUMBER_ARGUMENTS.map(() => 'Float')],
       returnType: 'Number',
@@ -120,9 +120,8 @@ export class GpuKernel {
   /** Dispatches until every thread has finished, and gives the buffer. */
   private async finish(inputs: unknown, threads: number): Promise<unknown> {
     this.main.setOutput([threads]);
-    if (threads > this.lastThreads)
-      this.budget = Math.ceil((this.budget * this.lastThreads) / threads);
-    this.lastThreads = threads;
+    // The last budget may have grown while few threads were still at work.
+    this.budget = Math.min(this.limits.first, this.mostBudget);
     let isFirst = 1;
     for (;;) {
       const began = performance.now();

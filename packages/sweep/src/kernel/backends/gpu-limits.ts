@@ -6,7 +6,7 @@ import { resolveIntegrator } from '@couplet/engine/internal';
 import type { Job } from '../../job.js';
 import { isFloat32Size } from './gpu-check.js';
 
-/** About 80 roundings. Below it, the noise in a residual keeps the solver from converging. */
+/** About 80 roundings, which leaves room for the integrators' error and a residual's noise. */
 const FINEST_TOLERANCE = 1e-5;
 
 /** The kernel's integrators go no finer than 16 roundings. */
@@ -41,6 +41,13 @@ export function adaptiveSystems({ model, settings }: Job): EquationSpec[] {
 
 function checkTolerances(job: Job): void {
   const { tolerance, accuracy } = job.settings;
+  // An accuracy tightens the tolerance too, so it is the first thing to change.
+  if (accuracy !== undefined && accuracy < FINEST_TOLERANCE) {
+    refuse(
+      `meet an accuracy of ${brief(accuracy)}`,
+      `Give --accuracy ${brief(FINEST_TOLERANCE)} or more`,
+    );
+  }
   const adaptive = adaptiveSystems(job);
   const isUsed =
     job.model.connections.length > 0 ||
@@ -50,12 +57,6 @@ function checkTolerances(job: Job): void {
     refuse(
       `meet a relative tolerance of ${brief(tolerance.relative)}`,
       `Give ${flag} 1e-4 (the finest is ${brief(FINEST_TOLERANCE)})`,
-    );
-  }
-  if (accuracy !== undefined && accuracy < FINEST_TOLERANCE) {
-    refuse(
-      `meet an accuracy of ${brief(accuracy)}`,
-      `Give --accuracy ${brief(FINEST_TOLERANCE)} or more`,
     );
   }
   for (const { name, integrator } of adaptive) {

@@ -12,16 +12,17 @@ import { testDevice } from './gpu-self-test.js';
 /** The time that gpu.js and the driver take to compile grows with the square of the size. */
 const MOST_STATEMENTS = 30_000;
 
-/** A slot's number must be whole in float32. */
+/** A place in a buffer is given in float32, which has no more whole numbers. */
 const MOST_SLOTS = 2 ** 24;
 
-function checkSize({ size, slots }: GpuCode): void {
+function checkSize({ size, slots, tables }: GpuCode): void {
   if (size > MOST_STATEMENTS) {
     throw new GpuError(
       `the model is too large for a shader: with its tables it has ${size} statements, ` +
         `and the limit is ${MOST_STATEMENTS}`,
     );
   }
+  if (tables.length > MOST_SLOTS) throw new GpuError('the tables are too long');
   if (slots > MOST_SLOTS) {
     throw new GpuError(`one case has more than ${MOST_SLOTS} results: raise --output-step`);
   }
