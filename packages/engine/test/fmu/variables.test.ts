@@ -140,6 +140,31 @@ describe.skipIf(lacksCompiler)('a wrong value under set', () => {
 });
 
 describe.skipIf(lacksCompiler)('the start', () => {
+  it.each(KINDS)(
+    'is made on the declared inputs, with a warning, if %s takes no others',
+    async (_, options) => {
+      const steady = fmu(
+        { ...lag, initialize: 'if (u != 0) return FAIL(fmu, "not at rest")' },
+        options,
+      );
+      const { final, warnings } = await finish(
+        model({
+          time,
+          systems: {
+            source: { outputs: { y: 3 } },
+            a: { fmu: steady },
+            b: { fmu: steady, set: { u: 3 } },
+          },
+          connections: { 'a.u': 'source.y' },
+        }),
+      );
+      for (const name of 'ab') expect(final[`${name}.x`]).toBeCloseTo(3 - 2 / Math.E, 7);
+      expect(warnings).toEqual(
+        [...'ab'].map((name) => expect.stringMatching(`^${name}: .*jump at once.*not at rest`)),
+      );
+    },
+  );
+
   it('shows what an FMU computes from its inputs as initialization ends', async () => {
     const resting = {
       ...lag,

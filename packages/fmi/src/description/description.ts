@@ -18,11 +18,13 @@ export const VARIABLE_TYPES = [
   'Binary',
 ] as const;
 
+/** The type of a variable's values. */
 export type VariableType = (typeof VARIABLE_TYPES)[number];
 
 /** The length of one of an array's dimensions, or the variable that holds it. */
 export type Dimension = { readonly size: number } | { readonly reference: number };
 
+/** A variable of an FMU. */
 export interface Variable {
   readonly name: string;
   readonly reference: number;
@@ -39,6 +41,7 @@ export interface Variable {
   readonly items: ReadonlyMap<string, number> | undefined;
 }
 
+/** The ways to use an FMU that Couplet supports. */
 export type InterfaceName = 'co-simulation' | 'model-exchange';
 
 /** What an FMU declares for one of its interfaces. */
@@ -53,6 +56,7 @@ export interface Capabilities {
   readonly needsCompletedSteps: boolean;
 }
 
+/** A file's suggestions for a run. */
 export interface Experiment {
   readonly start?: number;
   readonly stop?: number;

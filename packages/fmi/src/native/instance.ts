@@ -77,6 +77,11 @@ export abstract class Instance {
   protected abstract instantiate(): unknown;
   protected abstract enableLog(categories: string[]): void;
 
+  /** After a fatal error, the standard allows no further call to the FMU. */
+  get isCorrupt(): boolean {
+    return this.worstStatus >= STATUS.fatal;
+  }
+
   /** Makes the instance, and asks it for the messages that explain a failure. */
   open(): void {
     this.handle = this.instantiate();
@@ -134,7 +139,7 @@ export abstract class Instance {
 
   /** Ends the instance with the calls that its state still allows. */
   free(): void {
-    if (!this.handle || this.worstStatus >= STATUS.fatal) return;
+    if (!this.handle || this.isCorrupt) return;
     this.freeState();
     if (this.isInitialized && this.worstStatus < STATUS.error) this.attempt('Terminate', NO_VALUES);
     this.invoke('FreeInstance', ['void', POINTER], this.handle);

@@ -49,9 +49,13 @@ export class CoSimulationDriver implements Driver {
   }
 
   start(inputs: Float64Array, reading: Float64Array): void {
-    this.runtime.start(inputs);
-    this.runtime.read(reading);
-    this.accepted.set(this.runtime.context.start, inputs, reading);
+    const { runtime, accepted } = this;
+    runtime.start(inputs);
+    this.isSaved = false;
+    accepted.time = runtime.context.start;
+    if (runtime.startRefusal === undefined) runtime.read(reading);
+    else this.glance(inputs, reading);
+    accepted.set(accepted.time, inputs, reading);
     this.departure.set(reading);
   }
 
@@ -119,6 +123,7 @@ export class CoSimulationDriver implements Driver {
     const derivatives = new Derivatives(runtime);
     derivatives.probe(accepted.inputs);
     runtime.start(accepted.inputs);
+    this.isSaved = false;
     if (derivatives.order > 0) {
       this.derivatives = derivatives;
       return;

@@ -82,9 +82,7 @@ export class FmuSystem implements System {
 
   step(step: Step, outputs: Float64Array, slopes: Float64Array): void {
     const { driver, latest, taken } = this;
-    if (!this.hasStepped)
-      this.startWith(inputsAt(step, step.start, new Float64Array(this.inputs.length)));
-    this.hasStepped = true;
+    if (!this.hasStepped) this.leaveStart(step);
     this.evaluatedFor = undefined;
     this.isPending = true;
     if (driver.hasEnded) {
@@ -136,6 +134,17 @@ export class FmuSystem implements System {
     this.driver.start(inputs, this.accepted);
     this.startedWith = inputs.slice();
     this.reportEnd(this.runtime.context.start);
+  }
+
+  private leaveStart(step: Step): void {
+    const { runtime } = this;
+    this.startWith(inputsAt(step, step.start, new Float64Array(this.inputs.length)));
+    this.hasStepped = true;
+    if (runtime.startRefusal === undefined) return;
+    runtime.context.warn(
+      'The FMU cannot be initialized with its inputs, so it has started from their declared ' +
+        `start values, from which they jump at once. The FMU said: ${runtime.startRefusal}`,
+    );
   }
 
   /** An FMU that takes only the tiniest steps would otherwise creep on for ever. */

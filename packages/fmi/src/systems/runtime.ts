@@ -22,6 +22,8 @@ export class Runtime {
   readonly inputStarts: readonly number[];
   /** The positions of the continuous inputs among the connected ones. */
   readonly continuous: readonly number[];
+  /** Why the running instance was initialized without its inputs, if it was. */
+  startRefusal: string | undefined;
 
   private readonly signals: Signals;
   private readonly startValues: StartValues;
@@ -58,23 +60,31 @@ export class Runtime {
     return this.running.instance;
   }
 
-  /** Replaces the instance by a new one that has been initialized with these inputs. */
+  /**
+   * Replaces the instance by a new one that has been initialized with these inputs. One that
+   * starts in a steady state may accept only its own start values, and gets the inputs afterwards.
+   */
   start(inputs: Float64Array, log = (line: string) => this.context.log(line)): void {
-    const instance = this.instantiate(log);
-    const given = [...this.startValues.keys()];
-    const structural = given.filter(({ causality }) => causality === 'structuralParameter');
-    const unconnected = given.filter(({ causality }) => causality === 'input');
-    if (structural.length > 0) {
-      instance.switchMode('EnterConfigurationMode');
-      this.writeStartValues(structural);
-      instance.switchMode('ExitConfigurationMode');
+    const writeInputs = (): void => {
+      this.writeStartValues((causality) => causality === 'input');
+      this.writeContinuous(inputs);
+      this.writeDiscrete(inputs);
+    };
+    this.startRefusal = undefined;
+    this.prepare(log);
+    writeInputs();
+    try {
+      this.instance.exitInitialization();
+    } catch (error) {
+      const isGivenInputs =
+        inputs.length > 0 ||
+        [...this.startValues.keys()].some(({ causality }) => causality === 'input');
+      if (!isGivenInputs || this.instance.isCorrupt) throw error;
+      this.prepare(log);
+      this.instance.exitInitialization();
+      writeInputs();
+      this.startRefusal = (error as Error).message;
     }
-    this.writeStartValues(given.filter(({ causality }) => !/^(input|structural)/.test(causality)));
-    instance.enterInitialization(this.context);
-    this.writeStartValues(unconnected);
-    this.writeContinuous(inputs);
-    this.writeDiscrete(inputs);
-    instance.exitInitialization();
   }
 
   writeContinuous(inputs: Float64Array): void {
@@ -102,6 +112,19 @@ export class Runtime {
     running?.library.release();
   }
 
+  /** Brings a new instance, with its parameters set, into initialization mode. */
+  private prepare(log: (line: string) => void): void {
+    const instance = this.instantiate(log);
+    const isStructural = (causality: string): boolean => causality === 'structuralParameter';
+    if ([...this.startValues.keys()].some(({ causality }) => isStructural(causality))) {
+      instance.switchMode('EnterConfigurationMode');
+      this.writeStartValues(isStructural);
+      instance.switchMode('ExitConfigurationMode');
+    }
+    this.writeStartValues((causality) => causality !== 'input' && !isStructural(causality));
+    instance.enterInitialization(this.context);
+  }
+
   private instantiate(log: (line: string) => void): Instance {
     this.stop();
     const { description, route, koffi } = this;
@@ -122,7 +145,8 @@ export class Runtime {
     return instance;
   }
 
-  private writeStartValues(variables: readonly Variable[]): void {
+  private writeStartValues(isChosen: (causality: string) => boolean): void {
+    const variables = [...this.startValues.keys()].filter(({ causality }) => isChosen(causality));
     for (const variable of variables) {
       const text = this.startValues.get(variable);
       if (typeof text === 'string')
