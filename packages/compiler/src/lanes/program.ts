@@ -131,7 +131,7 @@ export interface Target {
   readonly epsilon: number;
   /** Whether it has one lane, and its own elementary functions. */
   readonly isScalar: boolean;
-  /** If not, every position is constant, and there is no gather, scatter or lookup. */
+  /** If not, every position is constant, and there is no gather or scatter. */
   readonly indexesArrays: boolean;
 }
 

@@ -132,7 +132,6 @@ export class NumberTable {
   /** Reads an element that each lane chooses for itself. */
   gather(at: Value): Value {
     const { writer, table, numbers } = this;
-    if (!writer.target.indexesArrays) return pick(at, numbers.length, (index) => numbers[index]);
     const { id } = inRange(at, numbers.length);
     return new Value(writer, writer.define({ kind: 'lookup', type: 'number', table, at: id }));
   }
