@@ -1,21 +1,28 @@
+import { smallestScale } from './convergence.js';
 import type { Coupling } from './coupling.js';
 import { inputValue } from './hermite.js';
-import type { Scheme } from './options.js';
+import type { Scheme, Tolerance } from './options.js';
 
-/** The largest error of an input over a step, by estimate, in units of `accuracy × (1 + |u|)`. */
-export function couplingError(coupling: Coupling, scheme: Scheme, accuracy: number): number {
+/** The error allowed at a signal's zero. An `atol` below `rtol` speaks of signals smaller than 1. */
+export function absoluteAccuracy(accuracy: number, tolerance: Tolerance): number {
+  return accuracy * Math.min(1, smallestScale(tolerance));
+}
+
+/** The largest error of an input over a step, by estimate, in units of what is allowed. */
+export function couplingError(coupling: Coupling, scheme: Scheme, allowed: Tolerance): number {
   let worst = 0;
   for (const [i, input] of coupling.continuous.entries()) {
     const startValue = coupling.values[input];
     const endValue = coupling.tried[i];
     const error = scheme === 'jacobi' ? endValue - startValue : interpolationError(coupling, i);
     const size = Math.max(Math.abs(startValue), Math.abs(endValue));
-    worst = Math.max(worst, Math.abs(error) / (accuracy * (1 + size)));
+    worst = Math.max(worst, Math.abs(error) / (allowed.absolute + allowed.relative * size));
   }
   return worst;
 }
 
-function interpolationError(coupling: Coupling, unknown: number): number {
+/** The largest error of one input over the step, by estimate. */
+export function interpolationError(coupling: Coupling, unknown: number): number {
   const { step, previous, tried, continuous } = coupling;
   const input = continuous[unknown];
   const size = step.end - step.start;

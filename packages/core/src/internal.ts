@@ -1,6 +1,8 @@
 // What the fused kernel shares with the orchestrator. It may change in any release.
 export { RESTART_SIZES, restartSpread, START_TIGHTENING } from './consistent-inputs.js';
 export { SCALE_DECAY, smallestScale } from './convergence.js';
+export { absoluteAccuracy } from './coupling-error.js';
+export { RESOLUTION_RULE } from './resolution.js';
 export { solveOrder, type Stage } from './solve-order.js';
 export { STEP_RULE } from './step-control.js';
 export { countingGrid, SNAP } from './time-grid.js';

@@ -1,11 +1,12 @@
 import { ConsistentInputs } from './consistent-inputs.js';
-import { couplingError } from './coupling-error.js';
+import { absoluteAccuracy, couplingError } from './coupling-error.js';
 import { Coupling } from './coupling.js';
 import { InputError, SystemFault, type Failure } from './errors.js';
 import { fatality, inconsistency, setbackFrom, stepFailure } from './failure.js';
 import { DEFAULT_TOLERANCE } from './options.js';
 import type { CoSimulation, CoSimulationOptions, Counts, Scheme } from './options.js';
 import { Recorder } from './recorder.js';
+import { ResolutionWatch } from './resolution.js';
 import { createStepper, type Stepper } from './schemes.js';
 import { factorForError, STEP_RULE, StepControl } from './step-control.js';
 import type { SystemGroup } from './system.js';
@@ -30,6 +31,7 @@ class Orchestrator implements CoSimulation {
   private readonly stepper: Stepper;
   private readonly control: StepControl;
   private readonly recorder: Recorder;
+  private readonly resolution: ResolutionWatch | undefined;
   private hasStarted = false;
   /** Whether a system has ended the simulation before the stop time. */
   private hasEnded = false;
@@ -57,6 +59,9 @@ class Orchestrator implements CoSimulation {
     });
     this.control = new StepControl(options.time);
     this.recorder = new Recorder(group, options);
+    if (options.onWarning && this.scheme !== 'jacobi') {
+      this.resolution = new ResolutionWatch(coupling, tolerance, options.accuracy !== undefined);
+    }
     this.columns = this.recorder.columns;
     this.values = this.recorder.values;
     this.time = options.time.start;
@@ -71,7 +76,10 @@ class Orchestrator implements CoSimulation {
       this.failure = fatality(setbackFrom(error), this.time);
     }
     this.hasStarted = true;
-    return !this.isOver();
+    if (!this.isOver()) return true;
+    if (!this.failure)
+      this.resolution?.warnings().forEach((text) => this.options.onWarning?.(text));
+    return false;
   }
 
   dispose(): void {
@@ -100,6 +108,7 @@ class Orchestrator implements CoSimulation {
       rejected: counts.rejected - rejected,
       sample: (time, values) => recorder.sample(time, values),
     });
+    this.resolution?.observe();
     this.group.accept();
     coupling.accept();
     this.control.accept(end, outcome.growth);
@@ -116,7 +125,7 @@ class Orchestrator implements CoSimulation {
   /** Tries shorter and shorter steps until one converges and is accurate. */
   private findStep(limit: number): GoodStep | Failure {
     const { coupling, control, time } = this;
-    const { accuracy, solver } = this.options;
+    const { accuracy, solver, tolerance = DEFAULT_TOLERANCE } = this.options;
     for (; ; this.counts.rejected++) {
       const end = control.nextEnd(limit);
       coupling.begin(time, end);
@@ -127,7 +136,8 @@ class Orchestrator implements CoSimulation {
       }
       if (accuracy === undefined) return { growth: STEP_RULE.growth, missedAccuracy: false };
 
-      const error = couplingError(coupling, this.scheme, accuracy);
+      const allowed = { absolute: absoluteAccuracy(accuracy, tolerance), relative: accuracy };
+      const error = couplingError(coupling, this.scheme, allowed);
       const factor = factorForError(error);
       if (error <= 1) return { growth: factor, missedAccuracy: false };
       if (control.reject(time, end, factor)) continue;

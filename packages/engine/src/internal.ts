@@ -20,4 +20,4 @@ export { outsideTable } from './systems/table-warnings.js';
 export { tablePieces, type BreakKind, type TablePieces } from './systems/table-pieces.js';
 export { loadSolver, openSystems, unpackModel } from './lazy.js';
 export type { LoadedSolver } from './load-solver.js';
-export { feedthroughOf, resolveIntegrator, switchesOf } from './equations/index.js';
+export { feedthroughOf, REPEAT_RULE, resolveIntegrator, switchesOf } from './equations/index.js';

@@ -152,10 +152,10 @@ describe('switches in time', () => {
     ['abs(t - 2) < 0.5', [1.5, 2, 2.5]],
     ['x * (-t > -sqrt(k + 2)) + (t < 2 + zero)', [2, 2]],
     ['(t > on) + (t > on) * x', [0.7]],
-    ['(t > x) + (t * t > 2) + (sin(t) > 0) + (k > 1) + (1 / t > 1)', []],
+    ['(t > x) + (t * t > 2) + (sin(x) > 0) + (k > 1) + (1 / t > 1)', []],
     ['x', []],
   ])('of %s are at %j', (y, expected) => {
-    const spec = specOf({ states: { x: ['0', 't < 5'] }, outputs: { y } });
+    const spec = specOf({ states: { x: ['0', '1'] }, outputs: { y } });
     const times = switchTimes(spec).map((time) => evaluate(time, SETTINGS.parameters));
     expect(times.sort()).toEqual(closeTo(expected, 14));
   });

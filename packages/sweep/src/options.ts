@@ -83,7 +83,10 @@ export interface SweepSummary {
   /** Macro-steps and integrations, over all cases. */
   readonly steps: number;
   readonly integrations: number;
-  /** Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one. */
+  /**
+   * Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one, and so
+   * does a case with a signal that is too fast for the step or too small for the tolerance.
+   */
   readonly inaccurateSteps: number;
   /** What the back end has to say. */
   readonly notes: readonly string[];

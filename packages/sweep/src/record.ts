@@ -25,7 +25,7 @@ export const FIELD = {
   time: 1,
   steps: 2,
   integrations: 3,
-  /** Steps that were accepted at the smallest size although they missed `accuracy`. */
+  /** Steps that missed `accuracy` at the smallest size, and at least 1 where a run would warn. */
   inaccurateSteps: 4,
 } as const;
 

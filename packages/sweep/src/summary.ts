@@ -36,11 +36,11 @@ export function summarise(
   };
 }
 
-/** The warning that cases missed their accuracy, if any did. */
+/** The warning that cases may be inaccurate, if any may. */
 export function accuracyWarnings({ inaccurateCases, cases }: Tally): string[] {
   if (inaccurateCases === 0) return [];
   return [
-    `In ${inaccurateCases} of ${cases} cases, the accuracy was missed even on the smallest step. ` +
-      'A signal probably jumps there: `couplet run` says when.',
+    `In ${inaccurateCases} of ${cases} cases, the results may be inaccurate: a signal jumps, or is ` +
+      'too fast for the macro-step or too small for the tolerance. `couplet run` names it.',
   ];
 }

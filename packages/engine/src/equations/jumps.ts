@@ -1,6 +1,6 @@
 import { evaluate } from '@couplet/compiler';
 import type { Settings } from '../settings.js';
-import type { Switch } from './switches.js';
+import { REPEAT_RULE, type Switch } from './switches.js';
 
 /** A jump, with the nearest times that are surely before and after it. */
 interface Jump {
@@ -9,17 +9,32 @@ interface Jump {
   after: number;
 }
 
+/** A switch's jumps, from before the start until after the stop. */
+function jumpsOf(entry: Switch, { parameters, time: span }: Settings): Jump[] {
+  const first = evaluate(entry.time, parameters);
+  const least = Math.max(evaluate(entry.margin, parameters), Number.EPSILON * span.step);
+  const jumpAt = (time: number): Jump => {
+    const margin = least + REPEAT_RULE.marginGrowth * Math.abs(time - first);
+    const isAtStop = Math.abs(time - span.stop) <= margin;
+    return { time: isAtStop ? span.stop : time, before: time - margin, after: time + margin };
+  };
+  if (!entry.frequency) return [jumpAt(first)];
+
+  const frequency = evaluate(entry.frequency, parameters);
+  const repeats = (span.stop - span.start) * frequency;
+  if (!(repeats <= REPEAT_RULE.most)) return [];
+  const skipped = Math.floor((span.start - first) * frequency);
+  const length = Math.ceil(repeats) + 2;
+  return Array.from({ length }, (_, k) => jumpAt(first + (skipped + k) / frequency));
+}
+
 /** The jumps of one system, for given parameters. Those that differ only by rounding are one. */
 export class Jumps {
   private readonly jumps: Jump[] = [];
 
-  constructor(switches: readonly Switch[], { parameters, time: span }: Settings) {
+  constructor(switches: readonly Switch[], settings: Settings) {
     const candidates = switches
-      .map((entry) => {
-        const time = evaluate(entry.time, parameters);
-        const margin = Math.max(evaluate(entry.margin, parameters), Number.EPSILON * span.step);
-        return { time, before: time - margin, after: time + margin };
-      })
+      .flatMap((entry) => jumpsOf(entry, settings))
       .filter((jump) => Number.isFinite(jump.after))
       .sort((a, b) => a.time - b.time);
     for (const jump of candidates) {

@@ -7,15 +7,20 @@ export interface Line {
   readonly offset: Expression;
   /** The summed sizes of the terms in `offset`, which bound its rounding error. */
   readonly size: Expression;
+  /** If given, this is a ladder of parallel lines: any whole multiple of it may be added. */
+  readonly rung?: Expression;
 }
 
 const ZERO = constant(0);
+const ONE = constant(1);
+
+const COMPARING = new Set<Operator>(['lt', 'le', 'gt', 'ge', 'eq', 'ne', 'min', 'max']);
 
 /** Sums of piecewise formulas multiply their pieces. Beyond this many, they are not followed. */
 const MOST_LINES = 32;
 
 /** The time itself. */
-export const TIME_LINE: Line = { slope: constant(1), offset: ZERO, size: ZERO };
+export const TIME_LINE: Line = { slope: ONE, offset: ZERO, size: ZERO };
 
 /** The line of a formula that does not change. */
 export function levelLine(value: Expression): Line {
@@ -23,8 +28,31 @@ export function levelLine(value: Expression): Line {
 }
 
 /** Whether a line is level whatever the parameters are. */
-export function isLevel({ slope }: Line): boolean {
+function isLevel({ slope }: Line): boolean {
   return isZero(slope);
+}
+
+function isConstant(line: Line): boolean {
+  return isLevel(line) && !line.rung;
+}
+
+/** A line with all that lie whole multiples of `rung` from it. A ladder of ladders is too fine. */
+export function ladderOf(line: Line, rung: Expression): Line[] {
+  return line.rung ? [] : [{ ...line, rung }];
+}
+
+/** Where a line is 0. */
+export function rootOf({ slope, offset }: Line): Expression {
+  // Subtracting from 0 keeps a root at 0 from being -0.
+  return apply('sub', ZERO, apply('div', offset, slope));
+}
+
+/** The lines whose sign decides which branch an operation takes. */
+export function decidingLines(operator: Operator, [a, b]: readonly (readonly Line[])[]): Line[] {
+  const sloping = (lines: readonly Line[]): Line[] => lines.filter((line) => !isLevel(line));
+  if (operator === 'sign' || operator === 'abs') return sloping(a);
+  if (operator === 'floor') return sloping(a).flatMap((line) => ladderOf(line, ONE));
+  return COMPARING.has(operator) ? sloping(allLinesOf('sub', [a, b])) : [];
 }
 
 /** The lines that an operation may follow for a while, given those of its operands. */
@@ -37,12 +65,12 @@ function allLinesOf(operator: Operator, [a, b, c]: readonly (readonly Line[])[])
   switch (operator) {
     case 'add':
     case 'sub':
-      return a.flatMap((left) => b.map((right) => sum(operator, left, right)));
+      return a.flatMap((left) => b.flatMap((right) => sum(operator, left, right)));
     case 'mul':
       return a.flatMap((left) => b.flatMap((right) => product(left, right)));
     case 'div':
       return b
-        .filter(isLevel)
+        .filter(isConstant)
         .flatMap(({ offset }) => a.map((line) => scaled('div', line, offset)));
     case 'neg':
       return a.map(negated);
@@ -55,25 +83,29 @@ function allLinesOf(operator: Operator, [a, b, c]: readonly (readonly Line[])[])
       return [...b, ...c];
     case 'sign':
       return [levelLine(constant(-1)), levelLine(constant(1))];
+    case 'floor':
+      return ladderOf(levelLine(ZERO), ONE);
     default:
       return [];
   }
 }
 
-/** The sum or the difference of two lines. */
-export function sum(operator: 'add' | 'sub', a: Line, b: Line): Line {
+/** The sum or the difference of two lines, unless both are ladders. */
+export function sum(operator: 'add' | 'sub', a: Line, b: Line): Line[] {
+  if (a.rung && b.rung) return [];
   const join = (joiner: Operator, left: Expression, right: Expression): Expression =>
     isZero(right) ? left : apply(joiner, left, right);
-  return {
+  const line = {
     slope: join(operator, a.slope, b.slope),
     offset: join(operator, a.offset, b.offset),
     size: join('add', a.size, b.size),
   };
+  return [{ ...line, rung: a.rung ?? b.rung }];
 }
 
 function product(a: Line, b: Line): Line[] {
-  if (isLevel(b)) return [scaled('mul', a, b.offset)];
-  return isLevel(a) ? [scaled('mul', b, a.offset)] : [];
+  if (isConstant(b)) return [scaled('mul', a, b.offset)];
+  return isConstant(a) ? [scaled('mul', b, a.offset)] : [];
 }
 
 function negated(line: Line): Line {
@@ -87,6 +119,7 @@ function scaled(operator: 'mul' | 'div', line: Line, factor: Expression): Line {
     slope: scale(line.slope, factor),
     offset: scale(line.offset, factor),
     size: scale(line.size, apply('abs', factor)),
+    rung: line.rung && scale(line.rung, factor),
   };
 }
 

@@ -108,7 +108,7 @@ class UnfusedRunner implements CaseRunner {
       connections: model.connections,
       onRow: settings.outputStep === undefined ? undefined : keepRow,
       onStep: metrics.length === 0 ? undefined : (step) => reducer.addStep(step),
-      // The orchestrator's only warning is of missed accuracy, and comes once a case.
+      // Each warning of the orchestrator is of lowered accuracy.
       onWarning: () => (record[FIELD.inaccurateSteps] = 1),
     });
     try {
