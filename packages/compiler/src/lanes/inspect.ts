@@ -39,10 +39,11 @@ export function blocksOf(statement: Statement): Block[] {
 
 /** Visits every statement of a block and of the blocks within it, in order. */
 export function forEachStatement(block: Block, visit: (statement: Statement) => void): void {
-  for (const statement of block) {
+  block.forEach((statement) => {
     visit(statement);
-    for (const inner of blocksOf(statement)) forEachStatement(inner, visit);
-  }
+    if (!('id' in statement))
+      blocksOf(statement).forEach((inner) => forEachStatement(inner, visit));
+  });
 }
 
 /** The number of statements. */

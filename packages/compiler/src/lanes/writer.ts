@@ -21,7 +21,11 @@ export class Writer {
   /** The lanes that the code being written is for. What it computes in others means nothing. */
   active: Id;
 
-  private readonly constantIds = new Map<string, Id>();
+  private readonly constantIds: Record<ValueType, Map<number | '-0', Id>> = {
+    number: new Map(),
+    mask: new Map(),
+    index: new Map(),
+  };
   private ids = 0;
 
   constructor(readonly target: Target) {
@@ -33,10 +37,13 @@ export class Writer {
   }
 
   constant(type: ValueType, value: number): Id {
-    const key = `${type} ${Object.is(value, -0) ? '-0' : value}`;
-    const id = this.constantIds.get(key) ?? this.newId();
-    this.constantIds.set(key, id);
-    this.constants.set(id, { type, value });
+    const key = Object.is(value, -0) ? '-0' : value;
+    let id = this.constantIds[type].get(key);
+    if (id === undefined) {
+      id = this.newId();
+      this.constantIds[type].set(key, id);
+      this.constants.set(id, { type, value });
+    }
     return id;
   }
 
@@ -47,7 +54,7 @@ export class Writer {
 
   define(definition: WithoutId<Definition>): Id {
     const id = this.newId();
-    this.scope.statements.push({ id, ...definition });
+    this.scope.statements.push(Object.assign(definition, { id }));
     return id;
   }
 

@@ -8,52 +8,49 @@ export interface Slots {
   readonly indices: number;
 }
 
-/** For each statement, the values of its own block that nothing needs after it. */
-function findLastUses(block: Block, lastUses: Map<Statement, Id[]>): Set<Id> {
-  const lastUser = new Map<Id, Statement>();
-  const defined = new Set<Id>();
-  for (const statement of block) {
-    for (const id of operandsOf(statement)) lastUser.set(id, statement);
-    for (const inner of blocksOf(statement)) {
-      for (const id of findLastUses(inner, lastUses)) lastUser.set(id, statement);
-    }
-    if ('id' in statement) defined.add(statement.id);
-    lastUses.set(statement, []);
-  }
-  const fromOutside = new Set<Id>();
-  for (const [id, statement] of lastUser) {
-    if (defined.has(id)) lastUses.get(statement)?.push(id);
-    else fromOutside.add(id);
-  }
-  return fromOutside;
+/** Each value's last user in its own block. A use within an inner block counts as that block's. */
+function findLastUsers(procedure: Block): Map<Id, Statement> {
+  const lastUsers = new Map<Id, Statement>();
+  const depths = new Map<Id, number>();
+  const enclosing: Statement[] = [];
+  const noteUse = (id: Id): void => {
+    const depth = depths.get(id);
+    if (depth !== undefined) lastUsers.set(id, enclosing[depth]);
+  };
+  const visit = (statement: Statement): void => {
+    enclosing.push(statement);
+    operandsOf(statement).forEach(noteUse);
+    if (!('id' in statement)) blocksOf(statement).forEach((block) => block.forEach(visit));
+    else if (statement.type !== 'index') depths.set(statement.id, enclosing.length - 1);
+    enclosing.pop();
+  };
+  procedure.forEach(visit);
+  return lastUsers;
 }
 
 /** Compilers of WebAssembly slow down with the number of locals, and allow only so many. */
 export function assignSlots(procedure: Block): Slots {
-  const lastUses = new Map<Statement, Id[]>();
-  findLastUses(procedure, lastUses);
+  const lastUsers = findLastUsers(procedure);
+  const freedBy = new Map<Statement, number[]>();
   const of = new Map<Id, number>();
-  const freeVectors: number[] = [];
-  const vectorSlots = new Map<Id, number>();
+  const free: number[] = [];
   let vectors = 0;
   let indices = 0;
 
-  const visit = (block: Block): void => {
-    for (const statement of block) {
+  const visit = (statement: Statement): void => {
+    if (!('id' in statement)) {
       if (statement.kind === 'loop') of.set(statement.counter, indices++);
-      if ('id' in statement) {
-        const isIndex = statement.type === 'index';
-        const slot = isIndex ? indices++ : (freeVectors.pop() ?? vectors++);
-        of.set(statement.id, slot);
-        if (!isIndex) vectorSlots.set(statement.id, slot);
-      }
-      blocksOf(statement).forEach(visit);
-      for (const id of lastUses.get(statement) ?? []) {
-        const slot = vectorSlots.get(id);
-        if (slot !== undefined) freeVectors.push(slot);
-      }
+      blocksOf(statement).forEach((block) => block.forEach(visit));
+    } else if (statement.type === 'index') {
+      of.set(statement.id, indices++);
+    } else {
+      const slot = free.pop() ?? vectors++;
+      const lastUser = lastUsers.get(statement.id) ?? statement;
+      of.set(statement.id, slot);
+      freedBy.set(lastUser, (freedBy.get(lastUser) ?? []).concat(slot));
     }
+    freedBy.get(statement)?.forEach((slot) => free.push(slot));
   };
-  visit(procedure);
+  procedure.forEach(visit);
   return { of, vectors, indices };
 }

@@ -1,41 +1,34 @@
-import type { Block, Id, Statement } from '../program.js';
+import type { Block, Id, Operation, Statement } from '../program.js';
 
 /**
  * For hardware without a fused multiply-add: writes each as a product and a sum, or a difference
  * where that leaves a negation unused.
  */
-export function withoutMulAdd(procedure: Block): Block {
-  const negated = new Map<Id, Id>();
+export function withoutMulAdd(block: Block, negated = new Map<Id, Id>()): Block {
+  const result: Statement[] = [];
+  const compute = (id: Id, operation: Operation, a: Id, b: Id): void => {
+    result.push({ id, kind: 'compute', type: 'number', operation, operands: [a, b] });
+  };
 
-  function rewrite(statement: Statement): Statement[] {
-    if (statement.kind === 'loop') return [{ ...statement, body: rewriteAll(statement.body) }];
-    if (statement.kind === 'branch') {
-      const { ifAny, ifNone } = statement;
-      return [{ ...statement, ifAny: rewriteAll(ifAny), ifNone: rewriteAll(ifNone) }];
+  block.forEach((statement) => {
+    if (statement.kind === 'loop') {
+      result.push({ ...statement, body: withoutMulAdd(statement.body, negated) });
+    } else if (statement.kind === 'branch') {
+      const ifAny = withoutMulAdd(statement.ifAny, negated);
+      result.push({ ...statement, ifAny, ifNone: withoutMulAdd(statement.ifNone, negated) });
+    } else if (statement.kind === 'compute' && statement.operation === 'mulAdd') {
+      const [a, b, c] = statement.operands;
+      // No other value has a negative name.
+      const product = -1 - statement.id;
+      compute(product, 'mul', negated.get(a) ?? a, b);
+      if (negated.has(a)) compute(statement.id, 'sub', c, product);
+      else compute(statement.id, negated.has(c) ? 'sub' : 'add', product, negated.get(c) ?? c);
+    } else {
+      if (statement.kind === 'compute' && statement.operation === 'neg') {
+        negated.set(statement.id, statement.operands[0]);
+      }
+      result.push(statement);
     }
-    if (statement.kind !== 'compute') return [statement];
-    const [a, b, c] = statement.operands;
-    if (statement.operation === 'neg') negated.set(statement.id, a);
-    if (statement.operation !== 'mulAdd') return [statement];
-
-    // No other value has a negative name.
-    const product = -1 - statement.id;
-    const [minusA, minusC] = [negated.get(a), negated.get(c)];
-    const multiply: Statement = {
-      ...statement,
-      id: product,
-      operation: 'mul',
-      operands: [minusA ?? a, b],
-    };
-    if (minusA !== undefined)
-      return [multiply, { ...statement, operation: 'sub', operands: [c, product] }];
-    const operation = minusC === undefined ? 'add' : 'sub';
-    return [multiply, { ...statement, operation, operands: [product, minusC ?? c] }];
-  }
-
-  function rewriteAll(block: Block): Block {
-    return block.flatMap(rewrite);
-  }
-
-  return rewriteAll(procedure);
+  });
+  return result;
 }

@@ -17,7 +17,7 @@ function isControl(statement: Statement): statement is Control {
  */
 function writeRun(frame: Frame, run: readonly Plain[]): void {
   for (let vector = 0; vector < frame.width; vector++) {
-    for (const statement of run) writePlain(frame, statement, vector);
+    run.forEach((statement) => writePlain(frame, statement, vector));
   }
 }
 
