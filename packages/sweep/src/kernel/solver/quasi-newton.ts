@@ -14,6 +14,8 @@ import { Probes, type Iterates } from './probes.js';
 import { SparseFactors } from './sparse-factors.js';
 
 const LARGEST_DENSE = 24;
+/** Where all loops are unrolled, the code that inverts a matrix grows with the cube of its size. */
+const LARGEST_UNROLLED_DENSE = 10;
 const MOST_ITERATIONS = 50;
 /** Newton's step must lower the squared residual by this factor, or it is halved. */
 const SUFFICIENT_DECREASE = 1 - 1e-4;
@@ -54,7 +56,7 @@ export class QuasiNewton implements Iterates {
     this.hasGivenUp = lanes.flag();
     this.probes = new Probes(lanes, dependencies, this);
     this.model =
-      size <= LARGEST_DENSE
+      size <= (lanes.target.indexesArrays ? LARGEST_DENSE : LARGEST_UNROLLED_DENSE)
         ? new DenseInverse(lanes, size)
         : new SparseFactors(lanes, dependencies);
     this.forget = lanes.procedure(() => lanes.compactly(() => this.reset()));
