@@ -55,7 +55,7 @@ export function reportError(error: unknown, args: readonly string[]): number {
   const wantsJson = asksForJson(args);
   if (error instanceof CommanderError) {
     // Commander has printed its own message, or the help or version that was asked for.
-    if (error.exitCode === 0) return EXIT.done;
+    if (error.exitCode === 0) return EXIT.ok;
     if (wantsJson) printJson({ status: 'bad-input', error: error.message.replace(/^error: /, '') });
     return EXIT.badInput;
   }

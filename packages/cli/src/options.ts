@@ -108,7 +108,7 @@ export function parseNumber(text: string): number {
 }
 
 /** A number above 0. */
-export function parsePositive(text: string): number {
+function parsePositive(text: string): number {
   const value = parseNumber(text);
   if (value > 0) return value;
   throw new InvalidArgumentError('Expected a number above 0.');
@@ -133,14 +133,27 @@ export function oneOf<Choice extends string>(
   };
 }
 
+/** A parser for a flag that may be given again. */
+export function repeatable<Value>(
+  parse: (text: string) => Value,
+): (text: string, earlier?: Value[]) => Value[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
+/** The two sides of `NAME=…`. `expected` is the message where there is no name. */
+export function splitAssignment(text: string, expected: string): [name: string, value: string] {
+  const equals = text.indexOf('=');
+  const name = text.slice(0, Math.max(equals, 0)).trim();
+  if (name === '') throw new InvalidArgumentError(expected);
+  return [name, text.slice(equals + 1)];
+}
+
 /** A parser for a repeatable `NAME=VALUE`. Of two with one name, the later counts. */
 function assignments<Value>(
   parseValue: (text: string) => Value,
 ): (text: string, earlier?: Record<string, Value>) => Record<string, Value> {
   return (text, earlier) => {
-    const equals = text.indexOf('=');
-    const name = text.slice(0, Math.max(equals, 0)).trim();
-    if (name === '') throw new InvalidArgumentError('Expected NAME=VALUE.');
-    return { ...earlier, [name]: parseValue(text.slice(equals + 1).trim()) };
+    const [name, value] = splitAssignment(text, 'Expected NAME=VALUE.');
+    return { ...earlier, [name]: parseValue(value.trim()) };
   };
 }

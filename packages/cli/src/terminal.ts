@@ -1,5 +1,5 @@
-/** The exit statuses of every command. */
-export const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
+/** The exit statuses of every command. A summary's `status` is a key. */
+export const EXIT = { ok: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
 
 /** Control characters but the line feed and the tab, and those that reorder text. */
 const UNPRINTABLE = /[^\P{Cc}\n\t]|[\u2028-\u202e\u2066-\u2069]/gu;
@@ -9,7 +9,7 @@ const writeToStdout = process.stdout.write.bind(process.stdout);
 let showsStatusLine = false;
 
 /** Spells out, as JSON does, the characters with which users' text could steer a terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(
     UNPRINTABLE,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

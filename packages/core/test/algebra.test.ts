@@ -1,14 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { writeHermite } from '../src/hermite.js';
-import {
-  analyseLoops,
-  columnsOf,
-  groupSystems,
-  inputSlope,
-  inputValue,
-  outputGrid,
-} from '../src/index.js';
+import { analyseLoops, groupSystems, inputSlope, inputValue } from '../src/index.js';
+import { columnsOf, outputGrid } from '../src/internal.js';
 import { solveOrder } from '../src/solve-order.js';
 import { dispatch, dispatchSlope, wire } from '../src/wiring.js';
 import { integrator, link, newton } from './support.js';

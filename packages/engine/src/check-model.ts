@@ -3,9 +3,9 @@ import type { Connection, Member, TimeSpan } from '@couplet/core';
 import { loadSolver, openSystems } from './lazy.js';
 import type { Model, SystemSpec } from './model/model.js';
 import { resolveSettings, type Overrides } from './resolve-settings.js';
-import type { WorkerOptions } from './run/run-options.js';
 import { jacobiWarning, startFailure, Warnings } from './run/notices.js';
 import type { Settings } from './settings.js';
+import type { WorkerOptions } from './worker-options.js';
 
 /** The settings under which to check a model. */
 export interface CheckOptions extends Overrides, WorkerOptions {}

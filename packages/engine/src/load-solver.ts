@@ -17,7 +17,7 @@ export interface LoadedSolver {
 
 const START_OPTIONS = { max_iterations: 200 };
 
-function messageOf(error: unknown): string {
+function firstLine(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).split('\n')[0];
 }
 
@@ -30,7 +30,7 @@ async function locatePackage(name: string): Promise<string> {
       return moduleResolve(name, folder, new Set(['node', 'import'])).href;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND') continue;
-      throw new InputError(`Solver "${name}" cannot be loaded: ${messageOf(error)}`);
+      throw new InputError(`Solver "${name}" cannot be loaded: ${firstLine(error)}`);
     }
   }
   const { closest, distance } = await import('fastest-levenshtein');
@@ -56,7 +56,7 @@ async function locatePath(path: string): Promise<string> {
     if (name && exports) return moduleResolve(name, pathToFileURL(manifest)).href;
     return pathToFileURL(require.resolve(path)).href;
   } catch (error) {
-    throw new InputError(`Solver "${path}" cannot be loaded: ${messageOf(error)}`);
+    throw new InputError(`Solver "${path}" cannot be loaded: ${firstLine(error)}`);
   }
 }
 
@@ -64,7 +64,7 @@ async function loadOutsideSolver(name: string, options: SolverOptions): Promise<
   const isPath = isAbsolute(name) || name.startsWith('.');
   const url = await (isPath ? locatePath(resolve(name)) : locatePackage(name));
   const { default: factory } = (await import(url).catch((error: unknown) => {
-    throw new InputError(`Solver "${name}" cannot be loaded: ${messageOf(error)}`);
+    throw new InputError(`Solver "${name}" cannot be loaded: ${firstLine(error)}`);
   })) as { default?: unknown };
   const contract = 'a function from options to { name, open(size) }';
   if (typeof factory !== 'function') {
@@ -75,7 +75,7 @@ async function loadOutsideSolver(name: string, options: SolverOptions): Promise<
   try {
     solver = (await factory(options)) as typeof solver;
   } catch (error) {
-    throw new InputError(`Solver "${name}" could not be set up: ${messageOf(error)}`);
+    throw new InputError(`Solver "${name}" could not be set up: ${firstLine(error)}`);
   }
   if (typeof solver?.open !== 'function' || typeof solver.name !== 'string') {
     throw new InputError(`The default export of solver "${name}" must be ${contract}.`);

@@ -1,5 +1,6 @@
 import type { Scheme, SolverOptions, TimeSpan, Tolerance } from '@couplet/core';
 import type { IntegratorName } from '@couplet/integrators';
+import type { KERNELS } from './model/keys.js';
 
 /** All that decides a run's numbers, with the defaults filled in. Plain data. */
 export interface Settings {
@@ -9,7 +10,7 @@ export interface Settings {
   /** A built-in solver's name, a package name or an absolute path. */
   readonly solver: string;
   readonly solverOptions: SolverOptions;
-  readonly kernels: 'float64' | 'tfjs';
+  readonly kernels: (typeof KERNELS)[number];
   readonly tolerance: Tolerance;
   readonly accuracy?: number;
   /** Replaces the method of every system that Couplet integrates. */

@@ -1,6 +1,12 @@
+export { createFmuSystem, readFmu, readSystemStructure, unpackFmu } from './api.js';
+export type {
+  Component,
+  Fmu,
+  FmuDescription,
+  FmuLocation,
+  FmuVariable,
+  SystemStructure,
+} from './api.js';
+export type { Experiment, InterfaceName } from './description/description.js';
 export type { FmuValue } from './description/signals.js';
-export type { Location } from './files/location.js';
-export { readFmu, unpackFmu, type Fmu } from './fmu.js';
-export { readSystemStructure, type Component, type SystemStructure } from './ssp/structure.js';
-export { createFmuSystem } from './systems/create-system.js';
 export type { FmuSystemOptions } from './systems/options.js';

@@ -1,7 +1,10 @@
+// What the engine needs of FMUs and SSP files. It may change in any release.
 export type { Experiment } from './description/description.js';
-export { Signals, startOf } from './description/signals.js';
+export { Signals, type FmuValue } from './description/signals.js';
 export { resolveStartValues } from './description/start-values.js';
 export { conversion, doubtAbout, type Unit } from './description/units.js';
-export { labelOf } from './files/location.js';
+export { labelOf, type Location } from './files/location.js';
+export { readFmu, unpackFmu, type Fmu } from './fmu.js';
 export { chooseRoute, ROAD_ACCURACY, type Road } from './road.js';
-export { choosePorts, describePorts, namesOf } from './systems/ports.js';
+export { readSystemStructure, type Component, type SystemStructure } from './ssp/structure.js';
+export { choosePorts, namesOf } from './systems/ports.js';

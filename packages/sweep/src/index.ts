@@ -1,8 +1,13 @@
-export type { Axis, Cases, Range, Sample } from './cases/cases.js';
+export type { Axis, Cases, ParameterRange, Sample } from './cases/cases.js';
 export { readCases, type CasesFile } from './cases/read-cases.js';
 export { collectSweep, type CollectedSweep } from './collect.js';
-export type { Backend, QueueWorkerOptions, SweepOptions, SweepPlan } from './options.js';
-export type { SweepSummary } from './options.js';
+export type {
+  Backend,
+  QueueWorkerOptions,
+  SweepOptions,
+  SweepPlan,
+  SweepSummary,
+} from './options.js';
 export { QueueError } from './queue/error.js';
 export { STATUSES, type CaseStatus } from './record.js';
 export type { ResultColumns } from './results/table.js';

@@ -1,11 +1,9 @@
 import type { Overrides, WorkerOptions } from '@couplet/engine';
 import type { Cases } from './cases/cases.js';
+import type { BACKENDS } from './choices.js';
 import type { CaseStatus } from './record.js';
 import type { ResultColumns } from './results/table.js';
 import type { FailedCase } from './run/tally.js';
-
-/** What can compute the cases. */
-export const BACKENDS = ['js', 'wasm', 'native', 'gpu'] as const;
 
 /** The name of a back end. */
 export type Backend = (typeof BACKENDS)[number];

@@ -1,4 +1,5 @@
-import { outputGrid, type FailureReason } from '@couplet/core';
+import type { FailureReason } from '@couplet/core';
+import { outputGrid } from '@couplet/core/internal';
 import type { Job } from './job.js';
 
 /** A record holds its status as an index into this list. Stored sweeps do too: only append. */

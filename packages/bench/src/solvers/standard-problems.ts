@@ -14,7 +14,7 @@ export const rosenbrock: StandardProblem = {
 };
 
 /** Its Jacobian is singular at the root, which is 0. */
-export const powellSingular: StandardProblem = {
+const powellSingular: StandardProblem = {
   name: 'powell-singular',
   guess: Float64Array.of(3, -1, 0, 1),
   residual([a, b, c, d], f) {
@@ -22,7 +22,7 @@ export const powellSingular: StandardProblem = {
   },
 };
 
-export function broydenTridiagonal(size: number): StandardProblem {
+function broydenTridiagonal(size: number): StandardProblem {
   return {
     name: 'broyden-tridiagonal',
     guess: new Float64Array(size).fill(-1),
@@ -37,7 +37,7 @@ export function broydenTridiagonal(size: number): StandardProblem {
 }
 
 /** Chandrasekhar's H-equation of radiative transfer, by the midpoint rule. */
-export function chandrasekhar(size: number, albedo: number): StandardProblem {
+function chandrasekhar(size: number, albedo: number): StandardProblem {
   return {
     name: 'chandrasekhar',
     guess: new Float64Array(size).fill(1),
@@ -52,7 +52,7 @@ export function chandrasekhar(size: number, albedo: number): StandardProblem {
 }
 
 /** −Δu = λ exp(u) on the unit square, with u = 0 on its edge, divided by the stencil's centre. */
-export function bratu(side: number, lambda: number): StandardProblem {
+function bratu(side: number, lambda: number): StandardProblem {
   const source = lambda / (side + 1) ** 2;
   return {
     name: 'bratu',

@@ -1,6 +1,6 @@
 import type { SystemGroup } from '@couplet/core';
-import { loadModel, resolveSettings, runModel, type Model } from '@couplet/engine';
-import { openSystems, type WorkerMode } from '@couplet/engine/internal';
+import { loadModel, resolveSettings, runModel, type Model, type WorkerMode } from '@couplet/engine';
+import { openSystems } from '@couplet/engine/internal';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { median } from '../peers/index.js';

@@ -1,4 +1,5 @@
-import { columnsOf, InputError } from '@couplet/core';
+import { InputError } from '@couplet/core';
+import { columnsOf } from '@couplet/core/internal';
 import { loadModel, resolveSettings } from '@couplet/engine';
 import { FIELD, loadKernel, planKernel, recordLayout, STATUSES } from '@couplet/sweep/internal';
 import type { Job, KernelPlan } from '@couplet/sweep/internal';

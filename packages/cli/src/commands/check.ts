@@ -28,7 +28,7 @@ async function check(path: string, flags: SettingsFlags & WorkersFlags): Promise
   else if (report.systems.length > 0) print(reportText(path, report));
   report.warnings.forEach(warn);
   if (report.problem !== undefined) note(`error: ${report.problem}`);
-  process.exitCode = report.status === 'ok' ? EXIT.done : EXIT.failed;
+  process.exitCode = EXIT[report.status];
 }
 
 function reportText(path: string, report: CheckReport): string {

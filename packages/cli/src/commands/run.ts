@@ -22,7 +22,6 @@ interface RunFlags extends SettingsFlags, ResultFlags, WorkersFlags {
   readonly monitor?: boolean;
 }
 
-const EXIT_BY_STATUS = { ok: EXIT.done, failed: EXIT.failed, interrupted: EXIT.interrupted };
 const MOST_VALUES_SHOWN = 60;
 
 /** Adds `couplet run`. */
@@ -67,7 +66,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   }
   if (flags.json) printJson(summary);
   else if (hasRows(summary)) print(summaryText(summary, flags));
-  process.exitCode = EXIT_BY_STATUS[summary.status];
+  process.exitCode = EXIT[summary.status];
 }
 
 async function startReport(reportPath: string, modelPath: string): Promise<RunReport> {

@@ -1,4 +1,5 @@
 import type { SweepOptions } from '@couplet/sweep';
+import { BACKEND_CHOICES } from '@couplet/sweep/internal/choices';
 import type { Command } from 'commander';
 import {
   addExamples,
@@ -10,8 +11,9 @@ import {
   type ResultFlags,
   type SettingsFlags,
   type WorkersFlags,
+  repeatable,
 } from '../options.js';
-import { addCaseOptions, repeatable, type CaseFlags } from '../sweep/case-flags.js';
+import { addCaseOptions, type CaseFlags } from '../sweep/case-flags.js';
 
 /** The flags of `couplet sweep`. */
 export interface SweepFlags
@@ -36,7 +38,7 @@ export function addSweepCommand(program: Command): void {
     .option(
       '--backend <NAME>',
       'auto (default), js, wasm, native or gpu',
-      oneOf('back end', ['auto', 'js', 'wasm', 'native', 'gpu']),
+      oneOf('back end', BACKEND_CHOICES),
     )
     .option('--threads <N>', 'how many threads run cases (default: all cores)', parseNumber)
     .option('--queue <redis://…>', 'run the cases on the workers of a queue')

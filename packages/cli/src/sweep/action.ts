@@ -11,7 +11,6 @@ import type { ReportFeed } from './report-feed.js';
 import { untilSignalled } from './signals.js';
 import { failureText, interruption, summaryText } from './summary-text.js';
 
-const EXIT_BY_STATUS = { ok: EXIT.done, failed: EXIT.failed, interrupted: EXIT.interrupted };
 const HOW_TO_RESUME = 'The same command with --resume goes on from there.';
 
 /** Does what `couplet sweep` is asked to. */
@@ -59,7 +58,7 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
   if (summary.finished > 0) await report?.write(summary, resolveSettings(model, overrides));
   if (flags.json) printJson(summary);
   else if (summary.finished > 0) print(summaryText(summary, flags, preview?.lines() ?? []));
-  process.exitCode = EXIT_BY_STATUS[summary.status];
+  process.exitCode = EXIT[summary.status];
 }
 
 async function openReport(reportPath: string, modelPath: string): Promise<ReportFeed> {

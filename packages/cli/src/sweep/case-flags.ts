@@ -1,15 +1,16 @@
 import { InputError } from '@couplet/core';
 import type { Model } from '@couplet/engine';
-import type { Axis, Cases, Range, Sample } from '@couplet/sweep';
+import type { Axis, Cases, ParameterRange, Sample } from '@couplet/sweep';
+import { SAMPLINGS } from '@couplet/sweep/internal/choices';
 import { InvalidArgumentError, type Command } from 'commander';
-import { oneOf, parseNumber } from '../options.js';
+import { oneOf, parseNumber, repeatable, splitAssignment } from '../options.js';
 import { warn } from '../terminal.js';
 
 /** The flags of `addCaseOptions`. */
 export interface CaseFlags {
   readonly vary?: readonly Axis[];
   readonly cases?: string;
-  readonly sample?: readonly Range[];
+  readonly sample?: readonly ParameterRange[];
   readonly samples?: number;
   readonly sampling?: Sample['method'];
   readonly seed?: number;
@@ -33,7 +34,7 @@ export function addCaseOptions(command: Command): Command {
     .option(
       '--sampling <NAME>',
       'lhs (a Latin hypercube; default) or random',
-      oneOf('sampling', ['lhs', 'random']),
+      oneOf('sampling', SAMPLINGS),
     )
     .option('--seed <N>', 'of the sample (default 0)', parseNumber);
 }
@@ -44,13 +45,6 @@ export async function casesFrom(flags: CaseFlags, model: Model): Promise<Cases> 
   const file = flags.cases === undefined ? undefined : await readCases(flags.cases, model);
   file?.warnings.forEach((warning) => warn(warning));
   return { table: file?.table, sample: sampleFrom(flags), grid: flags.vary };
-}
-
-/** A parser for a flag that may be given again. */
-export function repeatable<Value>(
-  parse: (text: string) => Value,
-): (text: string, earlier?: Value[]) => Value[] {
-  return (text, earlier = []) => [...earlier, parse(text)];
 }
 
 function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | undefined {
@@ -64,32 +58,25 @@ function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | un
 
 function parseAxis(text: string): Axis {
   const expected = 'Expected NAME=FROM:TO:COUNT, NAME=FROM:TO:COUNT:log or NAME=A,B,C.';
-  const [name, values] = splitAssignment(text, expected);
+  const [name, values] = splitAssignment(text.normalize(), expected);
   if (!values.includes(':')) return { name, values: values.split(',').map(parseNumber) };
   const { numbers, scale } = parseRange(values, 3, expected);
   const [from, to, count] = numbers;
   return { name, from, to, count, scale };
 }
 
-function parseSampled(text: string): Range {
+function parseSampled(text: string): ParameterRange {
   const expected = 'Expected NAME=FROM:TO or NAME=FROM:TO:log.';
-  const [name, values] = splitAssignment(text, expected);
+  const [name, values] = splitAssignment(text.normalize(), expected);
   const { numbers, scale } = parseRange(values, 2, expected);
   return { name, from: numbers[0], to: numbers[1], scale };
-}
-
-function splitAssignment(text: string, expected: string): [name: string, values: string] {
-  const equals = text.indexOf('=');
-  const name = text.slice(0, Math.max(equals, 0)).trim();
-  if (name === '') throw new InvalidArgumentError(expected);
-  return [name.normalize(), text.slice(equals + 1)];
 }
 
 function parseRange(
   text: string,
   count: number,
   expected: string,
-): { numbers: number[]; scale: Range['scale'] } {
+): { numbers: number[]; scale: ParameterRange['scale'] } {
   const parts = text.split(':');
   const isLog = parts.at(-1)?.trim() === 'log';
   if (parts.length !== count + Number(isLog)) throw new InvalidArgumentError(expected);

@@ -1,5 +1,4 @@
-import { readFmu, type Fmu, type Location } from '@couplet/fmi';
-import { labelOf } from '@couplet/fmi/internal';
+import { readFmu, type Fmu, type Location, labelOf } from '@couplet/fmi/internal';
 import { statSync } from 'node:fs';
 
 const MOST_KEPT = 256;

@@ -1,8 +1,17 @@
 import { InputError, type Connection, type SystemDescription } from '@couplet/core';
-import type { Fmu } from '@couplet/fmi';
-import { choosePorts, chooseRoute, conversion, doubtAbout, namesOf } from '@couplet/fmi/internal';
-import { resolveStartValues, ROAD_ACCURACY, Signals } from '@couplet/fmi/internal';
-import type { Road, Unit } from '@couplet/fmi/internal';
+import {
+  type Fmu,
+  choosePorts,
+  chooseRoute,
+  conversion,
+  doubtAbout,
+  namesOf,
+  resolveStartValues,
+  ROAD_ACCURACY,
+  Signals,
+  type Road,
+  type Unit,
+} from '@couplet/fmi/internal';
 import type { FmuSpec } from '../model/model.js';
 import { fmuAt } from './archives.js';
 import { constantValues, isConstant, type PackagedFmuSpec } from './set-values.js';

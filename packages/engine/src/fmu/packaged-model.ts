@@ -5,8 +5,10 @@ import {
   type Component,
   type FmuValue,
   type SystemStructure,
-} from '@couplet/fmi';
-import { chooseRoute, Signals, type Experiment } from '@couplet/fmi/internal';
+  chooseRoute,
+  Signals,
+  type Experiment,
+} from '@couplet/fmi/internal';
 import { basename, extname, resolve } from 'node:path';
 import type { Model, SetValue } from '../model/model.js';
 import { fmuAt } from './archives.js';

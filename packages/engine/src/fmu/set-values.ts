@@ -1,5 +1,5 @@
 import { evaluate, symbolsOf, type Expression } from '@couplet/compiler';
-import type { FmuValue } from '@couplet/fmi';
+import type { FmuValue } from '@couplet/fmi/internal';
 import type { FmuSpec, SetValue } from '../model/model.js';
 
 /** An FMU of an SSP file, or a lone one. */

@@ -1,6 +1,5 @@
 import { InputError } from '@couplet/core';
-import { unpackFmu, type Fmu, type Location } from '@couplet/fmi';
-import { labelOf } from '@couplet/fmi/internal';
+import { unpackFmu, type Fmu, type Location, labelOf } from '@couplet/fmi/internal';
 import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';

@@ -1,6 +1,7 @@
 import type { Expression } from '@couplet/compiler';
 import type { Connection, Place, Scheme, SolverOptions, TimeSpan } from '@couplet/core';
 import type { IntegratorName } from '@couplet/integrators';
+import type { FMU_INTERFACES, INTERPOLATIONS, KERNELS } from './keys.js';
 
 /** A name and its formula. */
 export interface NamedExpression {
@@ -50,7 +51,7 @@ export interface FmuSpec {
   readonly entry?: string;
   readonly set: ReadonlyMap<string, SetValue>;
   readonly record: readonly string[];
-  readonly interface?: 'co-simulation' | 'model-exchange';
+  readonly interface?: (typeof FMU_INTERFACES)[number];
   readonly integrator: IntegratorSpec;
 }
 
@@ -67,7 +68,7 @@ export interface ModuleSpec {
 export interface TableSpec {
   readonly kind: 'table';
   readonly name: string;
-  readonly interpolation: 'linear' | 'hold' | 'cubic';
+  readonly interpolation: (typeof INTERPOLATIONS)[number];
   readonly times: Float64Array;
   readonly outputs: readonly { readonly name: string; readonly values: Float64Array }[];
 }
@@ -81,7 +82,7 @@ export interface CouplingSpec {
   /** A built-in solver's name, a package name or a path. */
   readonly solver?: string;
   readonly solverOptions?: SolverOptions;
-  readonly kernels?: 'float64' | 'tfjs';
+  readonly kernels?: (typeof KERNELS)[number];
   /** The coupling tolerance, absolute and relative. */
   readonly tolerance?: number;
   readonly atol?: number;

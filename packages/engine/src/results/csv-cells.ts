@@ -1,5 +1,5 @@
 /** A number as text that reads back to the same float64. */
-export function csvNumber(value: number): string {
+function csvNumber(value: number): string {
   return Object.is(value, -0) ? '-0' : String(value);
 }
 

@@ -1,14 +1,6 @@
 import type { AcceptedStep, Counts, Failure, MonitorEvent, NonlinearSolver } from '@couplet/core';
 import type { Overrides } from '../resolve-settings.js';
-import type { WorkerMode } from '../systems/index.js';
-
-/** Where a model's systems run. */
-export interface WorkerOptions {
-  /** Default: `auto`. */
-  readonly workers?: WorkerMode;
-  /** The seconds that one call of a module or an FMU may take. 0 sets no limit. */
-  readonly timeout?: number;
-}
+import type { WorkerMode, WorkerOptions } from '../worker-options.js';
 
 /** How to run a model, and where its rows go. */
 export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
@@ -26,6 +18,7 @@ export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
   onColumns?(columns: readonly string[]): void;
   /** Gets each row. The array is reused. */
   onRow?(time: number, values: Float64Array): void;
+  /** Gets each accepted macro-step. Its `sample` works only during the call. */
   onStep?(step: AcceptedStep): void;
   /** Told the share of the simulated time that is done, many times a second. */
   onProgress?(share: number): void;

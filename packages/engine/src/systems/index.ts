@@ -2,23 +2,16 @@ import { SystemFault, type Member, type SystemGroup } from '@couplet/core';
 import { availableParallelism } from 'node:os';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
-import { DEFAULT_TIMEOUT } from '../worker-options.js';
-import { planShares, type WorkerMode } from '../workers/plan.js';
+import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from '../worker-options.js';
+import { planShares } from '../workers/plan.js';
 import { distinctWarnings } from './distinct-warnings.js';
 import { isBlackBox } from './host.js';
 import { inlineVenue, type Venue } from './inline.js';
 import { checkModuleConnections } from './module-connections.js';
 import { unpackModel } from './unpack.js';
 
-export type { WorkerMode } from '../workers/plan.js';
-export { unpackModel, type UnpackedModel } from './unpack.js';
-
 /** Where and how a model's systems run. */
-export interface OpenOptions {
-  /** Default: `auto`. */
-  readonly workers?: WorkerMode;
-  /** The seconds that a call to a worker may take. 0 means no limit. */
-  readonly timeout?: number;
+export interface OpenOptions extends WorkerOptions {
   /** How many cores the systems may keep busy. Default: all. */
   readonly cores?: number;
   /** The folder of `unpackModel`, where several threads share it. Default: one of its own. */

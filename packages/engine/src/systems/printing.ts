@@ -31,7 +31,7 @@ function divertStream(stream: NodeJS.WriteStream): void {
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Writes all the bytes now. A worker's streams would wait for a thread that is blocked. */
-export function writeFully(descriptor: number, bytes: Uint8Array): void {
+function writeFully(descriptor: number, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) {
     try {
       written += writeSync(descriptor, bytes, written);

@@ -3,10 +3,7 @@ import { readFile } from 'node:fs/promises';
 import type { EquationSpec, Model, SystemSpec } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { isBlackBox } from '../systems/host.js';
-import type { WORKER_MODES } from '../worker-options.js';
-
-/** The name of a place where systems run. */
-export type WorkerMode = (typeof WORKER_MODES)[number];
+import type { WorkerMode } from '../worker-options.js';
 
 /** The systems of one worker, or those that stay with the orchestrator. */
 export interface Share {

@@ -1,5 +1,7 @@
+import type { SAMPLINGS } from '../choices.js';
+
 /** An interval of a parameter, with both ends included. */
-export interface Range {
+export interface ParameterRange {
   readonly name: string;
   readonly from: number;
   readonly to: number;
@@ -9,15 +11,12 @@ export interface Range {
 
 /** One side of a grid: `count` evenly spaced values of a range, or a list of values. */
 export type Axis =
-  | (Range & { readonly count: number })
+  | (ParameterRange & { readonly count: number })
   | { readonly name: string; readonly values: ArrayLike<number> };
-
-/** The ways to draw a sample. The first is the default. */
-export const SAMPLINGS = ['lhs', 'random'] as const;
 
 /** Points drawn from a box. The same seed gives the same points. */
 export interface Sample {
-  readonly ranges: readonly Range[];
+  readonly ranges: readonly ParameterRange[];
   readonly count: number;
   /** `lhs`, a Latin hypercube, puts one point in each of `count` equal slices of every range. */
   readonly method?: (typeof SAMPLINGS)[number];

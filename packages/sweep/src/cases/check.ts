@@ -1,6 +1,7 @@
 import { InputError } from '@couplet/core';
 import { quote, unknownName } from '@couplet/engine/internal';
-import { SAMPLINGS, type Axis, type Cases, type Range, type Sample } from './cases.js';
+import type { Axis, Cases, ParameterRange, Sample } from './cases.js';
+import { SAMPLINGS } from '../choices.js';
 
 /** A petabyte of results. More is a slip. */
 const MOST_CASES = 1e13;
@@ -61,7 +62,7 @@ function checkAxis(axis: Axis): number {
   return checkCount(`values of ${quote(axis.name)}`, axis.count);
 }
 
-function checkRange({ name, from, to, scale = 'linear' }: Range): void {
+function checkRange({ name, from, to, scale = 'linear' }: ParameterRange): void {
   checkValues(name, [from, to]);
   if (scale === 'linear') return;
   if (scale !== 'log') throw new InputError(unknownName('scale', scale, ['linear', 'log']));

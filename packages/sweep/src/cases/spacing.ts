@@ -1,7 +1,7 @@
-import type { Range } from './cases.js';
+import type { ParameterRange } from './cases.js';
 
 /** The value at a fraction of the way through a range. */
-export function alongRange({ from, to, scale }: Range): (fraction: number) => number {
+export function alongRange({ from, to, scale }: ParameterRange): (fraction: number) => number {
   const least = Math.min(from, to);
   const most = Math.max(from, to);
   const clamp = (value: number): number => Math.min(most, Math.max(least, value));
@@ -14,7 +14,7 @@ export function alongRange({ from, to, scale }: Range): (fraction: number) => nu
 }
 
 /** The values of an evenly spaced range, by index. They are round numbers where they should be. */
-export function evenlySpaced(range: Range, count: number): (index: number) => number {
+export function evenlySpaced(range: ParameterRange, count: number): (index: number) => number {
   const { from, to } = range;
   const last = count - 1;
   const along = alongRange(range);

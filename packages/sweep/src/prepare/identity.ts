@@ -4,7 +4,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
-import { SAMPLINGS, type Axis, type Cases, type Range } from '../cases/cases.js';
+import type { Axis, Cases, ParameterRange } from '../cases/cases.js';
+import { SAMPLINGS } from '../choices.js';
 import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import { codeFilesOf } from './imports.js';
@@ -102,7 +103,7 @@ function settingChanges(path: string, earlier: unknown, now: unknown): string[] 
 }
 
 function describeCases({ table, sample, grid = [] }: Cases): object {
-  const describeRange = ({ name, from, to, scale = 'linear' }: Range): object => {
+  const describeRange = ({ name, from, to, scale = 'linear' }: ParameterRange): object => {
     return { name, from, to, scale };
   };
   const describeList = (name: string, values: ArrayLike<number>): object =>

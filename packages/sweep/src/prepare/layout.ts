@@ -1,4 +1,5 @@
-import { InputError, outputGrid } from '@couplet/core';
+import { InputError } from '@couplet/core';
+import { outputGrid } from '@couplet/core/internal';
 import { quote } from '@couplet/engine/internal';
 import type { Job } from '../job.js';
 import { recordLayout } from '../record.js';

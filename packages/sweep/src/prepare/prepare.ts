@@ -4,7 +4,8 @@ import { loadSolver, quote, unknownName } from '@couplet/engine/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import type { Job } from '../job.js';
-import { BACKENDS, type Backend, type SweepOptions } from '../options.js';
+import type { Backend, SweepOptions } from '../options.js';
+import { BACKEND_CHOICES } from '../choices.js';
 import type { TableLayout } from '../results/table.js';
 import type { Engine } from '../run/chunk.js';
 import type { Hosting } from '../unfused/runner.js';
@@ -92,8 +93,8 @@ async function solverNotes(settings: Settings): Promise<string[]> {
 
 function checkOptions(options: SweepOptions, varied: readonly string[]): void {
   const { set = {}, resume, out, queue, backend = 'auto', threads } = options;
-  if (backend !== 'auto' && !BACKENDS.includes(backend)) {
-    throw new InputError(unknownName('back end', backend, ['auto', ...BACKENDS]));
+  if (!BACKEND_CHOICES.includes(backend)) {
+    throw new InputError(unknownName('back end', backend, BACKEND_CHOICES));
   }
   checkThreads(threads);
   const both = Object.keys(set).find((name) => varied.includes(name.normalize()));

@@ -1,4 +1,5 @@
-import { analyseLoops, columnsOf, InputError, SystemFault, type SystemGroup } from '@couplet/core';
+import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
+import { columnsOf } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/engine';
 import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
 import type { CaseSource } from '../cases/source.js';

@@ -4,7 +4,7 @@ import { INTEGRATORS } from '@couplet/integrators';
 import { deserialize } from 'node:v8';
 import { z } from 'zod';
 import { REDUCTIONS } from '../job.js';
-import { BACKENDS } from '../options.js';
+import { BACKENDS } from '../choices.js';
 import type { Bundle } from './bundle.js';
 
 // A worker compiles a job that no model loader has seen, so a number must be known to be a number.
