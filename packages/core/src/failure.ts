@@ -1,6 +1,7 @@
 import type { Failure, FailureReason, StepRefused, SystemFault } from './errors.js';
 import type { Connection } from './options.js';
 import type { NonlinearSolver, SolveResult } from './solver.js';
+import { STEP_RULE } from './step-control.js';
 import { connectionName } from './wiring.js';
 
 /** Why one attempt did not work. It ends the co-simulation only if nothing is left to try. */
@@ -58,6 +59,15 @@ export function stepFailure(
   };
   const opening = `Even a step of ${(step.end - step.start).toPrecision(2)} failed`;
   return toFailure(setback, step.start, opening, advice[setback.reason]);
+}
+
+/** Only tiny steps succeed, so that the run would take all but for ever. */
+export function creeping(setback: Setback, step: { start: number; end: number }): Failure {
+  const opening =
+    `The run only creeps: ${STEP_RULE.mostSetbacks} attempts failed within one macro-step, ` +
+    `the last a step of ${(step.end - step.start).toPrecision(2)}`;
+  const advice = 'If the model needs steps this short, give one as --step.';
+  return toFailure(setback, step.start, opening, advice);
 }
 
 /** Something that no other attempt can mend. */

@@ -2,7 +2,7 @@ import { ConsistentInputs } from './consistent-inputs.js';
 import { absoluteAccuracy, couplingError } from './coupling-error.js';
 import { Coupling } from './coupling.js';
 import { InputError, SystemFault, type Failure } from './errors.js';
-import { fatality, inconsistency, setbackFrom, stepFailure } from './failure.js';
+import { creeping, fatality, inconsistency, setbackFrom, stepFailure } from './failure.js';
 import { DEFAULT_TOLERANCE } from './options.js';
 import type { CoSimulation, CoSimulationOptions, Counts, Scheme } from './options.js';
 import { Recorder } from './recorder.js';
@@ -131,6 +131,7 @@ class Orchestrator implements CoSimulation {
       coupling.begin(time, end);
       const setback = this.stepper.attempt();
       if (setback) {
+        if (!control.toleratesSetback(time)) return creeping(setback, coupling.step);
         if (control.reject(time, end, STEP_RULE.halving)) continue;
         return stepFailure(setback, coupling.step, solver);
       }

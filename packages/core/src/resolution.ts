@@ -59,18 +59,11 @@ export class ResolutionWatch {
 
   /** What the steps so far give reason to say. */
   warnings(): string[] {
-    const { absolute, relative } = this.tolerance;
+    const { relative } = this.tolerance;
     const { coarse, unresolved } = RESOLUTION_RULE;
     const warnings: string[] = [];
     const small = this.worst(this.mismatches, Math.max(unresolved, relative / unresolved));
-    if (small) {
-      const suggestion = 10 ** Math.floor(Math.log10(small.size) - 6);
-      warnings.push(
-        `The signal on "${this.nameOf(small)}" stays within ${small.size.toPrecision(2)} of 0, ` +
-          `too small for the absolute tolerance ${absolute}, so the results may be far off. ` +
-          `Try --atol ${suggestion.toExponential(0)}.`,
-      );
-    }
+    if (small) warnings.push(this.describeSmall(small));
     const fast = small || this.controlsError ? undefined : this.worst(this.errors, coarse);
     if (fast) {
       warnings.push(
@@ -80,6 +73,24 @@ export class ResolutionWatch {
       );
     }
     return warnings;
+  }
+
+  private describeSmall(finding: Finding): string {
+    const { absolute, relative } = this.tolerance;
+    const { size, share } = finding;
+    const opening = `The signal on "${this.nameOf(finding)}" stays within ${size.toPrecision(2)} of 0`;
+    // Only a test of the whole residual's norm lets one component miss its own tolerance.
+    if (share * size > 2 * (absolute + relative * size)) {
+      return (
+        `${opening}, and larger signals drown it in this scheme's test, so the results may be far ` +
+        'off. Try --scheme predictive, or a tighter --tolerance.'
+      );
+    }
+    const suggestion = 10 ** Math.floor(Math.log10(size) - 6);
+    return (
+      `${opening}, too small for the absolute tolerance ${absolute}, so the results may be far ` +
+      `off. Try --atol ${suggestion.toExponential(0)}.`
+    );
   }
 
   /** Outputs of one name are sized together, or the quiet end of a chain would always stand out. */

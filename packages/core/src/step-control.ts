@@ -9,6 +9,8 @@ export const STEP_RULE = {
   /** The smallest step, as a share of the largest, and in units of the time's own rounding. */
   floor: 1e-9,
   floorInRoundings: 64,
+  /** This many failed attempts within the time of one largest step end the run, which only creeps. */
+  mostSetbacks: 10_000,
   /** The bounds and the margin of a change that follows from an error estimate. */
   mostGrowth: 2,
   mostShrinking: 0.1,
@@ -29,6 +31,8 @@ export class StepControl {
   private size: number;
   private anchor: number;
   private count = 0;
+  /** The failed attempts since a time that is less than one largest step ago. */
+  private setbacks = { since: -Infinity, count: 0 };
 
   constructor({ start, stop, step }: TimeSpan) {
     this.largest = Math.min(step, stop - start);
@@ -62,6 +66,12 @@ export class StepControl {
     if (size * STEP_RULE.halving < floor) return false;
     this.restart(start, Math.max(floor, size * factor));
     return true;
+  }
+
+  /** Counts a failed attempt. Returns false if there have been too many for the headway made. */
+  toleratesSetback(time: number): boolean {
+    if (time - this.setbacks.since >= this.largest) this.setbacks = { since: time, count: 0 };
+    return ++this.setbacks.count < STEP_RULE.mostSetbacks;
   }
 
   private plannedEnd(): number {

@@ -106,6 +106,12 @@ describe('step control', () => {
     expect(times.at(-1)).toBe(1);
   });
 
+  it('stops a run that only creeps', () => {
+    const { failure, counts } = refusing(({ start, end }) => end - start > 1e-8);
+    expect(failure.message).toMatch(/only creeps.*too hot/);
+    expect(counts.rejected).toBe(9999);
+  });
+
   it('stops at the floor, with the time and the system, and keeps the rows', () => {
     const { failure, times } = refusing(({ end }) => end > 0.55);
     expect(failure).toMatchObject({ reason: 'integrator-failed', system: 'a' });

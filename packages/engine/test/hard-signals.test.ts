@@ -30,6 +30,8 @@ const integrals = (u, start = 0) => ({
 describe('a source that switches between macro-steps', () => {
   it.each([
     ['t > 1.035 && t < 1.037 ? 500 : 0', 1],
+    ['t >= 1e-300', 2],
+    ['t * (sin(1e-20 * t) >= 0)', 2],
     ['floor(t / period)', 7],
     ['floor(1 - 3 * t)', -5],
     ['t / period - floor(t / period) < duty', 0.06],
@@ -82,12 +84,24 @@ describe('a run that may be far off', () => {
 
   it('names a signal that is too small, and a tolerance that resolves it', async () => {
     const { warnings } = await run(addedMass(1e-9));
-    expect(warnings).toEqual([expect.stringMatching(/signal on ".+: .+" stays within/)]);
+    expect(warnings).toEqual([
+      expect.stringContaining('The states of system body start within 1.0e-9 of 0'),
+      expect.stringMatching(/signal on ".+: .+" stays within/),
+    ]);
     const mended = await run(addedMass(1e-9), {
-      atol: Number(/--atol (.+)\.$/.exec(warnings[0])[1]),
+      atol: Number(/--atol (.+)\.$/.exec(warnings[1])[1]),
     });
     expect(mended.warnings).toEqual([]);
     expect(errorOf(mended, 1e-9)).toBeLessThan(1e-4);
+  });
+
+  it('names the scheme whose test lets a large signal drown the others', async () => {
+    const model = addedMass(1);
+    Object.assign(model.systems, { tank: { outputs: { p: 1e9 } }, gauge: { inputs: ['p'] } });
+    model.connections['gauge.p'] = 'tank.p';
+    const { warnings } = await run(model, { scheme: 'ifosmondi' });
+    expect(warnings).toEqual([expect.stringContaining('Try --scheme predictive')]);
+    expect(errorOf(await run(model), 1)).toBeLessThan(1e-4);
   });
 
   it('names a signal that is too fast, and an accuracy that resolves it', async () => {
@@ -108,4 +122,24 @@ describe('a run that may be far off', () => {
     expect(summary.warnings).toEqual([]);
     expect(errorOf(summary, size)).toBeLessThan(1e-4);
   });
+});
+
+it('halves the step where a straying solver makes a system stiff', async () => {
+  const rectifier = {
+    time: { stop: 0.002, step: 2e-4 },
+    systems: {
+      source: { inputs: ['i'], outputs: { v: '5 * sin(100 * pi * t + 0.1) - 100 * i' } },
+      load: {
+        inputs: ['v'],
+        states: { c: 0 },
+        define: { current: '1e-9 * (exp((v - c) / 0.05) - 1)' },
+        derivatives: { c: '(current - c / 1000) / 1e-4' },
+        outputs: { i: 'current' },
+      },
+    },
+    connections: { 'source.i': 'load.i', 'load.v': 'source.v' },
+  };
+  const { final } = await run(rectifier, { solver: 'anderson' });
+  // SciPy's Radau on the uncut circuit.
+  expect(final['load.c']).toBeCloseTo(0.2226078, 4);
 });

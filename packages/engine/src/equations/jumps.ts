@@ -13,10 +13,12 @@ interface Jump {
 function jumpsOf(entry: Switch, { parameters, time: span }: Settings): Jump[] {
   const first = evaluate(entry.time, parameters);
   const least = Math.max(evaluate(entry.margin, parameters), Number.EPSILON * span.step);
+  // Where rounding blurs a switch over more than a step, there is no time to land on.
+  if (least > span.step) return [];
   const jumpAt = (time: number): Jump => {
     const margin = least + REPEAT_RULE.marginGrowth * Math.abs(time - first);
-    const isAtStop = Math.abs(time - span.stop) <= margin;
-    return { time: isAtStop ? span.stop : time, before: time - margin, after: time + margin };
+    const end = [span.start, span.stop].find((limit) => Math.abs(time - limit) <= margin);
+    return { time: end ?? time, before: time - margin, after: time + margin };
   };
   if (!entry.frequency) return [jumpAt(first)];
 

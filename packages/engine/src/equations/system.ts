@@ -29,6 +29,8 @@ interface Analysis {
 
 const analyses = new WeakMap<EquationSpec, Analysis>();
 const REPLAY = { replay: true };
+/** An integrator follows a state that is at least this many times its absolute tolerance. */
+const RESOLVED_STATE = 10;
 
 /** Makes the System that integrates a set of equations, with the parameters of `settings`. */
 export function createEquationSystem(
@@ -59,6 +61,8 @@ class EquationSystem implements System {
   private readonly accepted: Float64Array;
   /** Whether the integrator holds the end of a step that is neither accepted nor rolled back. */
   private isPending = false;
+  /** Whether the step in hand has been taken on some inputs, so that others are to blame. */
+  private hasTakenStep = false;
   private hasWarnedOfSlowness = false;
 
   constructor(
@@ -83,6 +87,7 @@ class EquationSystem implements System {
       context.warn(`Rounding limits the tolerance of system ${spec.name} to ${relative}.`);
     }
     this.method = options.method;
+    this.warnOfSmallStart(options.tolerance.absolute, spec.integrator.tolerance !== undefined);
     this.integrator = createIntegrator(this.ode, options);
   }
 
@@ -97,6 +102,7 @@ class EquationSystem implements System {
     const { ode, integrator } = this;
     const length = step.end - step.start;
     const isReplay = step.start === ode.start;
+    if (!isReplay || step.end !== ode.end) this.hasTakenStep = false;
     this.isPending = false;
     ode.drive(step);
     if (ode.size > 0) {
@@ -111,6 +117,7 @@ class EquationSystem implements System {
     const count = this.outputs.length;
     for (let index = 0; index < count; index++) slopes[index] = ode.observed[count + index];
     this.isPending = true;
+    this.hasTakenStep = true;
   }
 
   accept(): void {
@@ -146,11 +153,23 @@ class EquationSystem implements System {
   private errorFor(failure: IntegrationFailure): Error {
     const { time, culprit } = this.integrator;
     const message = describeFailure(failure, { time: this.ode.start + time, culprit }, this.states);
-    if (failure === 'stiff') return new SystemFault(message, 'stiff');
-    if (failure === 'chattering') return new SystemFault(message, 'integrator-failed');
+    if (!this.hasTakenStep) {
+      if (failure === 'stiff') return new SystemFault(message, 'stiff');
+      if (failure === 'chattering') return new SystemFault(message, 'integrator-failed');
+    }
     if (failure !== 'non-finite') return new StepRefused(message, 'integrator-failed');
     const advice = this.method === 'rk4' ? '; rk4 also blows up when its step is too long' : '';
     return new StepRefused(message + advice, 'non-finite');
+  }
+
+  private warnOfSmallStart(tolerance: number, isOwnTolerance: boolean): void {
+    const size = this.accepted.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    if (this.method === 'rk4' || !(size > 0 && size < RESOLVED_STATE * tolerance)) return;
+    this.context.warn(
+      `The states of system ${this.context.name} start within ${size.toPrecision(2)} of 0, too ` +
+        `small for its integrator's absolute tolerance ${tolerance.toPrecision(1)}. If such values ` +
+        `matter, give a smaller ${isOwnTolerance ? 'integrator tolerance' : '--atol'}.`,
+    );
   }
 
   private warnOfSlowness(): void {

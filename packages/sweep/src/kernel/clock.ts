@@ -17,6 +17,9 @@ export class Clock {
   private readonly perUnit: Variable;
   /** A step that is planned to end here or later goes to the jump or the stop time instead. */
   private readonly landsFrom: Variable;
+  /** The failed attempts since a time that is less than one largest step ago. */
+  private readonly setbacks: Variable;
+  private readonly setbacksSince: Variable;
   private readonly largest: number;
 
   constructor(
@@ -33,6 +36,8 @@ export class Clock {
     this.count = lanes.variable();
     this.perUnit = lanes.variable();
     this.landsFrom = lanes.variable();
+    this.setbacks = lanes.variable();
+    this.setbacksSince = lanes.variable();
   }
 
   /** Begins a new case. */
@@ -40,6 +45,7 @@ export class Clock {
     const { anchor, first, perUnit } = countingGrid(this.span.start, this.largest);
     this.time.set(this.span.start);
     this.size.set(this.largest);
+    this.setbacksSince.set(-Infinity);
     this.anchor.set(anchor);
     this.count.set(first + 1);
     this.perUnit.set(perUnit);
@@ -113,6 +119,17 @@ export class Clock {
 
   endsAtStop(): Mask {
     return this.end.get().ge(this.span.stop);
+  }
+
+  /** Counts a failed attempt. Returns the lanes that have not had too many for the headway made. */
+  toleratesSetback(): Mask {
+    const time = this.time.get();
+    this.lanes.where(time.sub(this.setbacksSince.get()).ge(this.largest), () => {
+      this.setbacksSince.set(time);
+      this.setbacks.set(0);
+    });
+    this.setbacks.increase(1);
+    return this.setbacks.get().lt(STEP_RULE.mostSetbacks);
   }
 
   canShorten(): Mask {

@@ -1,5 +1,5 @@
 import type { Flag, Mask, Operand, Value, Variable } from '@couplet/compiler/internal/lanes';
-import { STEP_RULE } from '@couplet/core/internal';
+import { absoluteAccuracy, STEP_RULE } from '@couplet/core/internal';
 import { statusCode, type KernelContext } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { LaneScheme } from './schemes.js';
@@ -91,7 +91,8 @@ export class MacroStep {
       const isOver = hasFailed.or(isHopeless);
       lanes.where(isOver.and(isLive.get()), () => {
         const own = refusal.eq(0).select(statusCode('non-finite'), refusal);
-        const isSystemsFault = isBroken.and(wasFirstCall).or(isHopeless);
+        // After the first call, even stiffness may be the doing of a solver that has strayed.
+        const isSystemsFault = isBroken.or(isHopeless).and(wasFirstCall);
         this.setback.set(isSystemsFault.select(own, statusCode('no-convergence')));
       });
       const goesOn = isSolved.or(isOver).not();
@@ -116,7 +117,7 @@ export class MacroStep {
   private retry(): void {
     const { lanes, clock } = this.context;
     const setback = this.setback.get();
-    const mayRetry = clock.canShorten().and(setback.gt(0));
+    const mayRetry = clock.toleratesSetback().and(clock.canShorten()).and(setback.gt(0));
     lanes.where(mayRetry, () => {
       clock.shorten(STEP_RULE.halving);
       this.scheme.forget();
@@ -142,13 +143,14 @@ export class MacroStep {
     });
   }
 
-  /** The largest error of an input, in units of `accuracy × (1 + |u|)`. */
+  /** The largest error of an input, in units of what is allowed. */
   private couplingError(accuracy: number): Value {
     const { inputs } = this.scheme;
+    const absolute = absoluteAccuracy(accuracy, this.context.job.settings.tolerance);
     return this.context.lanes.reduce(inputs.count, 0, (worst, input) => {
       const { value, error } = this.scheme.outcomeOf(input);
       const size = value.abs().max(inputs.values.get(input).abs());
-      return error.abs().div(size.mulAdd(accuracy, accuracy)).max(worst);
+      return error.abs().div(size.mulAdd(accuracy, absolute)).max(worst);
     });
   }
 

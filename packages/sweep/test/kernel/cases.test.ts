@@ -135,7 +135,7 @@ describe.each(['js', 'wasm'])('cases on %s', (backend) => {
   });
 
   it('report a step that cannot meet the accuracy', async () => {
-    const model = await modelOf(integrating({ outputs: { y: 'floor(t + p)' } }));
+    const model = await modelOf(integrating({ outputs: { y: 'floor(exp(log(t + p)))' } }));
     const result = await sweep(model, 'p', [0.3], { backend, accuracy: 1e-6 });
     expect(result.column('sum.x')[0]).toBeCloseTo(1.6, 6);
     expect(result.summary.inaccurateSteps).toBeGreaterThan(0);

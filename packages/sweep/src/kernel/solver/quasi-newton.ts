@@ -166,7 +166,9 @@ export class QuasiNewton implements Iterates {
         this.newtonIteration.set(iteration.get());
       });
       lanes.where(isGood.or(backtracks).not(), () => {
-        lanes.where(isBetter, () => this.moveBase(residual));
+        // A guess may sit on a singular point, as an empty tank's does: probe the first step's end.
+        const leavesGuess = iteration.get().eq(2).and(after.isFinite());
+        lanes.where(isBetter.or(leavesGuess), () => this.moveBase(residual));
         this.probes.start((i) =>
           scale.get(i).max(base.get(i).abs()).max(baseResidual.get(i).abs()),
         );

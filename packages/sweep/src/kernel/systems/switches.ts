@@ -1,13 +1,13 @@
 import type { Expression } from '@couplet/compiler';
 import { lowerExpressions, type Value, type Variable } from '@couplet/compiler/internal/lanes';
 import type { EquationSpec } from '@couplet/engine';
-import { switchesOf } from '@couplet/engine/internal';
+import { REPEAT_RULE, switchesOf } from '@couplet/engine/internal';
 import { TIME } from '@couplet/integrators/internal';
 import type { KernelContext } from '../context.js';
 
-/** Keeps a system's `t` between two jumps of its outputs, so that each side sees its own limit. */
+/** Keeps a system's `t` between two jumps of its formulas, so that each side sees its own limit. */
 export class Switches {
-  /** The time and then the margin of each switch. */
+  /** The time, the margin and any frequency of each switch. */
   private readonly formulas: Expression[][];
   private readonly earliest: Variable;
   private readonly latest: Variable;
@@ -17,7 +17,9 @@ export class Switches {
     spec: EquationSpec,
   ) {
     const { lanes, terms } = context;
-    this.formulas = switchesOf(spec).map(({ time, margin }) => terms.hoist([time, margin], TIME));
+    this.formulas = switchesOf(spec).map(({ time, margin, frequency }) =>
+      terms.hoist(frequency ? [time, margin, frequency] : [time, margin], TIME),
+    );
     this.earliest = lanes.variable();
     this.latest = lanes.variable();
   }
@@ -28,22 +30,45 @@ export class Switches {
 
   /** Moves to the stretch that begins at the clock's time, and returns the time of its end. */
   pass(): Value {
-    const { lanes, terms, clock } = this.context;
-    const { epsilon } = lanes.target;
+    const { lanes, clock } = this.context;
     let earliest = lanes.number(-Infinity);
     let latest = lanes.number(Infinity);
     let next = latest;
-    for (const formulas of this.formulas) {
-      const [time, least] = lowerExpressions(lanes, formulas, (name) => terms.valueOf(name));
-      const margin = least.mul(epsilon / Number.EPSILON).max(epsilon * clock.span.step);
-      const happens = time.add(margin).isFinite();
+    for (const { time, margin } of this.formulas.flatMap((entry) => this.nearestJumps(entry))) {
+      const happens = time.add(margin).isFinite().and(margin.le(clock.span.step));
       const isPast = time.sub(margin).sub(margin).le(clock.time.get());
+      const isAtStop = time.sub(clock.span.stop).abs().le(margin);
       earliest = happens.and(isPast).select(time.add(margin).max(earliest), earliest);
       latest = happens.andNot(isPast).select(time.sub(margin).min(latest), latest);
-      next = happens.andNot(isPast).select(time.min(next), next);
+      next = happens.andNot(isPast).select(isAtStop.select(clock.span.stop, time).min(next), next);
     }
     this.earliest.set(earliest);
     this.latest.set(latest);
     return next;
+  }
+
+  /** A switch's one jump, or its repeats around the clock's time, with one to spare each way. */
+  private nearestJumps(formulas: readonly Expression[]): { time: Value; margin: Value }[] {
+    const { lanes, terms, clock } = this.context;
+    const { start, stop, step } = clock.span;
+    const coarseness = lanes.target.epsilon / Number.EPSILON;
+    const [first, least, frequency] = lowerExpressions(lanes, formulas, (name) =>
+      terms.valueOf(name),
+    );
+    const marginAt = (time: Value): Value =>
+      time
+        .sub(first)
+        .abs()
+        .mulAdd(REPEAT_RULE.marginGrowth, least.max(Number.EPSILON * step))
+        .mul(coarseness);
+    if (!frequency) return [{ time: first, margin: marginAt(first) }];
+
+    const now = clock.time.get();
+    const passed = marginAt(now).mulAdd(2, now).sub(first).mul(frequency).floor();
+    const isFollowed = frequency.mul(stop - start).le(REPEAT_RULE.most);
+    return [-1, 0, 1, 2].map((later) => {
+      const time = isFollowed.select(passed.add(later).div(frequency).add(first), Infinity);
+      return { time, margin: marginAt(time) };
+    });
   }
 }
