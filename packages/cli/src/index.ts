@@ -1,3 +1,2 @@
-// The command line is this package's whole interface. Its functions are in @couplet/engine and
-// @couplet/sweep.
-export {};
+// The rest of what the command line does is in @couplet/engine and @couplet/sweep.
+export { runWithReport, sweepWithReport, type ReportOptions } from './with-report.js';

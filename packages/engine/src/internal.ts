@@ -2,9 +2,9 @@
 export { listNames, quote, unknownName } from './input/names.js';
 export { readWrittenNumber } from './input/number.js';
 export { readNumberTable, type NumberTable } from './input/number-table.js';
-export { formulasOf } from './model/cloneable.js';
+export { formulasOf, isBlackBox } from './model/specs.js';
 export { KERNELS } from './model/keys.js';
-export { readOptionValue } from './resolve-settings.js';
+export { readOptionValue } from './input/solver-text.js';
 export { csvHeader, csvNumbers, csvText } from './results/csv-cells.js';
 export { engineVersions, resultMetadata, writeSidecar } from './results/metadata.js';
 export type { ResultMetadata } from './results/metadata.js';

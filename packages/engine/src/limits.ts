@@ -1,3 +1,5 @@
+import type { TimeSpan } from '@couplet/core';
+
 const MEBIBYTE = 2 ** 20;
 
 /** What input may hold at most. `docs/model-file.md` states each of these. */
@@ -20,4 +22,17 @@ export const LIMITS = {
 /** A size for a message. */
 export function inMebibytes(bytes: number): string {
   return `${bytes / MEBIBYTE} MiB`;
+}
+
+/** Why a time span cannot be run, if it cannot. */
+export function timeProblem({ start, stop, step }: TimeSpan): string | undefined {
+  if (!(stop > start)) return `The stop time, ${stop}, must be after the start time, ${start}.`;
+  const largestTime = Math.max(Math.abs(start), Math.abs(stop));
+  if (largestTime + step / 4 === largestTime || (stop - start) / step > LIMITS.steps) {
+    return (
+      `A step of ${step} is too small for the time from ${start} to ${stop}. The limit is ` +
+      `${LIMITS.steps.toExponential()} steps, each larger than the rounding of the time.`
+    );
+  }
+  return undefined;
 }

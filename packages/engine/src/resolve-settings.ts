@@ -1,10 +1,9 @@
 import { InputError, SCHEMES } from '@couplet/core';
 import type { TimeSpan, Tolerance } from '@couplet/core';
 import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
-import { isAbsolute, resolve } from 'node:path';
 import { quote, unknownName } from './input/names.js';
-import { readWrittenNumber } from './input/number.js';
-import { LIMITS } from './limits.js';
+import { locateSolver } from './input/solver-text.js';
+import { timeProblem } from './limits.js';
 import { KERNELS } from './model/keys.js';
 import type { CouplingSpec, Model } from './model/model.js';
 import type { Settings } from './settings.js';
@@ -49,32 +48,6 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
     ...(integrator !== undefined && { integrator }),
     ...(outputStep !== undefined && { outputStep }),
   };
-}
-
-/** Why a time span cannot be run, if it cannot. */
-export function timeProblem({ start, stop, step }: TimeSpan): string | undefined {
-  if (!(stop > start)) return `The stop time, ${stop}, must be after the start time, ${start}.`;
-  const largestTime = Math.max(Math.abs(start), Math.abs(stop));
-  if (largestTime + step / 4 === largestTime || (stop - start) / step > LIMITS.steps) {
-    return (
-      `A step of ${step} is too small for the time from ${start} to ${stop}. The limit is ` +
-      `${LIMITS.steps.toExponential()} steps, each larger than the rounding of the time.`
-    );
-  }
-  return undefined;
-}
-
-/** Makes a solver's path absolute, from `folder`. A name stays as it is. */
-export function locateSolver(solver: string, folder: string): string {
-  const isPath = isAbsolute(solver) || /^\.\.?[\\/]|^[^@].*\.[cm]?js$/.test(solver);
-  return isPath ? resolve(folder, solver) : solver;
-}
-
-/** A solver option from its text: a number, a flag, or else the text. */
-export function readOptionValue(text: string): number | boolean | string {
-  if (text === 'true' || text === 'false') return text === 'true';
-  const number = readWrittenNumber(text);
-  return number && number.mark !== ',' ? number.value : text;
 }
 
 function resolveTime(own: TimeSpan, { stop, step, outputStep }: Overrides): TimeSpan {

@@ -1,4 +1,4 @@
-import type { SweepPlan } from './collectors.js';
+import type { SweepOutline } from './collectors.js';
 import type { Axis } from './data.js';
 
 /** No axis has more bins than this, which is about one a pixel. */
@@ -75,7 +75,7 @@ function unplanned(value: number): never {
 }
 
 /** Reads the parameters of all planned cases once. */
-export function scanParameters(plan: SweepPlan): Spread[] {
+export function scanParameters(plan: SweepOutline): Spread[] {
   const spreads = plan.parameters.map((_, parameter) => new Spread(parameter));
   for (let first = 0; first < plan.cases; first += SCAN_CHUNK) {
     const count = Math.min(SCAN_CHUNK, plan.cases - first);

@@ -19,7 +19,7 @@ export interface RunReport {
 }
 
 /** What is known of a sweep before it runs. */
-export interface SweepPlan {
+export interface SweepOutline {
   readonly title: string;
   readonly cases: number;
   /** The names of the varied parameters. */

@@ -1,5 +1,5 @@
 import { MOST_BINS, scanParameters, type Binning, type Spread } from './axes.js';
-import type { SweepPlan } from './collectors.js';
+import type { SweepOutline } from './collectors.js';
 
 // Budgets count a cell once for each result.
 const CURVE_BUDGET = 50_000;
@@ -18,7 +18,7 @@ const clamp = (value: number, least: number, most: number): number =>
   Math.min(most, Math.max(least, Math.floor(value)));
 
 /** The axes of a sweep's grids, as fine as the page's size allows. */
-export function layOut(plan: SweepPlan): { curves: Binning[][]; maps: Binning[][] } {
+export function layOut(plan: SweepOutline): { curves: Binning[][]; maps: Binning[][] } {
   const spreads = scanParameters(plan);
   const results = Math.max(1, plan.results.length);
 
@@ -43,7 +43,12 @@ function pairsOf(spreads: Spread[], affordable: number): [Spread, Spread][] {
   return pairs;
 }
 
-function cutPair(first: Spread, second: Spread, budget: number, { cases }: SweepPlan): Binning[] {
+function cutPair(
+  first: Spread,
+  second: Spread,
+  budget: number,
+  { cases }: SweepOutline,
+): Binning[] {
   const fillsItsGrid = first.distinct * second.distinct <= cases;
   const cells = fillsItsGrid ? budget : clamp(cases / SAMPLES_A_CELL, 16, budget);
   // An axis with few values leaves its share to the other.

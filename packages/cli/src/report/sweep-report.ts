@@ -1,4 +1,4 @@
-import type { SweepPlan, SweepReport } from './collectors.js';
+import type { SweepOutline, SweepReport } from './collectors.js';
 import type { Distribution } from './data.js';
 import { DistributionCollector } from './distribution.js';
 import { FailureCollector } from './failures.js';
@@ -7,7 +7,7 @@ import { headOf, writePage } from './html.js';
 import { layOut } from './layout.js';
 
 /** Starts the report of a sweep. */
-export function sweepReport(plan: SweepPlan): SweepReport {
+export function sweepReport(plan: SweepOutline): SweepReport {
   const layout = layOut(plan);
   const curves = layout.curves.map((axes) => new GridCollector(axes, plan.results.length));
   const maps = layout.maps.map((axes) => new GridCollector(axes, plan.results.length));
@@ -58,7 +58,7 @@ export function sweepReport(plan: SweepPlan): SweepReport {
   };
 }
 
-function extremeCases(plan: SweepPlan, results: Distribution[]): Record<number, number[]> {
+function extremeCases(plan: SweepOutline, results: Distribution[]): Record<number, number[]> {
   const cases: Record<number, number[]> = {};
   for (const extreme of results.flatMap(({ lowest, highest }) => [lowest, highest])) {
     if (!extreme) continue;

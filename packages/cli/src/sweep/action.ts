@@ -7,7 +7,7 @@ import { startProgress } from '../progress.js';
 import { counted, EXIT, note, print, printJson, warn, withCommas } from '../terminal.js';
 import { casesFrom } from './case-flags.js';
 import { Preview } from './preview.js';
-import type { ReportFeed } from './report-feed.js';
+import type { SweepFeed } from './report-feed.js';
 import { untilSignalled } from './signals.js';
 import { failureText, interruption, summaryText } from './summary-text.js';
 
@@ -54,16 +54,15 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
   if (summary.status === 'interrupted') {
     note(`error: ${interruption(summary)}${out === undefined ? '' : ` ${HOW_TO_RESUME}`}`);
   }
-  // A sweep without a case leaves an earlier report, as it leaves an earlier result.
-  if (summary.finished > 0) await report?.write(summary, resolveSettings(model, overrides));
+  await report?.write(summary, resolveSettings(model, overrides));
   if (flags.json) printJson(summary);
   else if (summary.finished > 0) print(summaryText(summary, flags, preview?.lines() ?? []));
   process.exitCode = EXIT[summary.status];
 }
 
-async function openReport(reportPath: string, modelPath: string): Promise<ReportFeed> {
-  const { ReportFeed } = await import('./report-feed.js');
-  return ReportFeed.open(reportPath, modelPath);
+async function openReport(reportPath: string, modelPath: string): Promise<SweepFeed> {
+  const { SweepFeed } = await import('./report-feed.js');
+  return SweepFeed.open(reportPath, modelPath);
 }
 
 function reportEarlyStop({ json }: SweepFlags): void {

@@ -7,7 +7,7 @@ import { duration } from '../terminal.js';
 import { interruption } from './summary-text.js';
 
 /** Feeds a sweep's rows to its report. Of a trajectory, the last row holds the final values. */
-export class ReportFeed {
+export class SweepFeed {
   private started: { plan: SweepPlan; report: SweepReport } | undefined;
   private rowsSeen = 0;
 
@@ -16,9 +16,9 @@ export class ReportFeed {
     private readonly title: string,
   ) {}
 
-  static async open(path: string, modelPath: string): Promise<ReportFeed> {
+  static async open(path: string, modelPath: string): Promise<SweepFeed> {
     await checkReportPath(path);
-    return new ReportFeed(path, basename(modelPath));
+    return new SweepFeed(path, basename(modelPath));
   }
 
   start(plan: SweepPlan): void {
@@ -47,7 +47,9 @@ export class ReportFeed {
     });
   }
 
+  /** A sweep without a case leaves an earlier report, as it leaves an earlier result. */
   async write(summary: SweepSummary, settings: Settings): Promise<void> {
+    if (summary.finished === 0) return;
     const { backend, seconds, warnings, notes } = summary;
     await this.started?.report.write(this.path, {
       facts: { backend, ...settingFacts(settings), time: duration(seconds) },

@@ -1,6 +1,6 @@
 import { SCHEMES, type SolverOptions } from '@couplet/core';
 import { dirname } from 'node:path';
-import { locateSolver, readOptionValue } from '../resolve-settings.js';
+import { locateSolver, readOptionValue } from '../input/solver-text.js';
 import type { Entry } from './entry.js';
 import { KERNELS, KEYS } from './keys.js';
 import type { CouplingSpec } from './model.js';

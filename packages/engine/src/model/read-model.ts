@@ -1,8 +1,7 @@
 import type { TimeSpan } from '@couplet/core';
 import { resolve } from 'node:path';
 import { nearestName, quote, unknownName } from '../input/names.js';
-import { LIMITS } from '../limits.js';
-import { timeProblem } from '../resolve-settings.js';
+import { LIMITS, timeProblem } from '../limits.js';
 import { cloneable } from './cloneable.js';
 import { readDocument } from './document.js';
 import { Entry } from './entry.js';

@@ -2,6 +2,7 @@ import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
 import { loadSolver, openSystems } from '../lazy.js';
 import type { Model } from '../model/model.js';
+import { isBlackBox } from '../model/specs.js';
 import { resolveSettings } from '../resolve-settings.js';
 import { resultMetadata } from '../results/metadata.js';
 import { prepareResultPath } from '../results/output-file.js';
@@ -72,7 +73,7 @@ async function destinationOf(
     path: out,
     format: prepareResultPath(out, [model.file, ...model.files]),
     metadata: await resultMetadata(model, used),
-    unbuffered: model.systems.some(({ kind }) => kind === 'fmu' || kind === 'module'),
+    unbuffered: model.systems.some(isBlackBox),
   };
 }
 

@@ -9,6 +9,7 @@ import {
 } from '@couplet/core';
 import { basename } from 'node:path';
 import type { SystemSpec } from '../model/model.js';
+import { isBlackBox } from '../model/specs.js';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
 import { lineInModule } from './module.js';
 import { divertPrinting, show } from './printing.js';
@@ -22,11 +23,6 @@ export interface Surroundings {
   /** Whether the thread does nothing else, so that all that it prints comes from its systems. */
   readonly isWorker: boolean;
   warn(message: string): void;
-}
-
-/** Whether a system is the user's own code, which may print, crash or hang. */
-export function isBlackBox({ kind }: SystemSpec): boolean {
-  return kind === 'module' || kind === 'fmu';
 }
 
 /** A member, with what its System can do by itself. */

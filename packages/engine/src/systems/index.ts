@@ -5,7 +5,7 @@ import type { Settings } from '../settings.js';
 import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from '../worker-options.js';
 import { planShares } from '../workers/plan.js';
 import { distinctWarnings } from './distinct-warnings.js';
-import { isBlackBox } from './host.js';
+import { isBlackBox } from '../model/specs.js';
 import { inlineVenue, type Venue } from './inline.js';
 import { checkModuleConnections } from './module-connections.js';
 import { unpackModel } from './unpack.js';

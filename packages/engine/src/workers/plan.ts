@@ -2,7 +2,7 @@ import type { Expression } from '@couplet/compiler';
 import { readFile } from 'node:fs/promises';
 import type { EquationSpec, Model, SystemSpec } from '../model/model.js';
 import type { Settings } from '../settings.js';
-import { isBlackBox } from '../systems/host.js';
+import { isBlackBox } from '../model/specs.js';
 import type { WorkerMode } from '../worker-options.js';
 
 /** The systems of one worker, or those that stay with the orchestrator. */

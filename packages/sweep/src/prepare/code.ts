@@ -1,7 +1,7 @@
 import type { Settings } from '@couplet/engine';
+import { isBlackBox } from '@couplet/engine/internal';
 import { SOLVERS } from '@couplet/solvers';
 import type { Job } from '../job.js';
-import { hasBlackBoxes } from './probe.js';
 
 /** Whether the solver comes from a package or a file. */
 export function hasOutsideSolver({ solver }: Settings): boolean {
@@ -10,5 +10,5 @@ export function hasOutsideSolver({ solver }: Settings): boolean {
 
 /** Whether the cases run code that is not Couplet's. */
 export function runsCode({ model, settings }: Pick<Job, 'model' | 'settings'>): boolean {
-  return hasBlackBoxes(model) || hasOutsideSolver(settings);
+  return model.systems.some(isBlackBox) || hasOutsideSolver(settings);
 }

@@ -1,7 +1,7 @@
 import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/engine';
-import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
+import { isBlackBox, jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
 import type { CaseSource } from '../cases/source.js';
 import type { Hosting } from '../unfused/runner.js';
 
@@ -17,15 +17,10 @@ export interface Probed {
   readonly signal: AbortSignal | undefined;
 }
 
-/** Whether a model has FMUs or modules. */
-export function hasBlackBoxes({ systems }: Model): boolean {
-  return systems.some(({ kind }) => kind === 'fmu' || kind === 'module');
-}
-
 /** Every state and output. A black box tells them only once it runs, which one case may prevent. */
 export async function findColumns(sweep: Probed): Promise<string[]> {
   const { model, settings } = sweep;
-  if (!hasBlackBoxes(model)) {
+  if (!model.systems.some(isBlackBox)) {
     const namesOf = (list: readonly { name: string }[]): string[] => list.map(({ name }) => name);
     return columnsOf(
       model.systems.map((spec) => ({

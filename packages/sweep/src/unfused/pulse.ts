@@ -37,6 +37,7 @@ export class Pulse {
       residual: (x, residual) => this.during(0, () => problem.residual(x, residual)),
       converged: (x, residual) => problem.converged(x, residual),
       scale: problem.scale,
+      dependencies: problem.dependencies?.bind(problem),
       monitor: problem.monitor?.bind(problem),
     });
     return {

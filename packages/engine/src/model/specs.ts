@@ -1,0 +1,19 @@
+import type { Expression } from '@couplet/compiler';
+import type { SystemSpec } from './model.js';
+
+/** Whether a system is the user's own code, which may print, crash or hang. */
+export function isBlackBox({ kind }: SystemSpec): boolean {
+  return kind === 'module' || kind === 'fmu';
+}
+
+/** The roots of all formulas of a system. */
+export function formulasOf(spec: SystemSpec): Expression[] {
+  if (spec.kind === 'table') return [];
+  if (spec.kind !== 'equations') {
+    return [...spec.set.values()].flat().filter((value) => typeof value === 'object');
+  }
+  return [
+    ...spec.states.flatMap(({ start, derivative }) => [start, derivative]),
+    ...spec.outputs.map(({ expression }) => expression),
+  ];
+}
