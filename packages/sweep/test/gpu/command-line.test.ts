@@ -46,6 +46,26 @@ const growth = (time = { stop: 1, step: 0.1 }, parameters = { k: 1 }) =>
     systems: { cell: { states: { x: 1 }, derivatives: { x: 'k * x + 0 * sqrt(k)' } } },
   });
 
+/** Masses in a ring, of which the first is displaced. Each has two inputs. */
+function ring(count) {
+  const names = Array.from({ length: count }, (_, i) => `m${i}`);
+  const mass = (x) => ({
+    inputs: ['left', 'right'],
+    states: { x, v: 0 },
+    derivatives: { x: 'v', v: 'k * (left - 2 * x + right)' },
+    outputs: { place: 'x' },
+  });
+  const connections = names.flatMap((name, i) => [
+    [`${name}.left`, `${names.at(i - 1)}.place`],
+    [`${name}.right`, `${names[(i + 1) % count]}.place`],
+  ]);
+  return modelFile({
+    time: { stop: 2, step: 0.05 },
+    systems: Object.fromEntries(names.map((name, i) => [name, mass(i === 0 ? 1 : 0)])),
+    connections: Object.fromEntries(connections),
+  });
+}
+
 describe.skipIf(lacksGpu)('a sweep on gpu', () => {
   it("is within 1e-3 of float64 on the paper's model, and says how it ran", COMPILING, () => {
     const flags = '--vary D_D=0.64:4:200 --step 0.05 --tolerance 1e-4';
@@ -98,6 +118,13 @@ describe.skipIf(lacksGpu)('a sweep on gpu', () => {
     for (const [name, values] of Object.entries(expected)) {
       expect(relativeError(numbers(name), values), name).toBeLessThan(1e-4);
     }
+  });
+
+  it('solves an interface that is too large for a dense inverse', COMPILING, () => {
+    const { status, numbers } = sweep(ring(3), '--vary k=1:4:7 --tolerance 1e-5 --integrator rk4');
+    expect(status).toBe(0);
+    const expected = numbers('k').map((k) => (1 + 2 * Math.cos(2 * Math.sqrt(3 * k))) / 3);
+    expect(relativeError(numbers('m0.x'), expected)).toBeLessThan(1e-3);
   });
 
   it('is right after more loop trips than a driver allows at once', COMPILING, () => {
@@ -170,6 +197,7 @@ describe('a sweep that gpu refuses', () => {
       '--vary k=1 --tolerance 1e-4',
       'hold h = 1e-50',
     ],
+    ['a large model', () => ring(40), '--vary k=1 --tolerance 1e-4', 'too large for a shader'],
   ])('for %s says what to give instead', (_, model, flags, advice) => {
     const { status, summary, names } = sweep(model(), flags);
     expect([status, summary.error, names]).toEqual([2, expect.stringContaining(advice), undefined]);

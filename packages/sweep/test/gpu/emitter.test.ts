@@ -47,7 +47,7 @@ describe.skipIf(lacksGpu)('a lane program on the GPU', () => {
   });
 
   it('looks up tables', async () => {
-    const lanes = new Lanes({ ...GPU_TARGET, indexesArrays: true });
+    const lanes = new Lanes(GPU_TARGET);
     const number = lanes.claim();
     const tables = [[5, Infinity], Array.from({ length: 5000 }, (_, i) => -i / 4)];
     for (const [i, table] of tables.entries()) {

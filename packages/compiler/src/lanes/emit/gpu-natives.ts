@@ -86,7 +86,8 @@ fn fn_exp(x : f32) -> f32 {
 }
 fn fn_log(x : f32) -> f32 {
   let ofPositive = select(x, log(x), fn_isFinite(x));
-  return select(select(ofPositive, fn_makeNan(), hasMinus(x)), -fn_makeInfinity(), sizeBits(x) == 0u);
+  let ofNonZero = select(ofPositive, fn_makeNan(), hasMinus(x));
+  return select(ofNonZero, -fn_makeInfinity(), sizeBits(x) == 0u);
 }
 fn fn_log10(x : f32) -> f32 { return fn_log(x) * 0.4342944819032518; }
 
@@ -107,7 +108,8 @@ fn fn_pow(x : f32, y : f32) -> f32 {
   let isOdd = fn_isFinite(y) & isWhole & (floor(0.5 * y) != 0.5 * y);
   let isComplex = (x < 0.0) & fn_isFinite(x) & !isWhole;
   let power = select(select(size, withSignOf(size, x), isOdd), fn_makeNan(), isComplex);
-  return select(unlessNan(x, unlessNan(y, power)), 1.0, (sizeBits(y) == 0u) | (isUnit & !hasMinus(x)));
+  let isAlwaysOne = (sizeBits(y) == 0u) | (isUnit & !hasMinus(x));
+  return select(unlessNan(x, unlessNan(y, power)), 1.0, isAlwaysOne);
 }
 `;
 

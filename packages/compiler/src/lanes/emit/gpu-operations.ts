@@ -1,6 +1,6 @@
 // Shader compilers assume that no number is NaN or infinite. They fold x − x and 0 × x, turn
 // !(a < b) into a ≥ b, and a < b ? a : b into a minimum that drops NaN. These forms stop them:
-// `zero`, `infinity` and `nan` are known only when the kernel runs, and the functions hide the rest.
+// `zero`, `infinity` and `nan` are known only when the kernel runs, and functions hide the rest.
 import { ELEMENTARY, type Constant, type Operation } from '../program.js';
 import { SCALAR_OPERATIONS } from './js.js';
 

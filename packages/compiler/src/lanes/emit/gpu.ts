@@ -1,4 +1,4 @@
-import { layOut, sizeOf } from '../inspect.js';
+import { layOut } from '../inspect.js';
 import type { Block, Definition, Effect, Id, Position, Program } from '../program.js';
 import type { Statement, Target, ValueType } from '../program.js';
 import { nativeFunctions, type NativeFunction } from './gpu-natives.js';
@@ -29,8 +29,6 @@ export interface GpuCode {
    * threads: what it returns, its outputs (NaN where it wrote none), and what outlasts a pause.
    */
   readonly slots: number;
-  /** The statements, with procedures inlined. */
-  readonly size: number;
 }
 
 type Loop = Extract<Effect, { kind: 'loop' }>;
@@ -204,8 +202,10 @@ class GpuEmitter {
       }
       case 'claim':
         return `${this.name(statement.mask)} && !claimed ? thread : -1`;
-      case 'read':
-        return `${this.name(statement.mask)} ? inputs[this.thread.x][${this.name(statement.column)}] : zero`;
+      case 'read': {
+        const input = `inputs[this.thread.x][${this.name(statement.column)}]`;
+        return `${this.name(statement.mask)} ? ${input} : zero`;
+      }
       default:
         throw new Error(`a ${statement.kind} is not for the GPU`);
     }
@@ -253,6 +253,5 @@ export function emitGpu(program: Program): GpuCode {
     tables: Float32Array.from([...program.tables.flatMap((table) => Array.from(table)), 0]),
     inputWidth,
     outputWidth,
-    size: sizeOf({ procedures: [main] }),
   };
 }

@@ -1,4 +1,4 @@
-// gpu.js and webgpu are optional, so they are loaded by name and typed here as far as they are used.
+// gpu.js and webgpu are optional, so they are loaded by name, and typed here.
 import { InputError } from '@couplet/core';
 
 /** Why the GPU cannot be used, worded to follow "because". */

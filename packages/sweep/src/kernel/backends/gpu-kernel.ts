@@ -17,7 +17,7 @@ export interface TripLimits {
   readonly loopMaxIterations: number;
 }
 
-/** Mesa's software driver stops at 65,535, and counts the trips of loops that a thread skips too. */
+/** Mesa's software driver stops at 65,535, and also counts loops that a thread skips. */
 const TRIP_LIMITS: TripLimits = { first: 64, most: 8192, loopMaxIterations: 2 ** 30 };
 
 /** A stamp tells a dispatch's results from an earlier one's. All are whole in float32. */
@@ -31,7 +31,7 @@ function checkMode({ kernel }: GpuJsKernel<unknown>): void {
   if (mode !== 'webgpu') throw new GpuError(`gpu.js fell back from webgpu to ${mode}`);
 }
 
-/** A lane program on the GPU. It runs cases in dispatches that are short enough to be left alone. */
+/** A lane program on the GPU. It runs cases in dispatches too short to be cut or reset. */
 export class GpuKernel {
   /** How often a cut loop has made it start some cases again. */
   cuts = 0;

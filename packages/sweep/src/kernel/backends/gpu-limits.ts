@@ -77,7 +77,7 @@ function checkTimeSpan({ settings }: Job): void {
   if (rounding > Math.max(settings.tolerance.relative, FINEST_TOLERANCE) * (stop - start)) {
     refuse(
       `tell the times from ${start} to ${stop} apart within the tolerance`,
-      "Move the model's time.start nearer to 0",
+      "Move the model's time.start nearer to 0, loosen --tolerance",
     );
   }
   const least = STEP_RULE.floorInRoundings * rounding;

@@ -32,7 +32,7 @@ function countUp(lanes: Lanes, first: Value): Value {
   return count.get();
 }
 
-/** Throws `GpuError` unless the adapter gets known answers right, above all on NaN and infinities. */
+/** Throws `GpuError` unless the adapter gets known answers right, above all for NaN. */
 export async function testDevice(device: Device): Promise<void> {
   const lanes = new Lanes(GPU_TARGET);
   const number = lanes.claim();

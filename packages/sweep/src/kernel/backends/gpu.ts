@@ -1,5 +1,5 @@
 import { emitGpu, emitWasm, GPU_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
-import type { GpuCode } from '@couplet/compiler/internal/lanes';
+import { sizeOf, type GpuCode, type Program } from '@couplet/compiler/internal/lanes';
 import type { Job } from '../../job.js';
 import { recordLayout } from '../../record.js';
 import type { Compiled, Order } from './backend.js';
@@ -15,17 +15,19 @@ const MOST_STATEMENTS = 30_000;
 /** A place in a buffer is given in float32, which has no more whole numbers. */
 const MOST_SLOTS = 2 ** 24;
 
-function checkSize({ size, slots, tables }: GpuCode): void {
+function emitWithinLimits(program: Program): GpuCode {
+  const size = sizeOf(program);
   if (size > MOST_STATEMENTS) {
     throw new GpuError(
-      `the model is too large for a shader: with its tables it has ${size} statements, ` +
-        `and the limit is ${MOST_STATEMENTS}`,
+      `the model is too large for a shader: ${size} statements, of at most ${MOST_STATEMENTS}`,
     );
   }
-  if (tables.length > MOST_SLOTS) throw new GpuError('the tables are too long');
-  if (slots > MOST_SLOTS) {
+  const code = emitGpu(program);
+  if (code.tables.length > MOST_SLOTS) throw new GpuError('the tables are too long');
+  if (code.slots > MOST_SLOTS) {
     throw new GpuError(`one case has more than ${MOST_SLOTS} results: raise --output-step`);
   }
+  return code;
 }
 
 function notesOn(job: Job, { isSoftware }: Device): string[] {
@@ -42,8 +44,7 @@ function notesOn(job: Job, { isSoftware }: Device): string[] {
 async function compile(order: Order): Promise<Compiled> {
   const { job, cases } = order;
   const program = order.programFor(GPU_TARGET);
-  const code = emitGpu(program);
-  checkSize(code);
+  const code = emitWithinLimits(program);
   const device = await openDevice();
   await testDevice(device);
   const kernel: GpuJob = {
