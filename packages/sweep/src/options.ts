@@ -82,8 +82,8 @@ export interface SweepSummary {
   readonly steps: number;
   readonly integrations: number;
   /**
-   * Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one, and so
-   * does a case with a signal that is too fast for the step or too small for the tolerance.
+   * Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one, also
+   * for a signal that is too fast for the step or too small for the tolerance.
    */
   readonly inaccurateSteps: number;
   /** What the back end has to say. */

@@ -26,7 +26,7 @@ export const FIELD = {
   time: 1,
   steps: 2,
   integrations: 3,
-  /** Steps that missed `accuracy` at the smallest size, and at least 1 where a run would warn. */
+  /** Steps that missed `accuracy` at the smallest size. Unfused: 1 where a run would warn. */
   inaccurateSteps: 4,
 } as const;
 
