@@ -1,6 +1,6 @@
 import type { CaseSource } from './cases/source.js';
 import type { SweepSummary } from './options.js';
-import type { Plan } from './prepare/prepare.js';
+import type { Plan } from './prepare/plan.js';
 import { caseParameters } from './prepare/probe.js';
 import { STATUSES } from './record.js';
 import { failedIn, type Tally } from './run/tally.js';

@@ -3,7 +3,8 @@ import { prepareResultPath, unpackModel, Warnings } from '@couplet/engine/intern
 import { availableParallelism } from 'node:os';
 import type { SweepOptions, SweepSummary } from './options.js';
 import { checkSameSweep, identityOf, type Identity } from './prepare/identity.js';
-import { plan, prepare, type Prepared } from './prepare/prepare.js';
+import { prepare, type Prepared } from './prepare/prepare.js';
+import { plan } from './prepare/plan.js';
 import type { Checkpoint } from './results/draft.js';
 import { Store, type FinishedMetadata } from './results/store.js';
 import { columnsOfRows } from './results/table.js';

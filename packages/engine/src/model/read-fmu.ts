@@ -6,7 +6,7 @@ import { quote, unknownName } from '../input/names.js';
 import type { Entry } from './entry.js';
 import { FMU_INTERFACES, KEYS } from './keys.js';
 import type { FmuSpec, SetValue } from './model.js';
-import { readParameterFormula, readSetNumber, readSetText } from './read-module.js';
+import { readParameterFormula, readSetNumber, readSetText } from './read-set.js';
 import type { Reading, ReadSystem } from './reading.js';
 import { readIntegrator, readPath } from './values.js';
 

@@ -1,4 +1,4 @@
-import type { Expression } from '@couplet/compiler';
+import { postOrder } from '@couplet/compiler/internal';
 import { readFile } from 'node:fs/promises';
 import type { EquationSpec, Model, SystemSpec } from '../model/model.js';
 import type { Settings } from '../settings.js';
@@ -138,9 +138,6 @@ function costOf(spec: SystemSpec, { time }: Settings, cores: number): number {
 }
 
 function operationsOf({ states }: EquationSpec): number {
-  const nodes = new Set<Expression>(states.map(({ derivative }) => derivative));
-  for (const node of nodes) {
-    if (node.kind === 'operation') for (const operand of node.operands) nodes.add(operand);
-  }
-  return nodes.size + states.length * STAGES;
+  const nodes = postOrder(states.map(({ derivative }) => derivative));
+  return nodes.length + states.length * STAGES;
 }

@@ -1,5 +1,5 @@
 import { checkModel, loadModel, runModel } from '@couplet/engine';
-import { csvNumbers, csvText } from '@couplet/engine/internal';
+import { csvNumbers, csvText } from '../../src/results/csv-cells.js';
 import { createSolver } from '@couplet/solvers';
 import fc from 'fast-check';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';

@@ -1,13 +1,13 @@
 import { InputError } from '@couplet/core';
-import { engineVersions, resultMetadata, type ResultMetadata } from '@couplet/engine/internal';
+import { resultMetadata, type ResultMetadata } from '@couplet/engine/internal';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
 import type { Axis, Cases, ParameterRange } from '../cases/cases.js';
 import { SAMPLINGS } from '../choices.js';
 import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
+import { sweepVersions, versionDifferences } from '../versions.js';
 import { codeFilesOf } from './imports.js';
 import { metricText } from './metrics.js';
 
@@ -42,22 +42,6 @@ export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
   };
   // As it will be read back.
   return JSON.parse(JSON.stringify(identity)) as Identity;
-}
-
-/** The versions of Node, of this package and of the Couplet packages below it. */
-export function sweepVersions(): Record<string, string> {
-  const { name, version } = createRequire(import.meta.url)('../../package.json');
-  return { ...engineVersions(), [name]: version };
-}
-
-/** How the Couplet packages differ, as `@couplet/core 1.0.0, not 1.1.0`. Node's version may. */
-export function versionDifferences(
-  theirs: Readonly<Record<string, string>>,
-  ours: Readonly<Record<string, string>>,
-): string[] {
-  return Object.keys(ours)
-    .filter((name) => name !== 'node' && theirs[name] !== ours[name])
-    .map((name) => `${name} ${theirs[name]}, not ${ours[name]}`);
 }
 
 /** Throws unless a sweep that was begun as `earlier` can go on as `now`. */

@@ -1,13 +1,12 @@
 import { InputError } from '@couplet/core';
-import { resolveSettings, type Model, type Settings } from '@couplet/engine';
-import { loadSolver, quote, unknownName } from '@couplet/engine/internal';
+import { resolveSettings, type Model } from '@couplet/engine';
+import { quote, unknownName } from '@couplet/engine/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import type { Job } from '../job.js';
-import type { Backend, SweepOptions } from '../options.js';
+import type { SweepOptions } from '../options.js';
 import { BACKEND_CHOICES } from '../choices.js';
 import type { TableLayout } from '../results/table.js';
-import type { Engine } from '../run/chunk.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';
 import { checkMetric, parseMetric } from './metrics.js';
@@ -22,15 +21,6 @@ export interface Prepared {
   readonly layout: TableLayout;
   readonly hosting: Hosting;
   readonly warnings: readonly string[];
-}
-
-/** How a sweep's cases are computed. */
-export interface Plan {
-  readonly engine: Engine;
-  readonly backend: Backend;
-  readonly unfusedReason?: string;
-  readonly adapter?: string;
-  readonly notes: readonly string[];
 }
 
 /** Checks the options against the model. */
@@ -54,26 +44,6 @@ export async function prepare(
   return { job, source, layout, hosting, warnings };
 }
 
-/** Compiles the kernel, or falls to the unfused runner. */
-export async function plan(
-  { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
-  options: { backend: Backend | 'auto'; cases: number; threads: number },
-): Promise<Plan> {
-  const { planKernel } = await import('../kernel/index.js');
-  const solverRemarks = await solverNotes(job.settings);
-  const planned = await planKernel(job, options);
-  if (planned.fused) {
-    const { kernel, backend, adapter, notes } = planned;
-    return { engine: { kernel }, backend, adapter, notes };
-  }
-  return {
-    engine: { job, hosting },
-    backend: 'js',
-    unfusedReason: planned.reason,
-    notes: solverRemarks,
-  };
-}
-
 /** Throws unless this is a number of threads. */
 export function checkThreads(threads: number | undefined): void {
   if (threads === undefined) return;
@@ -81,14 +51,6 @@ export function checkThreads(threads: number | undefined): void {
   throw new InputError(
     `The number of threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}.`,
   );
-}
-
-/** Loading the solver here also makes a bad one an error of the sweep, and not of every case. */
-async function solverNotes(settings: Settings): Promise<string[]> {
-  const isDefault = settings.solver === 'quasi-newton' && settings.kernels === 'float64';
-  if (isDefault && Object.keys(settings.solverOptions).length === 0) return [];
-  const { kernels } = await loadSolver(settings);
-  return settings.kernels === 'float64' ? [] : [`Vector kernels: ${kernels}.`];
 }
 
 function checkOptions(options: SweepOptions, varied: readonly string[]): void {

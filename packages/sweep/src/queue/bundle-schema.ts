@@ -1,5 +1,5 @@
 import { SCHEMES } from '@couplet/core';
-import { formulasOf, KERNELS } from '@couplet/engine/internal';
+import { formulasOf, INTERPOLATIONS, KERNELS } from '@couplet/engine/internal';
 import { INTEGRATORS } from '@couplet/integrators';
 import { deserialize } from 'node:v8';
 import { z } from 'zod';
@@ -44,7 +44,7 @@ const system = z.discriminatedUnion('kind', [
   z.object({
     kind: z.literal('table'),
     name: z.string(),
-    interpolation: z.enum(['linear', 'hold', 'cubic']),
+    interpolation: z.enum(INTERPOLATIONS),
     times: z.instanceof(Float64Array),
     outputs: z.array(z.object({ name: z.string(), values: z.instanceof(Float64Array) })),
   }),

@@ -1,11 +1,12 @@
 import { InputError } from '@couplet/core';
+import { Warnings } from '@couplet/engine/internal';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
 import { caseSource, type CaseSource } from '../cases/source.js';
-import { sweepVersions } from '../prepare/identity.js';
+import { sweepVersions } from '../versions.js';
 import type { Chunk, ChunkTask } from '../run/chunk.js';
 import type { Crew, Work } from '../run/crew.js';
 import type { Scheduler } from '../run/scheduler.js';
@@ -43,7 +44,6 @@ export class QueueCrew implements Crew {
   private readonly keys = sweepKeys(this.id);
   private readonly offer = { versions: sweepVersions() };
   private readonly pending = new Map<number, Pending>();
-  private readonly told = new Set<string>();
   private readonly queue: Queue<ChunkJob>;
   private readonly listener: Redis;
   private opened: { bundle: Buffer; source: CaseSource } | undefined;
@@ -54,7 +54,7 @@ export class QueueCrew implements Crew {
   private constructor(
     private readonly server: Server,
     private readonly redis: Redis,
-    private readonly warn: (message: string) => void,
+    private readonly warnings: Warnings,
   ) {
     this.queue = chunkQueue(redis, this.id);
     this.listener = server.open();
@@ -62,7 +62,7 @@ export class QueueCrew implements Crew {
 
   static async connect(address: string, warn?: (message: string) => void): Promise<QueueCrew> {
     const server = new Server(address);
-    return new QueueCrew(server, await server.connect(), (message) => warn?.(message));
+    return new QueueCrew(server, await server.connect(), new Warnings([], warn));
   }
 
   async open(work: Work): Promise<void> {
@@ -148,10 +148,12 @@ export class QueueCrew implements Crew {
       .map(({ name, refuses }) => `Worker ${name} refuses this sweep: ${refuses[this.id]}`);
     if (refusals.length < workers.length) {
       this.lastServed = performance.now();
-      refusals.forEach((refusal) => this.tellOnce(refusal));
+      refusals.forEach(this.warnings.add);
     } else if (performance.now() - this.lastServed > GRACE_MILLISECONDS) {
       if (refusals.length > 0) throw new InputError(`No worker takes the cases. ${refusals[0]}`);
-      this.tellOnce(`Waiting for workers. Start one: couplet worker --queue ${this.server.name}`);
+      this.warnings.add(
+        `Waiting for workers. Start one: couplet worker --queue ${this.server.name}`,
+      );
     }
     const serving = workers.filter(({ serves }) => serves.includes(this.id));
     return serving.reduce((sum, { threads }) => sum + threads, 0);
@@ -167,7 +169,9 @@ export class QueueCrew implements Crew {
   private checkOutage(scheduler: Scheduler): void {
     const silence = performance.now() - this.lastAnswer;
     if (silence > GRACE_MILLISECONDS && this.redis.status !== 'ready') {
-      this.tellOnce(`Lost the Redis at ${this.server.name}. Trying again for ${OUTAGE_SECONDS} s.`);
+      this.warnings.add(
+        `Lost the Redis at ${this.server.name}. Trying again for ${OUTAGE_SECONDS} s.`,
+      );
     }
     if (silence > 1000 * OUTAGE_SECONDS) {
       scheduler.fail(this.failure(`it has not answered for ${OUTAGE_SECONDS} s.`));
@@ -176,11 +180,6 @@ export class QueueCrew implements Crew {
 
   private failure(cause: string): QueueError {
     return new QueueError(`The Redis at ${this.server.name} has failed: ${cause}`);
-  }
-
-  private tellOnce(message: string): void {
-    if (!this.told.has(message)) this.warn(message);
-    this.told.add(message);
   }
 }
 

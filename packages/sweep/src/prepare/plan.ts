@@ -1,0 +1,42 @@
+import type { Settings } from '@couplet/engine';
+import { loadSolver } from '@couplet/engine/internal';
+import type { Backend } from '../options.js';
+import type { Engine } from '../run/chunk.js';
+import type { Prepared } from './prepare.js';
+
+/** How a sweep's cases are computed. */
+export interface Plan {
+  readonly engine: Engine;
+  readonly backend: Backend;
+  readonly unfusedReason?: string;
+  readonly adapter?: string;
+  readonly notes: readonly string[];
+}
+
+/** Compiles the kernel, or falls to the unfused runner. */
+export async function plan(
+  { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
+  options: { backend: Backend | 'auto'; cases: number; threads: number },
+): Promise<Plan> {
+  const { planKernel } = await import('../kernel/index.js');
+  const solverRemarks = await solverNotes(job.settings);
+  const planned = await planKernel(job, options);
+  if (planned.fused) {
+    const { kernel, backend, adapter, notes } = planned;
+    return { engine: { kernel }, backend, adapter, notes };
+  }
+  return {
+    engine: { job, hosting },
+    backend: 'js',
+    unfusedReason: planned.reason,
+    notes: solverRemarks,
+  };
+}
+
+/** Loading the solver here also makes a bad one an error of the sweep, and not of every case. */
+async function solverNotes(settings: Settings): Promise<string[]> {
+  const isDefault = settings.solver === 'quasi-newton' && settings.kernels === 'float64';
+  if (isDefault && Object.keys(settings.solverOptions).length === 0) return [];
+  const { kernels } = await loadSolver(settings);
+  return settings.kernels === 'float64' ? [] : [`Vector kernels: ${kernels}.`];
+}
