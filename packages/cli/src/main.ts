@@ -1,4 +1,4 @@
-import { InputError } from '@couplet/core';
+import { InputError, SystemFault } from '@couplet/core';
 import { OutputError } from '@couplet/engine';
 import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
@@ -26,6 +26,11 @@ function asksForJson(args: readonly string[]): boolean {
   return args.includes('--json');
 }
 
+/** A usage error repeats a mistyped flag, which may hold the address of a queue. */
+function withoutCredentials(text: string): string {
+  return text.replace(/(rediss?:\/\/).*@/gi, '$1');
+}
+
 function createProgram(): Command {
   const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
   const program = new Command('couplet')
@@ -34,7 +39,7 @@ function createProgram(): Command {
     .exitOverride()
     .configureOutput({
       writeOut: (text) => print(text.trimEnd()),
-      writeErr: (text) => note(text.trimEnd()),
+      writeErr: (text) => note(withoutCredentials(text.trimEnd())),
       getOutHasColors: () => false,
       getErrHasColors: () => false,
     });
@@ -56,7 +61,8 @@ export function reportError(error: unknown, args: readonly string[]): number {
   if (error instanceof CommanderError) {
     // Commander has printed its own message, or the help or version that was asked for.
     if (error.exitCode === 0) return EXIT.ok;
-    if (wantsJson) printJson({ status: 'bad-input', error: error.message.replace(/^error: /, '') });
+    const problem = withoutCredentials(error.message.replace(/^error: /, ''));
+    if (wantsJson) printJson({ status: 'bad-input', error: problem });
     return EXIT.badInput;
   }
   if (error instanceof InputError) {
@@ -64,12 +70,20 @@ export function reportError(error: unknown, args: readonly string[]): number {
     if (wantsJson) printJson({ status: 'bad-input', error: error.message, ...error.place });
     return EXIT.badInput;
   }
-  const message = error instanceof Error ? error.message : String(error);
+  const message = failureText(error);
   note(`error: ${message}`);
-  if (!(error instanceof OutputError)) {
+  if (!(error instanceof OutputError || error instanceof SystemFault)) {
     const stack = process.env.COUPLET_DEBUG && error instanceof Error && error.stack;
     note(stack || 'Set COUPLET_DEBUG=1 to see where this error arose.');
   }
   if (wantsJson) printJson({ status: 'failed', error: message });
   return EXIT.failed;
+}
+
+function failureText(error: unknown): string {
+  if (!(error instanceof SystemFault))
+    return error instanceof Error ? error.message : String(error);
+  // Once a run or a case is under way, a fault is in its summary.
+  const culprit = error.system === undefined ? 'A system' : `System '${error.system}'`;
+  return `${culprit} could not start: ${error.message}`;
 }

@@ -1,5 +1,5 @@
-import { analyseLoops, SystemFault } from '@couplet/core';
-import type { Connection, Member, TimeSpan } from '@couplet/core';
+import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
+import type { Connection, CoSimulationOptions, Member, SystemGroup, TimeSpan } from '@couplet/core';
 import { loadSolver, openSystems } from './lazy.js';
 import type { Model, SystemSpec } from './model/model.js';
 import { resolveSettings, type Overrides } from './resolve-settings.js';
@@ -28,7 +28,7 @@ export interface SystemReport {
 
 /** What `checkModel` found. */
 export interface CheckReport {
-  /** `failed` if a system cannot start, or no consistent start is found. */
+  /** `failed` if a system cannot start, or no consistent, finite start is found. */
   readonly status: 'ok' | 'failed';
   /** Why it failed. */
   readonly problem?: string;
@@ -80,18 +80,27 @@ async function examine(
     };
     const systems = await Promise.all(group.members.map(report));
     const { connections } = model;
-    const analysis = analyseLoops(group, { ...settings, connections, solver: startSolver });
+    const coupling = { ...settings, connections, solver: startSolver };
+    const analysis = analyseLoops(group, coupling);
     const { spectralRadius } = analysis;
     const instability = settings.scheme === 'jacobi' && jacobiWarning(spectralRadius);
     if (instability) warnings.add(instability);
     const loops = analysis.loops.map((loop) => loop.map(nameOf));
-    if (spectralRadius !== undefined) return { systems, loops, spectralRadius };
-    const problem =
-      `No consistent start was found at t = ${settings.time.start}. ` +
-      'A run of the model names the connection that does not agree.';
-    return { problem, systems, loops };
+    const problem = startProblem(group, coupling);
+    return { problem, systems, loops, ...(spectralRadius !== undefined && { spectralRadius }) };
   } finally {
     await opened.close();
+  }
+}
+
+/** Why a run would fail before its first step, if it would. */
+function startProblem(group: SystemGroup, coupling: CoSimulationOptions): string | undefined {
+  const simulation = coSimulate(group, coupling);
+  try {
+    simulation.advance();
+    return simulation.failure?.message;
+  } finally {
+    simulation.dispose();
   }
 }
 

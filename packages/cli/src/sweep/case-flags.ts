@@ -24,7 +24,7 @@ export function addCaseOptions(command: Command): Command {
       'FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C; several make a grid, the last varying fastest',
       repeatable(parseAxis),
     )
-    .option('--cases <FILE.csv>', 'a case a row, a parameter a column')
+    .option('--cases <FILE.csv>', 'a case a row, a parameter a column', onlyFile)
     .option(
       '--sample <NAME=FROM:TO>',
       'draw a parameter from a range, or from FROM:TO:log; repeatable',
@@ -54,6 +54,11 @@ function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | un
   if (sample) throw new InputError('--sample needs --samples N, the number of points to draw.');
   if ((samples ?? sampling ?? seed) === undefined) return undefined;
   throw new InputError('--samples, --sampling and --seed need a --sample NAME=FROM:TO.');
+}
+
+function onlyFile(file: string, earlier?: string): string {
+  if (earlier === undefined) return file;
+  throw new InvalidArgumentError('A sweep takes one cases file. Join the rows of both in one.');
 }
 
 function parseAxis(text: string): Axis {

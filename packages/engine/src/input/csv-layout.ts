@@ -1,4 +1,5 @@
 import Papa from 'papaparse';
+import { foldCase } from './names.js';
 import { isNumber } from './number.js';
 
 /** A row that is not empty. */
@@ -52,8 +53,8 @@ function bareCell(cell: string): string {
 }
 
 /**
- * Finds the delimiter, and the header among the rows above the first numbers. `expectedNames`, in
- * lower case, tell a header from a title.
+ * Finds the delimiter, and the header among the rows above the first numbers. `expectedNames`,
+ * after `foldCase`, tell a header from a title.
  */
 export function findLayout(text: string, expectedNames: ReadonlySet<string>): Layout | undefined {
   const declared = /^"?sep=(.)/i.exec(text)?.[1];
@@ -68,7 +69,8 @@ export function findLayout(text: string, expectedNames: ReadonlySet<string>): La
       const expected = countExpected(header, expectedNames);
       const hasOnlyText = !names.some(isNumber);
       const fits = widthOf(names) === width;
-      const isNamed = expected > 0 && hasOnlyText;
+      // Spaces also stand within names: `k [N/m],m [kg]` over `1,5` is not a column `k` of 1.5.
+      const isNamed = expected > 0 && hasOnlyText && (fits || delimiter !== ' ');
       const merits = [hasOnlyNumbers && isNamed, hasOnlyNumbers && fits, isNamed && fits];
       return { delimiter, header, merits: [...merits, expected, fits, hasOnlyText, width] };
     });
@@ -114,7 +116,7 @@ function readTop(
 }
 
 function countExpected(row: Row, expectedNames: ReadonlySet<string>): number {
-  return headerNames(row).filter((name) => expectedNames.has(name.toLowerCase())).length;
+  return headerNames(row).filter((name) => expectedNames.has(foldCase(name))).length;
 }
 
 /** The first merit in which two candidates differ decides. */

@@ -9,6 +9,11 @@ export function quote(text: string): string {
   return `'${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}'`;
 }
 
+/** A name without its letter case. It passes through upper case, where `ß` is `SS`. */
+export function foldCase(name: string): string {
+  return name.toUpperCase().toLowerCase();
+}
+
 /** Names for a message, cut short if there are many. */
 export function listNames(names: readonly string[]): string {
   const more = names.length - MOST_LISTED;

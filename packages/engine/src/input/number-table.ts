@@ -1,5 +1,6 @@
 import { InputError } from '@couplet/core';
 import { LIMITS } from '../limits.js';
+import { foldCase } from './names.js';
 import { TableBuilder } from './table-builder.js';
 import { readText } from './text.js';
 
@@ -23,6 +24,8 @@ export interface NumberTableOptions {
   readonly expectedNames?: Iterable<string>;
   /** Refuses a first column of text. Otherwise it is left out, as any column of remarks is. */
   readonly needsFirstColumn?: boolean;
+  /** Given the header, names the columns whose cells are not read. */
+  readonly skip?: (names: readonly string[]) => Iterable<string>;
 }
 
 /** Reads a CSV file as people save it. Throws an `InputError` rather than guess. */
@@ -33,7 +36,7 @@ export async function readNumberTable(
   const { findLayout, forEachRow, headerNames, widthOf } = await import('./csv-layout.js');
   const text = await readText(file, LIMITS.csvBytes);
   const expectedNames = [...(options.expectedNames ?? [])];
-  const layout = findLayout(text, new Set(expectedNames.map((name) => name.toLowerCase())));
+  const layout = findLayout(text, new Set(expectedNames.map(foldCase)));
   if (!layout) {
     const problem = /[^\s,;]/.test(text)
       ? 'The header is missing: a row of column names must stand above the numbers.'
@@ -44,7 +47,8 @@ export async function readNumberTable(
   const headings = respell(headerNames(header), expectedNames);
   const names = headings.slice(0, widthOf(headings));
   const needed = new Set([...expectedNames, ...(options.needsFirstColumn ? [names[0]] : [])]);
-  const builder = new TableBuilder({ file, text, delimiter, header, names, needed });
+  const skipped = new Set(options.skip?.(names));
+  const builder = new TableBuilder({ file, text, delimiter, header, names, needed, skipped });
   forEachRow(text, delimiter, (row) => {
     const isComment = row.cells[0].startsWith('# ');
     if (row.line > header.line && !isComment) builder.add(row);
@@ -56,11 +60,11 @@ export async function readNumberTable(
 function respell(names: readonly string[], expectedNames: readonly string[]): string[] {
   const spellings = new Map<string, Set<string>>();
   for (const name of expectedNames) {
-    spellings.set(name.toLowerCase(), (spellings.get(name.toLowerCase()) ?? new Set()).add(name));
+    spellings.set(foldCase(name), (spellings.get(foldCase(name)) ?? new Set()).add(name));
   }
   const written = new Set(names);
   return names.map((name) => {
-    const [only, ...others] = spellings.get(name.toLowerCase()) ?? [];
+    const [only, ...others] = spellings.get(foldCase(name)) ?? [];
     return only === undefined || others.length > 0 || written.has(only) ? name : only;
   });
 }

@@ -13,6 +13,8 @@ export interface TableSource extends Layout {
   readonly names: readonly string[];
   /** The columns that must hold numbers. Any other that holds none is left out as remarks. */
   readonly needed: ReadonlySet<string>;
+  /** The columns that are left out, whatever they hold. */
+  readonly skipped: ReadonlySet<string>;
 }
 
 interface Column {
@@ -77,12 +79,12 @@ export class TableBuilder {
   }
 
   private chooseColumns(firstRow: Row): Row {
-    const { names, needed, text } = this.source;
+    const { names, needed, skipped, text } = this.source;
     const { cells } = firstRow;
     const hasNumbers = cells.some(isNumber);
     const chosen: Pick<Column, 'name' | 'index'>[] = [];
     names.forEach((name, index) => {
-      if (name === '') return;
+      if (name === '' || skipped.has(name)) return;
       if (needed.has(name) || isNumber(cells[index]) || !hasNumbers) chosen.push({ name, index });
       else this.remarks.push(index);
     });
