@@ -81,11 +81,8 @@ export interface SweepSummary {
   /** Macro-steps and integrations, over all cases. */
   readonly steps: number;
   readonly integrations: number;
-  /**
-   * Macro-steps that missed `accuracy` even at the smallest size. An unfused case counts one, also
-   * for a signal that is too fast for the step or too small for the tolerance.
-   */
-  readonly inaccurateSteps: number;
+  /** The cases that missed `accuracy`, or have a signal too fast for the step or too small for `atol`. */
+  readonly doubtful: number;
   /** What the back end has to say. */
   readonly notes: readonly string[];
   /** Whatever may have lowered the accuracy, or needs attention. */

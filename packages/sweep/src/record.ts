@@ -26,8 +26,8 @@ export const FIELD = {
   time: 1,
   steps: 2,
   integrations: 3,
-  /** Steps that missed `accuracy` at the smallest size. Unfused: 1 where a run would warn. */
-  inaccurateSteps: 4,
+  /** 1 where a run would warn that its results may be inaccurate, and else 0. */
+  doubtful: 4,
 } as const;
 
 /**

@@ -31,16 +31,16 @@ export function summarise(
     })),
     steps: tally.steps,
     integrations: tally.integrations,
-    inaccurateSteps: tally.inaccurateSteps,
+    doubtful: tally.doubtful,
     ...rest,
   };
 }
 
 /** The warning that cases may be inaccurate, if any may. */
-export function accuracyWarnings({ inaccurateCases, cases }: Tally): string[] {
-  if (inaccurateCases === 0) return [];
+export function accuracyWarnings({ doubtful, cases }: Tally): string[] {
+  if (doubtful === 0) return [];
   return [
-    `In ${inaccurateCases} of ${cases} cases, the results may be inaccurate: a signal jumps, or is ` +
+    `In ${doubtful} of ${cases} cases, the results may be inaccurate: a signal jumps, or is ` +
       'too fast for the macro-step or too small for the tolerance. `couplet run` names it.',
   ];
 }

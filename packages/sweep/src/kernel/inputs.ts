@@ -149,6 +149,11 @@ export class CubicInputs implements Inputs {
     this.lastLength.set(length);
   }
 
+  /** The lanes whose step follows on another, not on the start or a jump. */
+  continuesCubics(): Mask {
+    return this.isFree().not();
+  }
+
   private isFree(): Mask {
     return this.lastLength.get().eq(0);
   }

@@ -12,7 +12,7 @@ export interface Progress {
   readonly status: Variable;
   readonly steps: Variable;
   readonly integrations: Variable;
-  readonly inaccurateSteps: Variable;
+  readonly hasMissedAccuracy: Flag;
   /** The case has failed or reached its stop time, or needs consistent inputs. */
   readonly isHalted: Flag;
   readonly needsRestart: Flag;
@@ -137,7 +137,7 @@ export class MacroStep {
     const retries = misses.and(clock.canShorten());
     lanes.where(retries, () => clock.shorten(factor));
     lanes.where(retries.not(), () => {
-      this.progress.inaccurateSteps.increase(misses.select(1, 0));
+      this.progress.hasMissedAccuracy.set(misses.or(this.progress.hasMissedAccuracy.get()));
       this.lookAhead(misses.select(STEP_RULE.mostGrowth, factor), misses);
       this.commit();
     });

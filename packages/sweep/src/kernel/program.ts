@@ -60,7 +60,7 @@ class CaseLoop {
       status: lanes.variable(),
       steps: lanes.variable(),
       integrations: lanes.variable(),
-      inaccurateSteps: lanes.variable(),
+      hasMissedAccuracy: lanes.flag(),
       isHalted: lanes.flag(true),
       needsRestart: lanes.flag(false),
     };
@@ -100,7 +100,8 @@ class CaseLoop {
 
   private takeNextCase(): void {
     const { lanes, terms, clock, caseNumber, isLive } = this.context;
-    const { status, steps, integrations, inaccurateSteps, isHalted, needsRestart } = this.progress;
+    const { status, steps, integrations, hasMissedAccuracy, isHalted, needsRestart } =
+      this.progress;
     caseNumber.set(lanes.claim());
     isLive.set(caseNumber.get().ge(0));
     isHalted.set(isLive.get());
@@ -108,10 +109,12 @@ class CaseLoop {
     lanes.where(isLive.get(), () => {
       terms.load(caseNumber.get());
       clock.reset();
-      for (const counter of [status, steps, integrations, inaccurateSteps]) counter.set(0);
+      for (const counter of [status, steps, integrations]) counter.set(0);
+      hasMissedAccuracy.set(false);
       for (const part of [...this.systems.byName.values(), ...this.observers]) part.reset();
       lanes.assign(this.scheme.inputs.values, () => 0);
       this.scheme.forget();
+      this.scheme.resolution?.reset();
     });
   }
 
@@ -130,7 +133,7 @@ class CaseLoop {
 
   private writeRecord(): void {
     const { lanes, clock, caseNumber, job } = this.context;
-    const { status, steps, integrations, inaccurateSteps } = this.progress;
+    const { status, steps, integrations, hasMissedAccuracy } = this.progress;
     const write = (field: number, value: Value): void =>
       lanes.write(caseNumber.get(), field, value);
     const finals = job.columns.map(splitColumn).flatMap(({ system, name }) => {
@@ -141,7 +144,9 @@ class CaseLoop {
     write(FIELD.time, clock.time.get());
     write(FIELD.steps, steps.get());
     write(FIELD.integrations, integrations.get());
-    write(FIELD.inaccurateSteps, inaccurateSteps.get());
+    const isUnresolved = this.scheme.resolution?.isDoubtful() ?? lanes.mask(false);
+    const isDoubtful = isUnresolved.or(hasMissedAccuracy.get()).and(status.get().eq(0));
+    write(FIELD.doubtful, isDoubtful.select(1, 0));
     const firstFinal = recordLayout(job).finals;
     for (const [column, value] of finals.entries()) write(firstFinal + column, value);
     for (const observer of this.observers) observer.finish((column) => finals[column]);

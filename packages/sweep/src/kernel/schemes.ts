@@ -2,6 +2,7 @@ import type { Index, LaneArray, Mask, Value, Variable } from '@couplet/compiler/
 import { stepDependencies, type Wiring } from '@couplet/core/internal';
 import type { KernelContext } from './context.js';
 import { CubicInputs, type Inputs } from './inputs.js';
+import { ResolutionWatch } from './resolution.js';
 import { QuasiNewton } from './solver/quasi-newton.js';
 import { eachComponentConverged, normConverged } from './solver/convergence.js';
 
@@ -16,6 +17,7 @@ export interface LaneScheme {
   readonly inputs: Inputs;
   /** Whether a step may need more than one integration. */
   readonly iterates: boolean;
+  readonly resolution?: ResolutionWatch;
   /** Goes on from consistent `inputs.values`, in a new case or after a jump. */
   restart(): void;
   /** Forgets what the solver has learnt. */
@@ -89,6 +91,7 @@ class ExplicitScheme implements LaneScheme {
 class PredictiveScheme implements LaneScheme {
   readonly iterates = true;
   readonly inputs: CubicInputs;
+  readonly resolution: ResolutionWatch;
   protected readonly solver: QuasiNewton;
 
   constructor(
@@ -97,6 +100,7 @@ class PredictiveScheme implements LaneScheme {
   ) {
     const { lanes, clock, job } = context;
     this.inputs = new CubicInputs(lanes, clock, wiring.length);
+    this.resolution = new ResolutionWatch(context, wiring, this.inputs);
     const dependencies = stepDependencies(wiring, [...wiring.keys()]);
     this.solver = new QuasiNewton(
       lanes,
@@ -118,6 +122,7 @@ class PredictiveScheme implements LaneScheme {
   begin(): void {
     this.inputs.begin();
     this.inputs.guessExtrapolated();
+    this.resolution.noteGuess();
     this.solver.begin();
   }
 
@@ -147,6 +152,7 @@ class PredictiveScheme implements LaneScheme {
   }
 
   accept(): void {
+    this.resolution.observe();
     this.inputs.accept();
   }
 
@@ -167,9 +173,8 @@ class PublishedScheme extends PredictiveScheme {
   private readonly calls: Variable = this.context.lanes.variable();
 
   override begin(): void {
-    this.inputs.begin();
+    super.begin();
     this.inputs.guessReturning();
-    this.solver.begin();
     this.calls.set(0);
   }
 

@@ -21,8 +21,7 @@ export interface Tally {
   readonly statuses: readonly number[];
   readonly steps: number;
   readonly integrations: number;
-  readonly inaccurateSteps: number;
-  readonly inaccurateCases: number;
+  readonly doubtful: number;
   /** The first few. */
   readonly failures: readonly FailedCase[];
   readonly warnings: readonly string[];
@@ -33,8 +32,7 @@ export const EMPTY_TALLY: Tally = {
   statuses: STATUSES.map(() => 0),
   steps: 0,
   integrations: 0,
-  inaccurateSteps: 0,
-  inaccurateCases: 0,
+  doubtful: 0,
   failures: [],
   warnings: [],
 };
@@ -47,15 +45,13 @@ export function tallyRecords(
   const { first, count, records, width } = chunk;
   const statuses = STATUSES.map(() => 0);
   const failures: FailedCase[] = [];
-  const sums = { steps: 0, integrations: 0, inaccurateSteps: 0, inaccurateCases: 0 };
+  const sums = { steps: 0, integrations: 0, doubtful: 0 };
   for (let index = 0, start = 0; index < count; index++, start += width) {
     const status = records[start + FIELD.status];
-    const inaccurateSteps = records[start + FIELD.inaccurateSteps];
     statuses[status]++;
     sums.steps += records[start + FIELD.steps];
     sums.integrations += records[start + FIELD.integrations];
-    sums.inaccurateSteps += inaccurateSteps;
-    if (inaccurateSteps > 0) sums.inaccurateCases++;
+    sums.doubtful += records[start + FIELD.doubtful];
     if (status === 0 || failures.length === LISTED_FAILURES) continue;
     failures.push({
       case: first + index,
@@ -75,8 +71,7 @@ export function addTallies(earlier: Tally, later: Tally): Tally {
     statuses: earlier.statuses.map((count, status) => count + later.statuses[status]),
     steps: earlier.steps + later.steps,
     integrations: earlier.integrations + later.integrations,
-    inaccurateSteps: earlier.inaccurateSteps + later.inaccurateSteps,
-    inaccurateCases: earlier.inaccurateCases + later.inaccurateCases,
+    doubtful: earlier.doubtful + later.doubtful,
     failures: [...earlier.failures, ...later.failures].slice(0, LISTED_FAILURES),
     warnings: [...new Set([...earlier.warnings, ...later.warnings])].slice(0, LISTED_WARNINGS),
   };

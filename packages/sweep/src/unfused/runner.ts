@@ -109,7 +109,7 @@ class UnfusedRunner implements CaseRunner {
       onRow: settings.outputStep === undefined ? undefined : keepRow,
       onStep: metrics.length === 0 ? undefined : (step) => reducer.addStep(step),
       // Each warning of the orchestrator is of lowered accuracy.
-      onWarning: () => (record[FIELD.inaccurateSteps] = 1),
+      onWarning: () => (record[FIELD.doubtful] = 1),
     });
     try {
       if (simulation.columns.join('\n') !== columns.join('\n')) {

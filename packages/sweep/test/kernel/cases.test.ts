@@ -138,7 +138,7 @@ describe.each(['js', 'wasm'])('cases on %s', (backend) => {
     const model = await modelOf(integrating({ outputs: { y: 'floor(exp(log(t + p)))' } }));
     const result = await sweep(model, 'p', [0.3], { backend, accuracy: 1e-6 });
     expect(result.column('sum.x')[0]).toBeCloseTo(1.6, 6);
-    expect(result.summary.inaccurateSteps).toBeGreaterThan(0);
+    expect(result.summary.doubtful).toBe(1);
   });
 
   it('loop over the states of a large system', async () => {

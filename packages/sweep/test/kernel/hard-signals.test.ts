@@ -79,6 +79,14 @@ describe.each(['js', 'wasm'])('hard signals on %s', (backend) => {
     connections: { 'body.F': 'spring.F', 'spring.x': 'body.x' },
   };
 
+  it.each([
+    ['k', [1, 400, 2, 3, 1]],
+    ['size', [1, 1e-9, 1e-3, 0, 1e5]],
+  ])('count the one case whose %s is not resolved', async (name, values) => {
+    const { summary } = await sweep(await modelOf(spring), name, values, { backend });
+    expect(summary.warnings).toEqual([expect.stringContaining('In 1 of 5 cases')]);
+  });
+
   it('hold a small signal to the accuracy, given a tolerance to match', async () => {
     const options = { backend, step: 2, accuracy: 1e-6, atol: 1e-15 };
     const { column } = await sweep(await modelOf(spring), 'size', [1e-9], options);
