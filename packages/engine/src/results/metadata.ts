@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import { fileErrorCause } from '../input/file-errors.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
@@ -47,13 +47,17 @@ async function hashModel({ file, files }: Model): Promise<string> {
 /** The versions of Node, of this package and of the Couplet packages below it. */
 export function engineVersions(): Record<string, string> {
   const require = createRequire(import.meta.url);
-  // Each package's entry point is one folder below its manifest.
-  const manifests = PACKAGES.map((name) => `${require.resolve(`@couplet/${name}`)}/../../`);
-  const versions = [...manifests, '../../'].map((folder) => {
-    const { name, version } = require(`${folder}package.json`) as Record<string, string>;
+  const below = PACKAGES.map((name) => manifestAbove(require.resolve(`@couplet/${name}`)));
+  const versions = [...below, '../../package.json'].map((manifest) => {
+    const { name, version } = require(manifest) as Record<string, string>;
     return [name, version];
   });
   return Object.fromEntries([...versions, ['node', process.versions.node]]);
+}
+
+/** A package's entry point is in its `dist`, which stands beside its manifest. */
+function manifestAbove(entryPoint: string): string {
+  return join(entryPoint.slice(0, entryPoint.lastIndexOf(`${sep}dist${sep}`)), 'package.json');
 }
 
 /** Writes metadata beside a CSV file, as `NAME.csv.meta.json`, so that the CSV stays plain. */

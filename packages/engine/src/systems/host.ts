@@ -8,7 +8,6 @@ import {
   type SystemGroup,
 } from '@couplet/core';
 import { basename } from 'node:path';
-import type { SystemSpec } from '../model/model.js';
 import { isBlackBox } from '../model/specs.js';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
 import { lineInModule } from './module.js';
