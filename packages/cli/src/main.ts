@@ -70,13 +70,18 @@ export function reportError(error: unknown, args: readonly string[]): number {
     if (wantsJson) printJson({ status: 'bad-input', error: error.message, ...error.place });
     return EXIT.badInput;
   }
-  const message = failureText(error);
-  note(`error: ${message}`);
+  const status = reportFailure(failureText(error), args);
   if (!(error instanceof OutputError || error instanceof SystemFault)) {
     const stack = process.env.COUPLET_DEBUG && error instanceof Error && error.stack;
     note(stack || 'Set COUPLET_DEBUG=1 to see where this error arose.');
   }
-  if (wantsJson) printJson({ status: 'failed', error: message });
+  return status;
+}
+
+/** Says why a command ends without a summary, and gives the exit status. */
+export function reportFailure(message: string, args: readonly string[]): number {
+  note(`error: ${message}`);
+  if (asksForJson(args)) printJson({ status: 'failed', error: message });
   return EXIT.failed;
 }
 

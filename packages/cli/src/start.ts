@@ -1,4 +1,4 @@
-import { main, reportError } from './main.js';
+import { main, reportError, reportFailure } from './main.js';
 
 // A reader such as `head` may close its pipe early. The work goes on, for its files and its status.
 for (const stream of [process.stdout, process.stderr]) {
@@ -10,9 +10,22 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 const args = process.argv.slice(2);
+
+/** Users' code that ends this process must not pass for a finished command. */
+function reportEarlyExit(): void {
+  const problem =
+    'The command ended early: a module or a solver called process.exit, or awaits what never comes.';
+  process.exitCode = reportFailure(problem, args);
+}
+
 // Such as from a timer of a module that runs inline.
-process.on('uncaughtException', (error) => process.exit(reportError(error, args)));
+process.on('uncaughtException', (error) => {
+  process.off('exit', reportEarlyExit);
+  process.exit(reportError(error, args));
+});
+process.on('exit', reportEarlyExit);
 await main(args);
+process.off('exit', reportEarlyExit);
 
 // A module of the model may have left a timer running, so the process is ended once all is printed.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,4 +1,5 @@
 import { InputError } from '@couplet/core';
+import { OutputError } from '@couplet/engine';
 import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
@@ -13,9 +14,6 @@ async function withDraft(
     await mkdir(dirname(path), { recursive: true });
     await writeFile(draft, text);
     await use(draft);
-  } catch (error) {
-    const cause = error instanceof Error ? error.message : String(error);
-    throw new InputError(`cannot write the report: ${cause}`, { file: path });
   } finally {
     // Where the draft could not be made, it cannot be removed either.
     await rm(draft, { force: true }).catch(() => undefined);
@@ -30,9 +28,14 @@ export async function checkReportPath(path: string): Promise<void> {
   await withDraft(path, '', async () => {
     const existing = await stat(path).catch(() => undefined);
     if (existing?.isDirectory()) throw new Error('this is a folder');
+  }).catch((error: Error) => {
+    throw new InputError(`cannot write the report: ${error.message}`, { file: path });
   });
 }
 
+/** Replaces the file at `path` with a whole report, or throws an `OutputError`. */
 export function saveReport(path: string, html: string): Promise<void> {
-  return withDraft(path, html, (draft) => rename(draft, path));
+  return withDraft(path, html, (draft) => rename(draft, path)).catch((error: unknown) => {
+    throw new OutputError(path, error);
+  });
 }

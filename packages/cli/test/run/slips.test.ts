@@ -75,3 +75,34 @@ test('a header in capitals may spell ß as SS', async () => {
   await couplet('sweep', 'root.yaml', '--cases', 'capitals.csv', '--out', 'capitals-out.csv');
   expect(readColumns(path('capitals-out.csv'))).toMatchObject({ größe: [3], 's.y': [6] });
 });
+
+test.each([
+  ['ends the process', 'process.exit(0);'],
+  ['never loads', 'await new Promise(() => {});'],
+])('a solver that %s does not pass for a finished run', async (_, source) => {
+  write('gone.mjs', source);
+  const { status, stdout } = await couplet('run', 'root.yaml', '--solver', './gone.mjs', '--json');
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout)).toMatchObject({
+    status: 'failed',
+    error: expect.stringContaining('ended early'),
+  });
+});
+
+test('a report that cannot be written after the run is a failure, not bad input', async () => {
+  write(
+    'blocker.mjs',
+    `import { mkdirSync } from 'node:fs';
+    export default () => {
+      mkdirSync('late.html');
+      return { inputs: [], outputs: [], evaluate() {}, step() {}, accept() {}, rollback() {} };
+    };`,
+  );
+  write(
+    'blocker.yaml',
+    'format: 1\ntime: { stop: 1, step: 1 }\nsystems: { b: { module: blocker.mjs } }',
+  );
+  const { status, stderr } = await couplet('run', 'blocker.yaml', '--report', 'late.html');
+  expect(status).toBe(1);
+  expect(stderr).toContain('late.html: Cannot write this file');
+});
