@@ -2,7 +2,7 @@ import type { Model } from '@couplet/engine';
 import { prepareResultPath, unpackModel, Warnings } from '@couplet/engine/internal';
 import { availableParallelism } from 'node:os';
 import type { SweepOptions, SweepSummary } from './options.js';
-import { checkSameSweep, identityOf, type Identity } from './prepare/identity.js';
+import { checkSameSweep, identityOf, upgradeWarnings, type Identity } from './prepare/identity.js';
 import { prepare, type Prepared } from './prepare/prepare.js';
 import { plan } from './prepare/plan.js';
 import type { Checkpoint } from './results/draft.js';
@@ -82,6 +82,7 @@ class Sweep {
     const earlier = unfinished?.metadata ?? finished;
     if (earlier) checkSameSweep(earlier, { ...identity, backend }, store.out);
     else onWarning?.(`${store.out} has no sweep to resume, so this one starts at case 0.`);
+    if (unfinished) upgradeWarnings(unfinished.metadata, identity).forEach(this.warnings.add);
     return { store, identity, unfinished, finished };
   }
 

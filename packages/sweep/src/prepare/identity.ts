@@ -52,9 +52,7 @@ export function checkSameSweep(
 ): void {
   const differs = (part: (identity: Identity) => unknown): boolean =>
     !isDeepStrictEqual(part(earlier), part(now));
-  const changes = versionDifferences(earlier.versions, now.versions).map(
-    (difference) => `it was begun with ${difference}`,
-  );
+  const changes: string[] = [];
   if (differs(({ model }) => model.sha256)) {
     changes.push('the model or a file that it names has changed');
   } else if (differs(({ sweep }) => sweep.code)) {
@@ -73,6 +71,16 @@ export function checkSameSweep(
       'Put that back, or leave out --resume to start again.',
     { file },
   );
+}
+
+/** The warning for a sweep that one version of Couplet began and another finishes. */
+export function upgradeWarnings(earlier: Identity, now: Identity): string[] {
+  const differences = versionDifferences(earlier.versions, now.versions);
+  if (differences.length === 0) return [];
+  return [
+    `This sweep was begun with ${differences.join('; ')}. ` +
+      'The cases from then are kept, and may differ from what this version would give.',
+  ];
 }
 
 function settingChanges(path: string, earlier: unknown, now: unknown): string[] {
