@@ -3,10 +3,10 @@ export { RESTART_SIZES, restartSpread, START_TIGHTENING } from './consistent-inp
 export { SCALE_DECAY, smallestScale } from './convergence.js';
 export { absoluteAccuracy } from './coupling-error.js';
 export { RESOLUTION_RULE } from './resolution.js';
-export { solveOrder, type Stage } from './solve-order.js';
+export { solveOrder } from './solve-order.js';
 export { STEP_RULE } from './step-control.js';
 export { countingGrid, outputGrid, SNAP } from './time-grid.js';
-export { wire, type Wire, type Wiring } from './wiring.js';
+export { wire, type Wiring } from './wiring.js';
 export { COEFFICIENTS } from './hermite.js';
 export { instantDependencies, stepDependencies } from './dependencies.js';
 export { checkTimes } from './orchestrator.js';

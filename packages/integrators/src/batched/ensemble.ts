@@ -49,7 +49,6 @@ export interface Ensemble {
 
 /** The numbers that the kernel takes and gives at a time, which bounds its memory. */
 const BATCH_NUMBERS = 1 << 18;
-const INTERLEAVED_VECTORS = 3;
 
 function parseDerivative(state: string, text: string, names: readonly string[]): Expression {
   try {
@@ -144,7 +143,7 @@ export async function compileEnsemble(problem: EnsembleProblem): Promise<Ensembl
   const kernel = await loadCode(
     backend === 'js'
       ? emitJs(ensembleProgram(spec, SCALAR_TARGET))
-      : await emitWasm(ensembleProgram(spec, VECTOR_TARGET), INTERLEAVED_VECTORS),
+      : await emitWasm(ensembleProgram(spec, VECTOR_TARGET)),
   );
   return { solve: (cases) => solve(spec, kernel, cases) };
 }

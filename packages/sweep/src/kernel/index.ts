@@ -1,7 +1,7 @@
 import { sizeOf } from '@couplet/compiler/internal/lanes';
 import { InputError } from '@couplet/core';
 import { checkTimes } from '@couplet/core/internal';
-import { outsideTable } from '@couplet/engine/internal';
+import { isBlackBox, outsideTable } from '@couplet/engine/internal';
 import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import type { Compiled, CompiledKernel, Order } from './backends/backend.js';
@@ -38,7 +38,7 @@ export interface KernelRequest {
 }
 
 function whyNotFusible({ model, settings }: Job): string | undefined {
-  const opaque = model.systems.find(({ kind }) => kind === 'fmu' || kind === 'module');
+  const opaque = model.systems.find(isBlackBox);
   if (opaque)
     return `the system ${opaque.name} is ${opaque.kind === 'fmu' ? 'an FMU' : 'a module'}`;
   if (model.connections.length === 0 || settings.scheme === 'jacobi') return undefined;

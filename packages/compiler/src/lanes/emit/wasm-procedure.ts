@@ -11,13 +11,20 @@ function isControl(statement: Statement): statement is Control {
   return kind === 'branch' || kind === 'loop' || kind === 'break' || kind === 'call';
 }
 
+/** Up to this many statements, the values of two vectors about fit the registers together. */
+const LONGEST_PAIRED_RUN = 120;
+
 /**
- * Straight-line code is written for one vector after another. Mixed, their values would not fit the
+ * Straight-line code is written for one vector, or one pair, after another. Mixing more would spill
  * registers, and the processor overlaps them by itself.
  */
 function writeRun(frame: Frame, run: readonly Plain[]): void {
-  for (let vector = 0; vector < frame.width; vector++) {
-    run.forEach((statement) => writePlain(frame, statement, vector));
+  const together = run.length <= LONGEST_PAIRED_RUN ? 2 : 1;
+  for (let first = 0; first < frame.width; first += together) {
+    const end = Math.min(first + together, frame.width);
+    run.forEach((statement) => {
+      for (let vector = first; vector < end; vector++) writePlain(frame, statement, vector);
+    });
   }
 }
 

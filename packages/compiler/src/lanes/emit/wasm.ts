@@ -1,3 +1,4 @@
+import { sizeOf } from '../inspect.js';
 import type { Program } from '../program.js';
 import { withoutMulAdd } from './unfuse.js';
 import { Assembler, TYPE } from './wasm-binary.js';
@@ -85,11 +86,21 @@ function assembleModule(procedures: readonly Uint8Array[]): Uint8Array<ArrayBuff
     ).bytes;
 }
 
+/** A small program waits for its own results. A large one has work enough, and compiles slowly. */
+function bestWidth(program: Program): number {
+  const size = sizeOf(program);
+  if (size <= 1500) return 4;
+  return size <= 12_000 ? 2 : 1;
+}
+
 /**
  * Translates a program for the vector target. `vectors` f64x2 vectors are interleaved, so that the
  * processor has other work while one waits for a result.
  */
-export async function emitWasm(program: Program, vectors: number): Promise<WasmCode> {
+export async function emitWasm(
+  program: Program,
+  vectors: number = bestWidth(program),
+): Promise<WasmCode> {
   const { inputWidth, outputWidth } = program;
   const memory = mapMemory(program, vectors);
   const procedures = program.procedures.map((body) =>
