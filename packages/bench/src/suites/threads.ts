@@ -11,7 +11,7 @@ import { paperSweep } from '../sweeps/paper-sweep.js';
 const CASES: Record<Backend, number> = { wasm: 16384, native: 65536 };
 const QUICK_CASES = 1024;
 
-async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Promise<Figure> {
+async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Promise<Figure[]> {
   const count = quick ? QUICK_CASES : CASES[backend];
   const sweep = paperSweep(count);
   const forms = [1, 2].map((threads) => ({
@@ -20,21 +20,27 @@ async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Prom
     out: join(scratch, `${threads}.csv`),
   }));
   const turns = forms.map((options) => () => runSweepCommand(sweep, options));
-  const runs = await interleave(quick ? 1 : 3, turns);
+  const runs = await interleave(quick ? 1 : 7, turns);
 
   const [bytesOfOne, bytesOfTwo] = await Promise.all(forms.map(({ out }) => readFile(out)));
   if (!bytesOfOne.equals(bytesOfTwo)) {
     throw new Error(`on ${backend}, two threads write other bytes than one`);
   }
-  const [one, two] = runs.map((repeats) => best(repeats.map((run) => run.wallSeconds)));
-  return {
-    name: `${backend}, whole process, two threads against one`,
-    value: one / two,
-    unit: '× as fast',
-    kind: 'timing',
-    target: availableParallelism() > 1 ? { atLeast: 1.7 } : undefined,
-    note: `${count} cases, ${two.toFixed(2)} s against ${one.toFixed(2)} s of wall time, same bytes`,
-  };
+  const spans = [
+    ['whole process', 'wallSeconds'],
+    ["the summary's seconds", 'sweepSeconds'],
+  ] as const;
+  return spans.map(([span, key]) => {
+    const [one, two] = runs.map((repeats) => best(repeats.map((run) => run[key])));
+    return {
+      name: `${backend}, ${span}, two threads against one`,
+      value: one / two,
+      unit: '× as fast',
+      kind: 'timing',
+      target: availableParallelism() > 1 ? { atLeast: 1.7 } : undefined,
+      note: `${count} cases, ${two.toFixed(2)} s against ${one.toFixed(2)} s of wall time, same bytes`,
+    };
+  });
 }
 
 /** How the paper's sweep scales. */
@@ -44,7 +50,7 @@ export const threads: Suite = {
   async run(context) {
     const figures: Figure[] = [];
     for (const { backend } of await compileKernels(paperSweep(QUICK_CASES), context)) {
-      figures.push(await speedUp(backend, context));
+      figures.push(...(await speedUp(backend, context)));
     }
     return figures;
   },

@@ -41,15 +41,15 @@ export interface CommandOptions {
 export async function runSweepCommand(
   { model, cases, overrides }: Sweep,
   options: CommandOptions,
-): Promise<Usage & { backend: string }> {
+): Promise<Usage & { backend: string; sweepSeconds: number }> {
   const named = Object.entries({ ...overrides, ...options });
   const flags = named.flatMap(([name, value]) => [`--${name}`, String(value)]);
   // Freeing the last repeat's file is not this one's work.
   await rm(options.out, { force: true });
   const run = await runCouplet(['sweep', model, ...cases.flags, ...flags, '--json']);
-  const { backend } = JSON.parse(run.stdout) as { backend: string };
+  const { backend, seconds } = JSON.parse(run.stdout) as { backend: string; seconds: number };
   if (options.backend !== 'auto' && backend !== options.backend) {
     throw new Error(`the sweep asked for ${options.backend}, but ran on ${backend}`);
   }
-  return { ...run, backend };
+  return { ...run, backend, sweepSeconds: seconds };
 }

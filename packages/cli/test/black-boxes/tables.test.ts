@@ -44,7 +44,7 @@ it('warns of a pulse in a cubic table that the steps pass over', async () => {
   const csv = 'time,u\n0,0\n0.52,0\n0.53,8\n0.55,0\n1,0\n';
   const coarse = await integrate(csv, 'cubic');
   expect(coarse.summary.warnings).toEqual([expect.stringMatching(/pass over detail.*t = 0.53/)]);
-  const fine = await integrate(csv, 'cubic', '--step', '0.002');
+  const fine = await integrate(csv, 'cubic', '--step', '0.001');
   expect(fine.summary.warnings).toEqual([]);
   expect(fine.summary.final['sum.x']).toBeCloseTo((8 * 0.03) / 2, 6);
 });

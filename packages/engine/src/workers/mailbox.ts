@@ -1,4 +1,5 @@
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { Spinner } from './spinner.js';
 
 /** The words of shared memory through which the orchestrator and one worker take turns. */
 export const WORD = { turn: 0, hasLetter: 1, hasTick: 2 } as const;
@@ -44,45 +45,20 @@ export function takeLetter({ control, port }: Mailbox): Letter | undefined {
   return control[WORD.hasLetter] ? (receiveMessageOnPort(port)?.message as Letter) : undefined;
 }
 
-/** A little longer than it takes to wake a sleeping thread, in milliseconds. */
-const SPIN_TIME = 0.1;
-const LOADS_BETWEEN_CLOCKS = 64;
-const MOST_SKIPPED_SPINS = 512;
 const SLEEP_SLICE = 200;
 
-/**
- * Waits for the turn to change. It spins first, since waking a thread costs more than a cheap
- * system's step. Where spinning does not pay, because calls are long or the other end needs this
- * core, it spins more and more rarely.
- */
+/** Waits for the turn to change: first spinning, and then asleep. */
 export class Waiter {
-  private spinsToSkip = 0;
-  private penalty = 0;
+  private readonly spinner = new Spinner();
 
   constructor(private readonly control: Int32Array) {}
 
   /** Whether the turn became something other than `turn` within `limit` milliseconds. */
   waitWhile(turn: number, limit: number): boolean {
-    if (Atomics.load(this.control, WORD.turn) !== turn) return true;
-    if (this.spinsToSkip > 0) this.spinsToSkip--;
-    else if (this.spin(turn)) {
-      this.penalty = Math.max(0, this.penalty - 1);
-      return true;
-    } else {
-      this.spinsToSkip = this.penalty;
-      this.penalty = Math.min(2 * this.penalty + 1, MOST_SKIPPED_SPINS);
-    }
-    return sleepWhile(this.control, turn, limit);
-  }
-
-  private spin(turn: number): boolean {
-    const deadline = performance.now() + SPIN_TIME;
-    do {
-      for (let load = 0; load < LOADS_BETWEEN_CLOCKS; load++) {
-        if (Atomics.load(this.control, WORD.turn) !== turn) return true;
-      }
-    } while (performance.now() < deadline);
-    return false;
+    const hasChanged = (): boolean => Atomics.load(this.control, WORD.turn) !== turn;
+    return (
+      hasChanged() || this.spinner.spinUntil(hasChanged) || sleepWhile(this.control, turn, limit)
+    );
   }
 }
 

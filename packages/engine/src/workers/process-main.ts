@@ -13,6 +13,7 @@ import {
 } from './frames.js';
 import type { Channel, Vectors } from './mailbox.js';
 import { serve } from './serve.js';
+import { canRead, Spinner } from './spinner.js';
 
 const PROCESS_GROUP = process.platform === 'win32' ? process.pid : -process.pid;
 
@@ -26,9 +27,11 @@ new (require('node:net').Socket)({ fd: ${DESCRIPTOR.lifeline}, writable: false }
 class PipeChannel implements Channel {
   vectors: Vectors = { request: new Float64Array(), reply: new Float64Array() };
   private readonly frames = fileStorage(DESCRIPTOR.frames);
+  private readonly spinner = new Spinner();
   private readonly sign = Uint8Array.of(SIGN.frame);
 
   receive(): unknown {
+    this.spinner.spinUntil(() => canRead(DESCRIPTOR.calls));
     if (readSigns(DESCRIPTOR.calls, this.sign) === 0) process.kill(PROCESS_GROUP, 'SIGKILL');
     const { request, reply } = this.vectors;
     const { numbers, note, replyLength } = readFrame(this.frames, request);

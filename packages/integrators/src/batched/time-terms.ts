@@ -45,7 +45,7 @@ export class TimeTerms {
     const kept = times.map(() => lanes.array(parts.size));
     const changes = keys.map((key, index) => key.ne(keptKeys.get(index)));
     const hasChanged = changes.reduce((any, change) => any.or(change));
-    lanes.where(hasChanged, () => {
+    lanes.ifAny(hasChanged, () => {
       for (const [index, key] of keys.entries()) keptKeys.set(index, key);
       for (const [stage, time] of times.entries()) {
         const valueOf = (name: string): Value => (name === TIME ? time : terms.valueOf(name));

@@ -2,6 +2,7 @@ import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import type { CaseFault, CaseRunner, Job } from '../job.js';
 import type { CompiledKernel } from '../kernel/index.js';
+import { loadKernel } from '../kernel/load.js';
 import { formatRows } from '../results/csv-rows.js';
 import { rowsOf, type TableLayout } from '../results/table.js';
 import type { Pulse } from '../unfused/pulse.js';
@@ -59,11 +60,8 @@ export class ChunkMaker {
 
   static async open(setup: ChunkSetup, pulse?: Pulse): Promise<ChunkMaker> {
     const { engine } = setup;
-    // A thread loads one or the other, and its start counts against the whole sweep.
-    if ('kernel' in engine) {
-      const { loadKernel } = await import('../kernel/load.js');
-      return new ChunkMaker(setup, await loadKernel(engine.kernel));
-    }
+    if ('kernel' in engine) return new ChunkMaker(setup, await loadKernel(engine.kernel));
+    // A thread's start counts against the whole sweep, so it loads the engine only if it must.
     const { unfusedRunner } = await import('../unfused/runner.js');
     return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, pulse));
   }

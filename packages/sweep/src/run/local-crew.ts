@@ -50,8 +50,10 @@ export class LocalCrew implements Crew {
     if (own) {
       const run = (task: ChunkTask): Promise<Chunk> => this.makeHere(own, task, scheduler);
       void scheduler.addSlot(run, () => !this.hasRetired);
-    } else this.startThreads(Math.min(this.mostThreads, scheduler.remaining));
-    this.employThreads(scheduler);
+    } else {
+      this.startThreads(Math.min(this.mostThreads, scheduler.remaining));
+      this.employThreads(scheduler);
+    }
   }
 
   async notes(): Promise<readonly string[]> {
@@ -64,6 +66,8 @@ export class LocalCrew implements Crew {
   }
 
   private async makeHere(own: ChunkMaker, task: ChunkTask, scheduler: Scheduler): Promise<Chunk> {
+    // The others join once a chunk has been measured, so that theirs are of a good size.
+    if (this.ownSeconds > 0) this.employThreads(scheduler);
     // Lets in the other threads' results, timers and Ctrl-C.
     await setImmediate();
     if (scheduler.isOver) throw new Error('The sweep is over.');
@@ -97,11 +101,14 @@ export class LocalCrew implements Crew {
 
   private async employ(starting: Promise<Thread>, scheduler: Scheduler): Promise<void> {
     const thread = await starting;
-    await thread.open(this.shared);
+    const opening = thread.open(this.shared);
     if (!this.own) {
+      await opening;
       await scheduler.addSlot((task) => thread.makeGuarded(task));
       return;
     }
+    // The thread takes tasks in order, so chunks can go to it before this one is deep in its own.
+    opening.catch(scheduler.fail);
     const make = (task: ChunkTask): Promise<Chunk> => thread.make(task);
     void scheduler.addSlot(make);
     // Chunks that wait in one thread cannot go to another, so only short ones may.
