@@ -7,12 +7,15 @@ import { runSweepCommand, type Backend } from '../sweeps/command.js';
 import { compileKernels } from '../sweeps/kernel.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
 
-/** `native` needs more cases for its start-up, which no thread shortens, to weigh as little. */
-const CASES: Record<Backend, number> = { wasm: 16384, native: 65536 };
+/** No thread shortens the start-up, so each back end runs a sweep of seconds and a longer one. */
+const CASES: Record<Backend, number[]> = { wasm: [2 ** 14, 2 ** 17], native: [2 ** 16, 2 ** 19] };
 const QUICK_CASES = 1024;
 
-async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Promise<Figure[]> {
-  const count = quick ? QUICK_CASES : CASES[backend];
+async function speedUp(
+  backend: Backend,
+  count: number,
+  { quick, scratch }: SuiteContext,
+): Promise<Figure> {
   const sweep = paperSweep(count);
   const forms = [1, 2].map((threads) => ({
     backend,
@@ -20,27 +23,21 @@ async function speedUp(backend: Backend, { quick, scratch }: SuiteContext): Prom
     out: join(scratch, `${threads}.csv`),
   }));
   const turns = forms.map((options) => () => runSweepCommand(sweep, options));
-  const runs = await interleave(quick ? 1 : 7, turns);
+  const runs = await interleave(quick ? 1 : 3, turns);
 
   const [bytesOfOne, bytesOfTwo] = await Promise.all(forms.map(({ out }) => readFile(out)));
   if (!bytesOfOne.equals(bytesOfTwo)) {
     throw new Error(`on ${backend}, two threads write other bytes than one`);
   }
-  const spans = [
-    ['whole process', 'wallSeconds'],
-    ["the summary's seconds", 'sweepSeconds'],
-  ] as const;
-  return spans.map(([span, key]) => {
-    const [one, two] = runs.map((repeats) => best(repeats.map((run) => run[key])));
-    return {
-      name: `${backend}, ${span}, two threads against one`,
-      value: one / two,
-      unit: '× as fast',
-      kind: 'timing',
-      target: availableParallelism() > 1 ? { atLeast: 1.7 } : undefined,
-      note: `${count} cases, ${two.toFixed(2)} s against ${one.toFixed(2)} s of wall time, same bytes`,
-    };
-  });
+  const [one, two] = runs.map((repeats) => best(repeats.map((run) => run.wallSeconds)));
+  return {
+    name: `${backend}, ${count} cases, whole process, two threads against one`,
+    value: one / two,
+    unit: '× as fast',
+    kind: 'timing',
+    target: availableParallelism() > 1 ? { atLeast: 1.7 } : undefined,
+    note: `${two.toFixed(2)} s against ${one.toFixed(2)} s of wall time, same bytes`,
+  };
 }
 
 /** How the paper's sweep scales. */
@@ -50,7 +47,9 @@ export const threads: Suite = {
   async run(context) {
     const figures: Figure[] = [];
     for (const { backend } of await compileKernels(paperSweep(QUICK_CASES), context)) {
-      figures.push(...(await speedUp(backend, context)));
+      for (const count of context.quick ? [QUICK_CASES] : CASES[backend]) {
+        figures.push(await speedUp(backend, count, context));
+      }
     }
     return figures;
   },

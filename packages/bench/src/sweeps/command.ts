@@ -41,15 +41,15 @@ export interface CommandOptions {
 export async function runSweepCommand(
   { model, cases, overrides }: Sweep,
   options: CommandOptions,
-): Promise<Usage & { backend: string; sweepSeconds: number }> {
+): Promise<Usage & { backend: string }> {
   const named = Object.entries({ ...overrides, ...options });
   const flags = named.flatMap(([name, value]) => [`--${name}`, String(value)]);
   // Freeing the last repeat's file is not this one's work.
   await rm(options.out, { force: true });
   const run = await runCouplet(['sweep', model, ...cases.flags, ...flags, '--json']);
-  const { backend, seconds } = JSON.parse(run.stdout) as { backend: string; seconds: number };
+  const { backend } = JSON.parse(run.stdout) as { backend: string };
   if (options.backend !== 'auto' && backend !== options.backend) {
     throw new Error(`the sweep asked for ${options.backend}, but ran on ${backend}`);
   }
-  return { ...run, backend, sweepSeconds: seconds };
+  return { ...run, backend };
 }

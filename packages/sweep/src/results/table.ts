@@ -22,15 +22,16 @@ export interface ResultColumns {
   readonly columns: ReadonlyMap<string, Float64Array>;
 }
 
-/** The rows of `count` cases from case `first` on. */
+/** The rows of `count` cases from case `first` on, in an array that `allocate` gives. */
 export function rowsOf(
   { names, statusColumn, rowsPerCase, times, record }: TableLayout,
   cases: { first: number; count: number; parameters: Float64Array; records: Float64Array },
+  allocate = (length: number): Float64Array => new Float64Array(length),
 ): Float64Array {
   const { first, count, parameters, records } = cases;
   const varied = statusColumn - 1;
   const columns = record.metrics - record.finals;
-  const rows = new Float64Array(count * rowsPerCase * names.length);
+  const rows = allocate(count * rowsPerCase * names.length);
   let cell = 0;
   for (let index = 0; index < count; index++) {
     const start = index * record.width;

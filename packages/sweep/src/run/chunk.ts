@@ -51,6 +51,8 @@ export interface Chunk {
 export class ChunkMaker {
   private readonly source: CaseSource | undefined;
 
+  private scratch = new Float64Array();
+
   private constructor(
     private readonly setup: ChunkSetup,
     readonly runner: CaseRunner,
@@ -66,6 +68,12 @@ export class ChunkMaker {
     return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, pulse));
   }
 
+  /** Rows that only become text reuse one array, since dead ones would pile up until a collection. */
+  private readonly lend = (length: number): Float64Array => {
+    if (this.scratch.length < length) this.scratch = new Float64Array(length);
+    return this.scratch.subarray(0, length);
+  };
+
   async make(task: ChunkTask): Promise<Chunk> {
     const began = performance.now();
     const { layout, wanted } = this.setup;
@@ -77,7 +85,7 @@ export class ChunkMaker {
     const tally = tallyRecords(this.runner, { first, count, records, width: layout.record.width });
     const rows =
       wanted.csv || wanted.rows
-        ? rowsOf(layout, { first, count, parameters, records })
+        ? rowsOf(layout, { first, count, parameters, records }, wanted.rows ? undefined : this.lend)
         : new Float64Array();
     return {
       first,
