@@ -66,6 +66,15 @@ describe.each(['js', 'wasm'])('cases on %s', (backend) => {
     expect(result.summary.failures[1].time).toBeCloseTo(1, 3);
   });
 
+  it('find no start for a loop of gain 1, however large its signal might be', async () => {
+    const source = { inputs: ['u'], outputs: { y: 'p * u + 1' } };
+    const connections = { 'sum.u': 'source.y', 'source.u': 'source.y' };
+    const model = await modelOf(integrating(source, { connections }));
+    const result = await sweep(model, 'p', [1, 0.999999], { backend, tolerance: 1e-4 });
+    expect(result.statuses).toEqual(['no-consistent-start', 'ok']);
+    expect(result.column('source.y')[1] / 1e6).toBeCloseTo(1, 3);
+  });
+
   it('name stiffness, which rosenbrock then takes', async () => {
     const model = await alone({
       states: { x: 0 },
