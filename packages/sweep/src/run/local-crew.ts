@@ -49,6 +49,7 @@ export class LocalCrew implements Crew {
     const { own } = this;
     if (own) {
       const run = (task: ChunkTask): Promise<Chunk> => this.makeHere(own, task, scheduler);
+      this.threads = 1;
       void scheduler.addSlot(run, () => !this.hasRetired);
     } else {
       this.startThreads(Math.min(this.mostThreads, scheduler.remaining));
