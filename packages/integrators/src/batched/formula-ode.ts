@@ -7,13 +7,7 @@ import {
 } from '@couplet/compiler';
 import { postOrder, simplifyAll } from '@couplet/compiler/internal';
 import { lowerExpressions } from '@couplet/compiler/internal/lanes';
-import type {
-  CaseTerms,
-  LaneArray,
-  Lanes,
-  Value,
-  Variable,
-} from '@couplet/compiler/internal/lanes';
+import type { CaseTerms, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import type { Instant, LaneOde } from './lane-ode.js';
 import { TIME, TimeTerms } from './time-terms.js';
 
