@@ -2,7 +2,7 @@ import { evaluate, parseExpression as parse } from '@couplet/compiler';
 import { StepRefused, SystemFault } from '@couplet/core';
 import { INTEGRATORS } from '@couplet/integrators';
 import { describe, expect, it } from 'vitest';
-import { createEquationSystem, resolveIntegrator, switchTimes } from '../src/equations/index.js';
+import { createEquationSystem, resolveIntegrator, switchesOf } from '../src/equations/index.js';
 
 /** `states` maps a name to its start value and its derivative. */
 function specOf({ inputs = [], states = {}, outputs = {}, integrator = {} }) {
@@ -156,7 +156,7 @@ describe('switches in time', () => {
     ['x', []],
   ])('of %s are at %j', (y, expected) => {
     const spec = specOf({ states: { x: ['0', '1'] }, outputs: { y } });
-    const times = switchTimes(spec).map((time) => evaluate(time, SETTINGS.parameters));
+    const times = switchesOf(spec).map(({ time }) => evaluate(time, SETTINGS.parameters));
     expect(times.sort()).toEqual(closeTo(expected, 14));
   });
 

@@ -125,7 +125,6 @@ class Sweep {
       // Back ends round differently, and `auto` may choose another for fewer cases.
       backend: unfinished?.metadata.backend ?? this.options.backend ?? 'auto',
       cases: source.count,
-      threads: this.threads,
     });
     const { engine, backend } = planned;
     const wanted = {

@@ -3,7 +3,7 @@ import { postOrder } from '../expression/walk.js';
 import type { Lanes } from './lanes.js';
 import { asMask, asNumber, isCheapPower, lowerOperator, type Lowered } from './lower-operator.js';
 import { ELEMENTARY } from './program.js';
-import type { Value } from './values.js';
+import type { Mask, Value } from './values.js';
 
 /** The whole of some formulas, or one side of a conditional, with the nodes that only it needs. */
 interface Region {
@@ -77,13 +77,13 @@ export function lowerExpressions(
     for (const node of nodes.toReversed()) lowered.set(node, lowerNode(node));
   }
 
-  function lowerSide(region: Region, result: Expression, condition: () => Lowered): Lowered {
+  function lowerSide(region: Region, result: Expression, isTaken: Mask): Lowered {
     if (!region.isCostly) {
       lowerRegion(region);
       return valueOf(result);
     }
     const value = lanes.variable(0);
-    lanes.where(asMask(condition()), () => {
+    lanes.where(isTaken, () => {
       lowerRegion(region);
       value.overwrite(asNumber(valueOf(result)));
     });
@@ -113,8 +113,8 @@ export function lowerExpressions(
       return fused ?? lowerOperator(lanes, operator, operands.map(valueOf));
     }
     const condition = asMask(valueOf(operands[0]));
-    const ifTrue = lowerSide(regions[0], operands[1], () => condition);
-    const ifFalse = lowerSide(regions[1], operands[2], () => condition.not());
+    const ifTrue = lowerSide(regions[0], operands[1], condition);
+    const ifFalse = lowerSide(regions[1], operands[2], condition.not());
     return lowerOperator(lanes, operator, [condition, ifTrue, ifFalse]);
   }
 

@@ -8,12 +8,6 @@ function inRange(at: Value, length: number): Value {
   return at.max(0).min(length - 1);
 }
 
-function pick(at: Value, length: number, element: (index: number) => Operand): Value {
-  let picked = at.eq(0).select(element(0), element(0));
-  for (let index = 1; index < length; index++) picked = at.eq(index).select(element(index), picked);
-  return picked;
-}
-
 /** Numbers, of which each lane has its own. */
 export class LaneArray {
   private readonly array: number;
@@ -43,7 +37,11 @@ export class LaneArray {
   /** Reads an element that each lane chooses for itself. */
   gather(at: Value): Value {
     const { writer, array, length } = this;
-    if (!writer.target.indexesArrays) return pick(at, length, (index) => this.get(index));
+    if (!writer.target.indexesArrays) {
+      let picked = this.get(0);
+      for (let i = 1; i < length; i++) picked = at.eq(i).select(this.get(i), picked);
+      return picked;
+    }
     const id = writer.define({ kind: 'gather', type: 'number', array, at: inRange(at, length).id });
     return new Value(writer, id);
   }

@@ -27,11 +27,6 @@ export const REPEAT_RULE = {
 /** A kink shows at this distance from its switch, as a share of the time. */
 const KINK_REACH = 1e-6;
 
-/** The times of `switchesOf`. */
-export function switchTimes(spec: EquationSpec): Expression[] {
-  return switchesOf(spec).map(({ time }) => time);
-}
-
 /**
  * Where a comparison, `sign`, `abs`, `min`, `max` or `floor` changes sides, if its operands are
  * piecewise linear in `t` or in one sine of it. A piece may give a time at which it does not apply.

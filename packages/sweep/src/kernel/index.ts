@@ -34,7 +34,6 @@ export type KernelPlan =
 export interface KernelRequest {
   readonly backend: BackendChoice;
   readonly cases: number;
-  readonly threads: number;
 }
 
 function whyNotFusible({ model, settings }: Job): string | undefined {

@@ -1,5 +1,6 @@
 import type { Settings } from '@couplet/engine';
 import { loadSolver } from '@couplet/engine/internal';
+import type { KernelRequest } from '../kernel/index.js';
 import type { Backend } from '../options.js';
 import type { Engine } from '../run/chunk.js';
 import type { Prepared } from './prepare.js';
@@ -16,7 +17,7 @@ export interface Plan {
 /** Compiles the kernel, or falls to the unfused runner. */
 export async function plan(
   { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
-  options: { backend: Backend | 'auto'; cases: number; threads: number },
+  options: KernelRequest,
 ): Promise<Plan> {
   const { planKernel } = await import('../kernel/index.js');
   const solverRemarks = await solverNotes(job.settings);

@@ -104,7 +104,7 @@ export class Assignment {
     const { workers, timeout = bundle.timeout } = this.employer.hosting;
     const hosting = { workers, timeout, fmuFolder: fmus.folder };
     const { backend, wanted } = bundle;
-    const { engine } = await plan({ job, hosting }, { backend, cases: Infinity, threads });
+    const { engine } = await plan({ job, hosting }, { backend, cases: Infinity });
     if (this.ending) return;
 
     const setup = { engine, layout: tableLayout(job), wanted };
