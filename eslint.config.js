@@ -10,12 +10,14 @@ const LAYERS = [
   'solvers',
   'integrators',
   'fmi',
+  'model',
+  'kernel',
   'engine',
   'sweep',
   'cli',
   'bench',
 ];
-const RUN_IN_BROWSERS = ['core', 'compiler', 'solvers', 'integrators'];
+const RUN_IN_BROWSERS = ['core', 'compiler', 'solvers', 'integrators', 'kernel'];
 
 function boundariesOf(name, layer) {
   const patterns = [

@@ -9,6 +9,12 @@ import { publicPackages, ROOT } from './workspace.js';
 
 const COMMITTED = join(ROOT, 'api');
 
+/** The packages whose declarations a package exports as its own, so that its report spells them out. */
+const BORROWED = {
+  engine: ['@couplet/model'],
+  sweep: ['@couplet/kernel'],
+};
+
 /** Every entry point that has types, but `internal`, which carries no promise. */
 function entryPoints() {
   return publicPackages().flatMap(({ name, folder, manifest }) =>
@@ -18,18 +24,20 @@ function entryPoints() {
         report: `${name}${path.slice(1).replaceAll('/', '-')}.api.md`,
         folder,
         types: join(folder, types),
+        borrowed: BORROWED[name] ?? [],
       })),
   );
 }
 
 /** Writes an entry point's report into `reports`, and returns its text. */
-function extract({ report, folder, types }, reports) {
+function extract({ report, folder, types, borrowed }, reports) {
   const silent = { logLevel: 'none', addToApiReportFile: false };
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: join(folder, 'package.json'),
     configObject: {
       projectFolder: folder,
       mainEntryPointFilePath: types,
+      bundledPackages: borrowed,
       newlineKind: 'lf',
       compiler: { tsconfigFilePath: join(folder, 'tsconfig.json') },
       apiReport: {

@@ -1,12 +1,7 @@
 import { SCHEMES } from '@couplet/core';
 import type { Overrides, WorkerOptions } from '@couplet/engine';
-import {
-  KERNELS,
-  readOptionValue,
-  readWrittenNumber,
-  unknownName,
-  WORKER_MODES,
-} from '@couplet/engine/internal';
+import { WORKER_MODES } from '@couplet/engine/internal';
+import { KERNELS, readOptionValue, readWrittenNumber, unknownName } from '@couplet/model/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 
 /** The flags of `addSettingsOptions`, as commander gives them. */

@@ -1,9 +1,9 @@
-export { InputError, StepRefused, SystemFault } from './errors.js';
-export type { Failure, FailureReason, Place } from './errors.js';
-export { groupSystems } from './group.js';
-export { inputSlope, inputValue } from './hermite.js';
-export { analyseLoops, type LoopAnalysis } from './loops.js';
-export { SCHEMES } from './options.js';
+export { InputError, StepRefused, SystemFault } from './contracts/errors.js';
+export type { Failure, FailureReason, Place } from './contracts/errors.js';
+export { groupSystems } from './systems/group.js';
+export { inputSlope, inputValue } from './coupling/hermite.js';
+export { analyseLoops, type LoopAnalysis } from './coupling/loops.js';
+export { SCHEMES } from './contracts/options.js';
 export type {
   AcceptedStep,
   Connection,
@@ -15,7 +15,7 @@ export type {
   Scheme,
   TimeSpan,
   Tolerance,
-} from './options.js';
+} from './contracts/options.js';
 export { coSimulate } from './orchestrator.js';
-export type * from './solver.js';
-export type * from './system.js';
+export type * from './contracts/solver.js';
+export type * from './contracts/system.js';

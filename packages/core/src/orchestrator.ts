@@ -1,16 +1,16 @@
-import { ConsistentInputs } from './consistent-inputs.js';
-import { absoluteAccuracy, couplingError } from './coupling-error.js';
-import { Coupling } from './coupling.js';
-import { InputError, SystemFault, type Failure } from './errors.js';
-import { creeping, fatality, inconsistency, setbackFrom, stepFailure } from './failure.js';
-import { DEFAULT_TOLERANCE } from './options.js';
-import type { CoSimulation, CoSimulationOptions, Counts, Scheme } from './options.js';
-import { Recorder } from './recorder.js';
-import { ResolutionWatch } from './resolution.js';
-import { createStepper, type Stepper } from './schemes.js';
-import { factorForError, STEP_RULE, StepControl } from './step-control.js';
-import type { SystemGroup } from './system.js';
-import { wire } from './wiring.js';
+import { InputError, SystemFault, type Failure } from './contracts/errors.js';
+import { DEFAULT_TOLERANCE } from './contracts/options.js';
+import type { CoSimulation, CoSimulationOptions, Counts, Scheme } from './contracts/options.js';
+import type { SystemGroup } from './contracts/system.js';
+import { Coupling } from './coupling/coupling.js';
+import { wire } from './coupling/wiring.js';
+import { Recorder } from './rows/recorder.js';
+import { ConsistentInputs } from './solving/consistent-inputs.js';
+import { createStepper, type Stepper } from './solving/schemes.js';
+import { absoluteAccuracy, couplingError } from './stepping/coupling-error.js';
+import { creeping, fatality, inconsistency, setbackFrom, stepFailure } from './stepping/failure.js';
+import { ResolutionWatch } from './stepping/resolution.js';
+import { factorForError, STEP_RULE, StepControl } from './stepping/step-control.js';
 
 /** A step that the systems have taken, and that is good enough to keep. */
 interface GoodStep {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { writeHermite } from '../src/hermite.js';
+import { writeHermite } from '../src/coupling/hermite.js';
 import { analyseLoops, groupSystems, inputSlope, inputValue } from '../src/index.js';
 import { columnsOf, outputGrid } from '../src/internal.js';
-import { solveOrder } from '../src/solve-order.js';
-import { dispatch, dispatchSlope, wire } from '../src/wiring.js';
+import { solveOrder } from '../src/coupling/solve-order.js';
+import { dispatch, dispatchSlope, wire } from '../src/coupling/wiring.js';
 import { integrator, link, newton } from './support.js';
 
 const SEEDED = { seed: 1, numRuns: 300 };

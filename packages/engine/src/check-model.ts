@@ -1,10 +1,14 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { Connection, CoSimulationOptions, Member, SystemGroup, TimeSpan } from '@couplet/core';
+import {
+  resolveSettings,
+  type Model,
+  type Overrides,
+  type Settings,
+  type SystemSpec,
+} from '@couplet/model';
 import { loadSolver, openSystems } from './lazy.js';
-import type { Model, SystemSpec } from './model/model.js';
-import { resolveSettings, type Overrides } from './resolve-settings.js';
 import { jacobiWarning, startFailure, Warnings } from './run/notices.js';
-import type { Settings } from './settings.js';
 import type { WorkerOptions } from './worker-options.js';
 
 /** The settings under which to check a model. */

@@ -4,7 +4,7 @@ export {
   type CheckReport,
   type SystemReport,
 } from './check-model.js';
-export { loadModel } from './model/load-model.js';
+export { loadModel } from '@couplet/model';
 export type {
   CouplingSpec,
   EquationSpec,
@@ -17,10 +17,10 @@ export type {
   StateSpec,
   SystemSpec,
   TableSpec,
-} from './model/model.js';
-export { resolveSettings, type Overrides } from './resolve-settings.js';
+} from '@couplet/model';
+export { resolveSettings, type Overrides } from '@couplet/model';
 export { OutputError } from './results/output-file.js';
 export { runModel } from './run/run-model.js';
 export type { RunOptions, RunSummary } from './run/run-options.js';
-export type { Settings } from './settings.js';
+export type { Settings } from '@couplet/model';
 export type { WorkerMode, WorkerOptions } from './worker-options.js';

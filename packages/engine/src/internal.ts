@@ -1,10 +1,4 @@
 // What other Couplet packages share with the engine. It may change in any release.
-export { listNames, quote, unknownName } from './input/names.js';
-export { readWrittenNumber } from './input/number.js';
-export { readNumberTable, type NumberTable } from './input/number-table.js';
-export { formulasOf, isBlackBox } from './model/specs.js';
-export { INTERPOLATIONS, KERNELS } from './model/keys.js';
-export { readOptionValue } from './input/solver-text.js';
 export { csvHeader } from './results/csv-cells.js';
 export { engineVersions, resultMetadata, writeSidecar } from './results/metadata.js';
 export type { ResultMetadata } from './results/metadata.js';
@@ -16,8 +10,5 @@ export { hireJanitor } from './workers/janitor.js';
 export { jacobiWarning, Warnings } from './run/notices.js';
 export { DEFAULT_TIMEOUT, WORKER_MODES } from './worker-options.js';
 export type { OpenSystems } from './systems/index.js';
-export { outsideTable } from './systems/table-warnings.js';
-export { tablePieces } from './systems/table-pieces.js';
 export { loadSolver, openSystems, unpackModel } from './lazy.js';
 export type { LoadedSolver } from './load-solver.js';
-export { feedthroughOf, REPEAT_RULE, resolveIntegrator, switchesOf } from './equations/index.js';

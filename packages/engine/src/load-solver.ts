@@ -1,10 +1,10 @@
+import { InputError, type NonlinearSolver, type SolverOptions } from '@couplet/core';
+import type { Settings } from '@couplet/model';
+import { createSolver, float64Kernels, loadTfjsKernels, SOLVERS } from '@couplet/solvers';
+import { supervise } from '@couplet/solvers/internal';
 import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { InputError, type NonlinearSolver, type SolverOptions } from '@couplet/core';
-import { createSolver, float64Kernels, loadTfjsKernels, SOLVERS } from '@couplet/solvers';
-import { supervise } from '@couplet/solvers/internal';
-import type { Settings } from './settings.js';
 
 /** The solvers of a run. */
 export interface LoadedSolver {

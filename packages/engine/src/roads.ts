@@ -1,8 +1,7 @@
 import type { Member } from '@couplet/core';
+import { resolveIntegrator } from '@couplet/kernel/internal';
+import type { EquationSpec, FmuSpec, Settings, SystemSpec, TableSpec } from '@couplet/model';
 import type { SystemReport } from './check-model.js';
-import { resolveIntegrator } from './equations/index.js';
-import type { EquationSpec, FmuSpec, SystemSpec, TableSpec } from './model/model.js';
-import type { Settings } from './settings.js';
 import type { OpenSystems } from './systems/index.js';
 
 type Abilities = OpenSystems['abilities'][number];
@@ -92,7 +91,7 @@ const FMU_CAPABILITIES = {
 } as const;
 
 async function fmuRoad(spec: FmuSpec): Promise<Road> {
-  const { describeFmu } = await import('./fmu/index.js');
+  const { describeFmu } = await import('@couplet/model/internal/fmu');
   const { road, accuracy, fmiVersion } = await describeFmu(spec);
   return { capabilities: [`FMI ${fmiVersion}`, ...FMU_CAPABILITIES[road]], road, accuracy };
 }

@@ -2,7 +2,8 @@ import { evaluate, parseExpression as parse } from '@couplet/compiler';
 import { StepRefused, SystemFault } from '@couplet/core';
 import { INTEGRATORS } from '@couplet/integrators';
 import { describe, expect, it } from 'vitest';
-import { createEquationSystem, resolveIntegrator, switchesOf } from '../src/equations/index.js';
+import { createEquationSystem } from '../src/equations/index.js';
+import { resolveIntegrator, switchesOf } from '@couplet/kernel/internal';
 
 /** `states` maps a name to its start value and its derivative. */
 function specOf({ inputs = [], states = {}, outputs = {}, integrator = {} }) {

@@ -9,7 +9,7 @@ export type {
   SweepSummary,
 } from './options.js';
 export { QueueError } from './queue/error.js';
-export { STATUSES, type CaseStatus } from './record.js';
+export { STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
 export type { ResultColumns } from './results/table.js';
 export { runWorker } from './run-worker.js';
 export type { FailedCase } from './run/tally.js';

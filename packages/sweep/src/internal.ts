@@ -1,4 +1,4 @@
 // What the benchmarks need to time a kernel alone. It may change in any release.
-export type { Job } from './job.js';
-export { loadKernel, planKernel, type KernelPlan } from './kernel/index.js';
-export { FIELD, recordLayout, STATUSES } from './record.js';
+export type { Job } from '@couplet/kernel/internal';
+export { loadKernel, planKernel, type KernelPlan } from './fused/plan-kernel.js';
+export { FIELD, recordLayout, STATUSES } from '@couplet/kernel/internal/record';

@@ -1,8 +1,8 @@
+import { STATUSES } from '@couplet/kernel/internal/record';
 import type { CaseSource } from './cases/source.js';
 import type { SweepSummary } from './options.js';
 import type { Plan } from './prepare/plan.js';
 import { caseParameters } from './prepare/probe.js';
-import { STATUSES } from './record.js';
 import { failedIn, type Tally } from './run/tally.js';
 
 /** The summary of the cases in `tally`. */

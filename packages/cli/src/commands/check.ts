@@ -1,5 +1,5 @@
 import { checkModel, loadModel, type CheckReport, type SystemReport } from '@couplet/engine';
-import { listNames } from '@couplet/engine/internal';
+import { listNames } from '@couplet/model/internal';
 import type { Command } from 'commander';
 import {
   addExamples,

@@ -1,7 +1,7 @@
 import type { Step } from '@couplet/core';
 import { COEFFICIENTS } from '@couplet/core/internal';
 import type { Ode } from '@couplet/integrators';
-import type { EquationSpec } from '../model/model.js';
+import type { EquationSpec } from '@couplet/model';
 import type { Formulas } from './formulas.js';
 import type { Jumps } from './jumps.js';
 

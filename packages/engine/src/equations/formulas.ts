@@ -8,21 +8,13 @@ import {
   type Expression,
 } from '@couplet/compiler';
 import { postOrder } from '@couplet/compiler/internal';
-import type { EquationSpec } from '../model/model.js';
+import type { EquationSpec } from '@couplet/model';
 
 /** The entries of the Jacobian that are not always 0, then each derivative's rate in time. */
 export interface SparseJacobian {
   /** Where each entry stands in the matrix, by rows. */
   readonly positions: readonly number[];
   readonly compute: CompiledExpressions;
-}
-
-/** For each output, the indices of the inputs in its formula. */
-export function feedthroughOf(spec: EquationSpec): number[][] {
-  return spec.outputs.map(({ expression }) => {
-    const names = symbolsOf(expression);
-    return spec.inputs.flatMap((input, index) => (names.has(input) ? [index] : []));
-  });
 }
 
 /**

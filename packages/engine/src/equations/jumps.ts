@@ -1,6 +1,6 @@
 import { evaluate } from '@couplet/compiler';
-import type { Settings } from '../settings.js';
-import { REPEAT_RULE, type Switch } from './switches.js';
+import { REPEAT_RULE, type Switch } from '@couplet/kernel/internal';
+import type { Settings } from '@couplet/model';
 
 /** A jump, with the nearest times that are surely before and after it. */
 interface Jump {

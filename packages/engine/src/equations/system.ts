@@ -12,13 +12,17 @@ import {
   type IntegrationFailure,
   type Integrator,
 } from '@couplet/integrators';
-import type { EquationSpec } from '../model/model.js';
-import type { Settings } from '../settings.js';
+import {
+  feedthroughOf,
+  resolveIntegrator,
+  switchesOf,
+  type ResolvedIntegrator,
+  type Switch,
+} from '@couplet/kernel/internal';
+import type { EquationSpec, Settings } from '@couplet/model';
 import { DrivenOde } from './driven-ode.js';
-import { feedthroughOf, Formulas } from './formulas.js';
-import { resolveIntegrator, type ResolvedIntegrator } from './integrator-settings.js';
+import { Formulas } from './formulas.js';
 import { Jumps } from './jumps.js';
-import { switchesOf, type Switch } from './switches.js';
 
 /** What does not depend on the parameters, and so serves every case of a sweep. */
 interface Analysis {

@@ -1,11 +1,9 @@
 import type { System, SystemContext } from '@couplet/core';
 import * as fmi from '@couplet/fmi';
 import { Signals } from '@couplet/fmi/internal';
-import { resolveIntegrator } from '../equations/index.js';
-import type { FmuSpec } from '../model/model.js';
-import type { Settings } from '../settings.js';
-import { outputsOf } from './describe.js';
-import { valuesFor } from './set-values.js';
+import { resolveIntegrator } from '@couplet/kernel/internal';
+import type { FmuSpec, Settings } from '@couplet/model';
+import { outputsOf, valuesFor } from '@couplet/model/internal/fmu';
 import { openUnpacked } from './unpack.js';
 
 /** Makes the system for one case. `shared` is the folder that `unpackFmus` has made. */

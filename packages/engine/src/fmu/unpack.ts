@@ -1,14 +1,14 @@
 import { InputError } from '@couplet/core';
 import { unpackFmu, type Fmu, type Location, labelOf } from '@couplet/fmi/internal';
+import type { Model } from '@couplet/model';
+import { fileErrorCause } from '@couplet/model/internal';
+import { fmuAt } from '@couplet/model/internal/fmu';
 import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { fileErrorCause } from '../input/file-errors.js';
-import type { Model } from '../model/model.js';
-import { fmuAt } from './archives.js';
 
 /** The temporary folder that holds a model's FMUs. */
 export interface UnpackedFmus {

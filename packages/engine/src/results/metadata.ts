@@ -1,14 +1,13 @@
 import { InputError } from '@couplet/core';
+import type { Model, Settings } from '@couplet/model';
+import { fileErrorCause } from '@couplet/model/internal';
 import { createReadStream } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join, sep } from 'node:path';
-import { fileErrorCause } from '../input/file-errors.js';
-import type { Model } from '../model/model.js';
-import type { Settings } from '../settings.js';
 import { replaceFile } from './output-file.js';
 
 const METADATA_FORMAT = 1;
-const PACKAGES = ['core', 'compiler', 'solvers', 'integrators', 'fmi'];
+const PACKAGES = ['core', 'compiler', 'solvers', 'integrators', 'fmi', 'model', 'kernel/internal'];
 
 /** What a result was computed from. It is plain JSON, and writers add their summary to it. */
 export interface ResultMetadata {

@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
+import { fileErrorCause } from '@couplet/model/internal';
 import * as fs from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { fileErrorCause } from '../input/file-errors.js';
 
 /** Results could not be written, for instance because the disk is full. */
 export class OutputError extends Error {

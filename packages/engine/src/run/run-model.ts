@@ -1,17 +1,15 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
+import { resolveSettings, type Model, type Settings } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
 import { loadSolver, openSystems } from '../lazy.js';
-import type { Model } from '../model/model.js';
-import { isBlackBox } from '../model/specs.js';
-import { resolveSettings } from '../resolve-settings.js';
 import { resultMetadata } from '../results/metadata.js';
 import { prepareResultPath } from '../results/output-file.js';
-import type { Settings } from '../settings.js';
 import type { OpenSystems } from '../systems/index.js';
 import { drive } from './drive.js';
+import { jacobiWarning, startFailure, Warnings } from './notices.js';
 import { Rows, type ResultFile } from './rows.js';
 import type { RunOptions, RunSummary } from './run-options.js';
-import { jacobiWarning, startFailure, Warnings } from './notices.js';
 
 type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | 'warnings'>;
 

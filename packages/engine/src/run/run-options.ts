@@ -1,5 +1,5 @@
 import type { AcceptedStep, Counts, Failure, MonitorEvent, NonlinearSolver } from '@couplet/core';
-import type { Overrides } from '../resolve-settings.js';
+import type { Overrides } from '@couplet/model';
 import type { WorkerMode, WorkerOptions } from '../worker-options.js';
 
 /** How to run a model, and where its rows go. */

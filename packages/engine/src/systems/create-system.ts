@@ -1,8 +1,8 @@
 import { evaluate } from '@couplet/compiler';
 import { InputError, type Connection, type System, type SystemContext } from '@couplet/core';
-import { createEquationSystem, resolveIntegrator } from '../equations/index.js';
-import type { ModuleSpec, SetValue, SystemSpec } from '../model/model.js';
-import type { Settings } from '../settings.js';
+import { resolveIntegrator } from '@couplet/kernel/internal';
+import type { ModuleSpec, Settings, SetValue, SystemSpec } from '@couplet/model';
+import { createEquationSystem } from '../equations/index.js';
 import { createModuleSystem } from './module.js';
 import { createTableSystem } from './table.js';
 

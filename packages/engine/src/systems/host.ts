@@ -7,8 +7,8 @@ import {
   type System,
   type SystemGroup,
 } from '@couplet/core';
+import { isBlackBox } from '@couplet/model/internal';
 import { basename } from 'node:path';
-import { isBlackBox } from '../model/specs.js';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
 import { lineInModule } from './module.js';
 import { divertPrinting, show } from './printing.js';

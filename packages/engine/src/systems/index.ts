@@ -1,11 +1,10 @@
 import { SystemFault, type Member, type SystemGroup } from '@couplet/core';
+import type { Model, Settings } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
 import { availableParallelism } from 'node:os';
-import type { Model } from '../model/model.js';
-import type { Settings } from '../settings.js';
 import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from '../worker-options.js';
 import { planShares } from '../workers/plan.js';
 import { distinctWarnings } from './distinct-warnings.js';
-import { isBlackBox } from '../model/specs.js';
 import { inlineVenue, type Venue } from './inline.js';
 import { checkModuleConnections } from './module-connections.js';
 import { unpackModel } from './unpack.js';

@@ -1,6 +1,6 @@
 import { InputError, type Member, type Place, type Port } from '@couplet/core';
-import { quote, unknownName } from '../input/names.js';
-import type { Model } from '../model/model.js';
+import type { Model } from '@couplet/model';
+import { quote, unknownName } from '@couplet/model/internal';
 
 /** Checks the connections of module systems, whose ports are known only once they are made. */
 export function checkModuleConnections(model: Model, members: readonly Member[]): void {

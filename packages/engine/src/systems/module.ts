@@ -1,8 +1,8 @@
 import { InputError, type System, type SystemContext, type SystemFactory } from '@couplet/core';
+import type { ModuleSpec } from '@couplet/model';
 import { spawnSync } from 'node:child_process';
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { ModuleSpec } from '../model/model.js';
 import { breachOfContract, kindOf, type ModuleSystem } from './module-contract.js';
 
 /** Stands in an array until the module writes there. No calculation gives it by chance. */

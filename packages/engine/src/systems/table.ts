@@ -1,7 +1,13 @@
 import type { System, SystemContext, TimeSpan } from '@couplet/core';
-import type { TableSpec } from '../model/model.js';
-import { countUpTo, readPiece, tablePieces, type TablePieces } from './table-pieces.js';
-import { outsideTable, unseenDetail } from './table-warnings.js';
+import {
+  countUpTo,
+  outsideTable,
+  readPiece,
+  tablePieces,
+  unseenDetail,
+  type TablePieces,
+} from '@couplet/kernel/internal';
+import type { TableSpec } from '@couplet/model';
 
 interface PreparedTable {
   readonly time: TimeSpan;

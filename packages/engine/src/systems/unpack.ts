@@ -1,4 +1,4 @@
-import type { Model } from '../model/model.js';
+import type { Model } from '@couplet/model';
 
 /** The temporary folder that holds a model's FMUs. */
 export interface UnpackedModel {

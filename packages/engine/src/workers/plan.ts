@@ -1,8 +1,7 @@
 import { postOrder } from '@couplet/compiler/internal';
+import type { EquationSpec, Model, Settings, SystemSpec } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
 import { readFile } from 'node:fs/promises';
-import type { EquationSpec, Model, SystemSpec } from '../model/model.js';
-import type { Settings } from '../settings.js';
-import { isBlackBox } from '../model/specs.js';
 import type { WorkerMode } from '../worker-options.js';
 
 /** The systems of one worker, or those that stay with the orchestrator. */
@@ -93,7 +92,7 @@ async function isSelfContained(path: string): Promise<boolean> {
 
 async function isOncePerProcess(spec: SystemSpec): Promise<boolean> {
   if (spec.kind !== 'fmu') return false;
-  const { describeFmu } = await import('../fmu/index.js');
+  const { describeFmu } = await import('@couplet/model/internal/fmu');
   return (await describeFmu(spec)).oncePerProcess;
 }
 

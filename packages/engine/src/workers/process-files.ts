@@ -1,10 +1,10 @@
 import { InputError } from '@couplet/core';
+import { fileErrorCause } from '@couplet/model/internal';
 import { spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileErrorCause } from '../input/file-errors.js';
 
 /** The descriptors that the orchestrator shares with a worker process. No file keeps a name. */
 export interface ProcessFiles {

@@ -7,8 +7,8 @@ import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { scratch } from '../../../../test/support/scratch.js';
-import { FMU_INTERFACES, INTERPOLATIONS, KERNELS, KEYS } from '../../src/model/keys.js';
-import { loadModel } from '../../src/model/load-model.js';
+import { FMU_INTERFACES, INTERPOLATIONS, KERNELS, KEYS } from '../../../model/src/keys.js';
+import { loadModel } from '../../../model/src/load-model.js';
 
 const { write } = scratch();
 const schema = createRequire(import.meta.url)('@couplet/engine/model.schema.json');

@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
-import { quote, unknownName } from '@couplet/engine/internal';
-import type { Axis, Cases, ParameterRange, Sample } from './cases.js';
+import { quote, unknownName } from '@couplet/model/internal';
 import { SAMPLINGS } from '../choices.js';
+import type { Axis, Cases, ParameterRange, Sample } from './cases.js';
 
 /** A petabyte of results. More is a slip. */
 const MOST_CASES = 1e13;

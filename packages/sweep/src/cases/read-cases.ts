@@ -1,6 +1,6 @@
 import { InputError } from '@couplet/core';
-import type { Model } from '@couplet/engine';
-import { quote, readNumberTable, unknownName } from '@couplet/engine/internal';
+import type { Model } from '@couplet/model';
+import { quote, readNumberTable, unknownName } from '@couplet/model/internal';
 
 /** A cases file, as it was read. */
 export interface CasesFile {

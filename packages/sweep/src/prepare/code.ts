@@ -1,7 +1,7 @@
-import type { Settings } from '@couplet/engine';
-import { isBlackBox } from '@couplet/engine/internal';
+import type { Job } from '@couplet/kernel/internal';
+import type { Settings } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
 import { SOLVERS } from '@couplet/solvers';
-import type { Job } from '../job.js';
 
 /** Whether the solver comes from a package or a file. */
 export function hasOutsideSolver({ solver }: Settings): boolean {

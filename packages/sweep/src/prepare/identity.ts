@@ -1,11 +1,11 @@
 import { InputError } from '@couplet/core';
 import { resultMetadata, type ResultMetadata } from '@couplet/engine/internal';
+import type { Job } from '@couplet/kernel/internal';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import type { Axis, Cases, ParameterRange } from '../cases/cases.js';
 import { SAMPLINGS } from '../choices.js';
-import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import { sweepVersions, versionDifferences } from '../versions.js';
 import { codeFilesOf } from './imports.js';

@@ -1,9 +1,9 @@
+import type { Job } from '@couplet/kernel/internal';
 import type { AnyNode } from 'acorn';
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Job } from '../job.js';
 
 /** The files that a job's modules and solver are made of, as far as their text tells. */
 export interface CodeFiles {

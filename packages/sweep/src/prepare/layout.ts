@@ -1,8 +1,8 @@
 import { InputError } from '@couplet/core';
 import { outputGrid } from '@couplet/core/internal';
-import { quote } from '@couplet/engine/internal';
-import type { Job } from '../job.js';
-import { recordLayout } from '../record.js';
+import type { Job } from '@couplet/kernel/internal';
+import { recordLayout } from '@couplet/kernel/internal/record';
+import { quote } from '@couplet/model/internal';
 import type { TableLayout } from '../results/table.js';
 
 /** The cells of one case's rows. A case is held in memory whole. */

@@ -1,7 +1,7 @@
 import { isName } from '@couplet/compiler';
 import { InputError } from '@couplet/core';
-import { quote, unknownName } from '@couplet/engine/internal';
-import { REDUCTIONS, type Metric } from '../job.js';
+import { REDUCTIONS, type Metric } from '@couplet/kernel/internal';
+import { quote, unknownName } from '@couplet/model/internal';
 
 const FORM = /^([^=]*)=\s*(\w+)\s*\((.*)\)\s*$/su;
 

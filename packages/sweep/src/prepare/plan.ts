@@ -1,6 +1,6 @@
-import type { Settings } from '@couplet/engine';
 import { loadSolver } from '@couplet/engine/internal';
-import type { KernelRequest } from '../kernel/index.js';
+import type { Settings } from '@couplet/model';
+import type { KernelRequest } from '../fused/plan-kernel.js';
 import type { Backend } from '../options.js';
 import type { Engine } from '../run/chunk.js';
 import type { Prepared } from './prepare.js';
@@ -19,7 +19,7 @@ export async function plan(
   { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
   options: KernelRequest,
 ): Promise<Plan> {
-  const { planKernel } = await import('../kernel/index.js');
+  const { planKernel } = await import('../fused/plan-kernel.js');
   const solverRemarks = await solverNotes(job.settings);
   const planned = await planKernel(job, options);
   if (planned.fused) {

@@ -1,11 +1,11 @@
 import { InputError } from '@couplet/core';
-import { resolveSettings, type Model } from '@couplet/engine';
-import { quote, unknownName } from '@couplet/engine/internal';
+import type { Job } from '@couplet/kernel/internal';
+import { resolveSettings, type Model } from '@couplet/model';
+import { quote, unknownName } from '@couplet/model/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
-import type { Job } from '../job.js';
-import type { SweepOptions } from '../options.js';
 import { BACKEND_CHOICES } from '../choices.js';
+import type { SweepOptions } from '../options.js';
 import type { TableLayout } from '../results/table.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';

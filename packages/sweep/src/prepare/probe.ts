@@ -1,7 +1,8 @@
 import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
-import type { Model, Settings } from '@couplet/engine';
-import { isBlackBox, jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
+import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
+import type { Model, Settings } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
 import type { CaseSource } from '../cases/source.js';
 import type { Hosting } from '../unfused/runner.js';
 

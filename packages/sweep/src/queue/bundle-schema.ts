@@ -1,9 +1,9 @@
 import { SCHEMES } from '@couplet/core';
-import { formulasOf, INTERPOLATIONS, KERNELS } from '@couplet/engine/internal';
 import { INTEGRATORS } from '@couplet/integrators';
+import { REDUCTIONS } from '@couplet/kernel/internal';
+import { formulasOf, INTERPOLATIONS, KERNELS } from '@couplet/model/internal';
 import { deserialize } from 'node:v8';
 import { z } from 'zod';
-import { REDUCTIONS } from '../job.js';
 import { BACKENDS } from '../choices.js';
 import type { Bundle } from './bundle.js';
 

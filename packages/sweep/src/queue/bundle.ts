@@ -1,9 +1,10 @@
 import { InputError } from '@couplet/core';
-import type { Model, WorkerOptions } from '@couplet/engine';
+import type { WorkerOptions } from '@couplet/engine';
+import type { Job } from '@couplet/kernel/internal';
+import type { Model } from '@couplet/model';
 import { readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { serialize } from 'node:v8';
-import type { Job } from '../job.js';
 import type { Backend } from '../options.js';
 import { codeFilesOf, moduleTypeAt } from '../prepare/imports.js';
 import type { Wanted } from '../run/chunk.js';

@@ -1,9 +1,9 @@
 import { hireJanitor } from '@couplet/engine/internal';
+import type { Job } from '@couplet/kernel/internal';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import type { Job } from '../job.js';
 import { relocate, type Bundle } from './bundle.js';
 
 /** A bundle's job, with its files in a temporary folder. */

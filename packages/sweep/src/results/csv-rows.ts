@@ -1,4 +1,4 @@
-import { STATUSES } from '../record.js';
+import { STATUSES } from '@couplet/kernel/internal/record';
 import { writeNumber, writeText } from './digits.js';
 import type { TableLayout } from './table.js';
 

@@ -1,5 +1,5 @@
 import { loadParquet, type ParquetColumn, type ParquetValues } from '@couplet/engine/internal';
-import { STATUSES } from '../record.js';
+import { STATUSES } from '@couplet/kernel/internal/record';
 import type { TableLayout } from './table.js';
 
 const ROW_GROUP_CELLS = 2 ** 19;

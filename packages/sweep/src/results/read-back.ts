@@ -1,8 +1,8 @@
 // Reads what an earlier call has stored, for a sweep that is resumed.
 import type { ResultFormat } from '@couplet/engine/internal';
+import { STATUSES } from '@couplet/kernel/internal/record';
 import { createReadStream } from 'node:fs';
 import { open, readFile } from 'node:fs/promises';
-import { STATUSES } from '../record.js';
 import { parseRows } from './csv-rows.js';
 import type { TableLayout } from './table.js';
 

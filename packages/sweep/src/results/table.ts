@@ -1,4 +1,4 @@
-import { FIELD, type RecordLayout } from '../record.js';
+import { FIELD, type RecordLayout } from '@couplet/kernel/internal/record';
 
 /**
  * The shape of a sweep's results. Rows travel as numbers, row after row, with a status as its index

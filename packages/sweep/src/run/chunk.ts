@@ -1,8 +1,9 @@
+import type { Job } from '@couplet/kernel/internal';
+import type { CaseFault, CaseRunner } from '../case-runner.js';
 import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
-import type { CaseFault, CaseRunner, Job } from '../job.js';
-import type { CompiledKernel } from '../kernel/index.js';
-import { loadKernel } from '../kernel/load.js';
+import { loadKernel } from '../fused/load.js';
+import type { CompiledKernel } from '../fused/plan-kernel.js';
 import { formatRows } from '../results/csv-rows.js';
 import { rowsOf, type TableLayout } from '../results/table.js';
 import type { Pulse } from '../unfused/pulse.js';

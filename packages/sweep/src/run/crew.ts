@@ -1,4 +1,4 @@
-import type { Job } from '../job.js';
+import type { Job } from '@couplet/kernel/internal';
 import type { Backend } from '../options.js';
 import type { ChunkSetup } from './chunk.js';
 import type { Scheduler } from './scheduler.js';

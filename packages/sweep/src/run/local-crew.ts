@@ -1,6 +1,6 @@
+import type { Job } from '@couplet/kernel/internal';
 import { setImmediate } from 'node:timers/promises';
 import { inSharedMemory } from '../cases/source.js';
-import type { Job } from '../job.js';
 import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
 import type { Crew, Work } from './crew.js';
 import type { Scheduler } from './scheduler.js';

@@ -1,5 +1,5 @@
-import type { CaseRunner } from '../job.js';
-import { FIELD, STATUSES, type CaseStatus } from '../record.js';
+import { FIELD, STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
+import type { CaseRunner } from '../case-runner.js';
 
 const LISTED_FAILURES = 5;
 const LISTED_WARNINGS = 20;

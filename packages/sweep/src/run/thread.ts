@@ -1,7 +1,7 @@
 import { DEFAULT_TIMEOUT } from '@couplet/engine/internal';
 import { fileURLToPath } from 'node:url';
 import type { Piscina } from 'piscina';
-import type { CaseFault } from '../job.js';
+import type { CaseFault } from '../case-runner.js';
 import { Pulse } from '../unfused/pulse.js';
 import type { Chunk, ChunkSetup, ChunkTask } from './chunk.js';
 

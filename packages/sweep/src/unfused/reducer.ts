@@ -1,5 +1,5 @@
 import type { AcceptedStep, Tolerance } from '@couplet/core';
-import type { Job, Metric } from '../job.js';
+import type { Job, Metric } from '@couplet/kernel/internal';
 
 /** Five-point Gauss-Lobatto quadrature on [-1, 1]. Uneven nodes cannot all hit a wave's zeros. */
 const INNER = Math.sqrt(3 / 7);

@@ -7,10 +7,11 @@ import {
   type LoadedSolver,
   type OpenSystems,
 } from '@couplet/engine/internal';
+import type { Job } from '@couplet/kernel/internal';
+import { FIELD, recordLayout, STATUSES, type RecordLayout } from '@couplet/kernel/internal/record';
 import { setImmediate } from 'node:timers/promises';
-import type { CaseFault, CaseRunner, Job } from '../job.js';
+import type { CaseFault, CaseRunner } from '../case-runner.js';
 import { hasOutsideSolver } from '../prepare/code.js';
-import { FIELD, recordLayout, STATUSES, type RecordLayout } from '../record.js';
 import { Pulse } from './pulse.js';
 import { Reducer } from './reducer.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Float64Check } from '../../src/kernel/backends/gpu-check.js';
-import { STATUSES } from '../../src/record.js';
+import { Float64Check } from '../../src/fused/backends/gpu-check.js';
+import { STATUSES } from '../../../kernel/src/record.js';
 
 const job = {
   varied: ['k'],

@@ -1,6 +1,6 @@
 import { elementary, emitGpu, GPU_TARGET, Lanes } from '@couplet/compiler/internal/lanes';
 import { describe, expect, it } from 'vitest';
-import { GpuKernel } from '../../src/kernel/backends/gpu-kernel.js';
+import { GpuKernel } from '../../src/fused/backends/gpu-kernel.js';
 import { PIECES } from '../native/programs.js';
 import { codeOf, device, lacksGpu, rowsOf } from './support.js';
 

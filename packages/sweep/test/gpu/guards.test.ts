@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
-import { GpuKernel } from '../../src/kernel/backends/gpu-kernel.js';
-import { testDevice } from '../../src/kernel/backends/gpu-self-test.js';
+import { GpuKernel } from '../../src/fused/backends/gpu-kernel.js';
+import { testDevice } from '../../src/fused/backends/gpu-self-test.js';
 import { codeOf, device, lacksGpu, rowsOf } from './support.js';
 
 /** Counts to x, in a loop whose length only the thread knows. */

@@ -1,6 +1,6 @@
 import { emitGpu, GPU_TARGET, Lanes } from '@couplet/compiler/internal/lanes';
 import { lacks } from '../../../../test/support/needs.js';
-import { openDevice } from '../../src/kernel/backends/gpu-device.js';
+import { openDevice } from '../../src/fused/backends/gpu-device.js';
 
 export const device = await openDevice().catch((error) => {
   process.stderr.write(`${error.message}\n`);

@@ -2,10 +2,10 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Lanes, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
-import { cachedLibrary } from '../../src/kernel/backends/native-cache.js';
-import { NativeError } from '../../src/kernel/backends/native-compiler.js';
-import { loadNative } from '../../src/kernel/backends/native-load.js';
-import { buildNative } from '../../src/kernel/backends/native.js';
+import { cachedLibrary } from '../../src/fused/backends/native-cache.js';
+import { NativeError } from '../../src/fused/backends/native-compiler.js';
+import { loadNative } from '../../src/fused/backends/native-load.js';
+import { buildNative } from '../../src/fused/backends/native.js';
 import { lacksGcc, useScratchCache } from './support.js';
 
 const newFolder = useScratchCache();

@@ -2,9 +2,9 @@ import { emitJs, emitWasm, Lanes, loadCode } from '@couplet/compiler/internal/la
 import { SCALAR_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
 import { describe, expect, it, vi } from 'vitest';
 import { lacks, runs } from '../../../../test/support/needs.js';
-import { findCompiler } from '../../src/kernel/backends/native-compiler.js';
-import { loadNative } from '../../src/kernel/backends/native-load.js';
-import { buildNative } from '../../src/kernel/backends/native.js';
+import { findCompiler } from '../../src/fused/backends/native-compiler.js';
+import { loadNative } from '../../src/fused/backends/native-load.js';
+import { buildNative } from '../../src/fused/backends/native.js';
 import { expectedOfPieces, PAIRS, programOfPieces } from './programs.js';
 import { lacksGcc, nativeKernel, useScratchCache } from './support.js';
 

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, vi } from 'vitest';
 import { lacks, runs } from '../../../../test/support/needs.js';
-import { loadNative } from '../../src/kernel/backends/native-load.js';
-import { buildNative } from '../../src/kernel/backends/native.js';
+import { loadNative } from '../../src/fused/backends/native-load.js';
+import { buildNative } from '../../src/fused/backends/native.js';
 
 export const lacksGcc = lacks('gcc', runs('gcc', '--version'));
 

@@ -1,0 +1,151 @@
+import { StepRefused } from '../contracts/errors.js';
+import type { Counts } from '../contracts/options.js';
+import type { Step, SystemGroup } from '../contracts/system.js';
+import { stepDependencies } from './dependencies.js';
+import { COEFFICIENTS, inputSlope, inputValue, writeHermite, writeLine } from './hermite.js';
+import { countOf, dispatch, dispatchSlope, type Wire, type Wiring } from './wiring.js';
+
+/**
+ * The signals between the systems over the macro-step in hand. The unknowns, the paper's z, are
+ * the values of the continuous inputs at the step's end, followed by their slopes.
+ */
+export class Coupling {
+  /** The accepted inputs, at the step's start. */
+  readonly values: Float64Array;
+  readonly outputs: Float64Array;
+  /** The index among all inputs of each continuous one. */
+  readonly continuous: readonly number[];
+  /** The unknowns of the last integration. */
+  readonly tried: Float64Array;
+  step: Step;
+  /** The last accepted step. There is none at the start or after a jump: the slope is then free. */
+  previous: Step | undefined;
+  /** Why the last integration gave no outputs, if it gave none. */
+  refusal: StepRefused | undefined;
+
+  private readonly slopes: Float64Array;
+  private readonly outputSlopes: Float64Array;
+  private spareCubics: Float64Array;
+
+  constructor(
+    private readonly group: SystemGroup,
+    private readonly wiring: Wiring,
+    private readonly counts: Counts,
+  ) {
+    this.continuous = [...wiring.keys()].filter((input) => !wiring[input].held);
+    this.values = new Float64Array(wiring.length);
+    this.slopes = new Float64Array(wiring.length);
+    this.tried = new Float64Array(2 * this.continuous.length);
+    this.outputs = new Float64Array(countOf(group.members, 'outputs'));
+    this.outputSlopes = new Float64Array(this.outputs.length);
+    this.spareCubics = new Float64Array(COEFFICIENTS * wiring.length);
+    this.step = { start: NaN, end: NaN, inputs: this.spareCubics.slice() };
+  }
+
+  /** The wire of an unknown, be that a value or a slope. */
+  wireOf(unknown: number): Wire {
+    return this.wiring[this.continuous[unknown % this.continuous.length]];
+  }
+
+  dependencies(): number[][] {
+    return stepDependencies(this.wiring, this.continuous);
+  }
+
+  /** Goes on from consistent inputs, whose slopes are not known. */
+  restart(inputs: Float64Array, outputs: Float64Array): void {
+    this.values.set(inputs);
+    this.outputs.set(outputs);
+    this.slopes.fill(0);
+    this.previous = undefined;
+  }
+
+  /** Begins an attempt at a step, with every input held. */
+  begin(start: number, end: number): void {
+    this.step = { start, end, inputs: this.step.inputs };
+    for (let input = 0; input < this.values.length; input++) {
+      writeLine(this.step.inputs, input, this.values[input], 0);
+    }
+  }
+
+  /** Integrates all systems over the step, on the inputs as they stand. */
+  integrate(): void {
+    this.counts.integrations++;
+    this.refusal = undefined;
+    try {
+      this.group.step(this.step, this.outputs, this.outputSlopes);
+    } catch (error) {
+      if (!(error instanceof StepRefused)) throw error;
+      this.refusal = error;
+    }
+  }
+
+  /** The paper's γ: integrates on the cubics that end at `unknowns`, and compares the outputs. */
+  couplingResidual(unknowns: Float64Array, residual: Float64Array): void {
+    const count = this.continuous.length;
+    this.tried.set(unknowns);
+    if (!unknowns.every(Number.isFinite)) {
+      residual.fill(NaN);
+      return;
+    }
+    for (let i = 0; i < count; i++) {
+      const input = this.continuous[i];
+      writeHermite(this.step.inputs, input, this.step.end - this.step.start, {
+        startValue: this.values[input],
+        startSlope: this.previous && this.slopes[input],
+        endValue: unknowns[i],
+        endSlope: unknowns[count + i],
+      });
+    }
+    this.integrate();
+    for (let i = 0; i < count; i++) {
+      const wire = this.wiring[this.continuous[i]];
+      residual[i] = unknowns[i] - dispatch(wire, this.outputs);
+      residual[count + i] = unknowns[count + i] - dispatchSlope(wire, this.outputSlopes);
+    }
+    if (this.refusal) residual.fill(NaN);
+  }
+
+  /** The unknowns of the paper's first call: a parabola that comes back to the accepted value. */
+  guessReturning(unknowns: Float64Array): void {
+    for (const [i, input] of this.continuous.entries()) {
+      unknowns[i] = this.values[input];
+      unknowns[this.continuous.length + i] = 0 - this.slopes[input];
+    }
+  }
+
+  /** The unknowns that continue the cubics of an earlier step. */
+  guessExtrapolated(earlier: Step, unknowns: Float64Array): void {
+    const count = this.continuous.length;
+    for (let i = 0; i < count; i++) {
+      unknowns[i] = inputValue(earlier, this.continuous[i], this.step.end);
+      unknowns[count + i] = inputSlope(earlier, this.continuous[i], this.step.end);
+    }
+  }
+
+  /** Accepts the last integration. The next cubics leave where these end, which makes them C¹. */
+  accept(): void {
+    const count = this.continuous.length;
+    for (let i = 0; i < count; i++) {
+      this.values[this.continuous[i]] = this.tried[i];
+      this.slopes[this.continuous[i]] = this.tried[count + i];
+    }
+    this.previous = this.step;
+    this.step = { ...this.step, inputs: this.spareCubics };
+    this.spareCubics = this.previous.inputs;
+  }
+
+  /** Takes the outputs of the last integration for the unknowns, as an explicit scheme does. */
+  adoptOutputs(): void {
+    for (const [i, input] of this.continuous.entries()) {
+      this.tried[i] = dispatch(this.wiring[input], this.outputs);
+    }
+  }
+
+  /** Whether a held input differs from its source after the last integration. */
+  hasDiscreteChange(): boolean {
+    if (this.continuous.length === this.wiring.length) return false;
+    return this.wiring.some(
+      (wire, input) => wire.held && dispatch(wire, this.outputs) !== this.values[input],
+    );
+  }
+}

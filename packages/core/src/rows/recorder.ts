@@ -1,0 +1,87 @@
+import type { CoSimulationOptions } from '../contracts/options.js';
+import type { SystemGroup } from '../contracts/system.js';
+import { countOf } from '../coupling/wiring.js';
+import { outputGrid, SNAP, type OutputGrid } from '../stepping/time-grid.js';
+import { columnsOf, outputColumns } from './columns.js';
+
+/** Turns states and outputs into rows of results, at the ends of steps or on a grid. */
+export class Recorder {
+  readonly columns: readonly string[];
+  /** The row at the last time reached. */
+  readonly values: Float64Array;
+
+  private readonly states: Float64Array;
+  private readonly sampledOutputs: Float64Array;
+  private readonly sampledRow: Float64Array;
+  private readonly shownOutputs: readonly number[];
+  private readonly grid: OutputGrid | undefined;
+  private readonly canSample: boolean;
+  private readonly snap: number;
+  private nextRow = 0;
+
+  constructor(
+    private readonly group: SystemGroup,
+    private readonly options: CoSimulationOptions,
+  ) {
+    const { members } = group;
+    const { time, outputStep } = options;
+    this.columns = columnsOf(members);
+    this.values = new Float64Array(this.columns.length).fill(NaN);
+    this.sampledRow = new Float64Array(this.columns.length);
+    this.states = new Float64Array(countOf(members, 'states'));
+    this.sampledOutputs = new Float64Array(countOf(members, 'outputs'));
+    this.shownOutputs = outputColumns(members).map(({ index }) => index);
+    this.grid = outputStep === undefined ? undefined : outputGrid(time, outputStep);
+    this.canSample = members.every(({ denseOutput }) => denseOutput);
+    this.snap = SNAP * Math.min(time.step, outputStep ?? Infinity, time.stop - time.start);
+  }
+
+  /** Where the next step must end at the latest: at `limit`, or at a row that it cannot sample. */
+  limitFor(limit: number): number {
+    const due = this.canSample ? Infinity : this.nextRowTime();
+    return due < limit - this.snap ? due : limit;
+  }
+
+  /** Writes the row at a time within the step that is about to be accepted. */
+  sample(time: number, row: Float64Array): void {
+    this.group.sample(time, this.states, this.sampledOutputs);
+    this.assemble(this.sampledOutputs, row);
+  }
+
+  /** Reports the grid's rows inside the step that is about to be accepted. */
+  recordBefore(end: number): void {
+    for (let time = this.nextRowTime(); time < end - this.snap; time = this.nextRowTime()) {
+      this.sample(time, this.sampledRow);
+      this.options.onRow?.(time, this.sampledRow);
+      this.nextRow++;
+    }
+  }
+
+  /** Reports the accepted state. If a column is not finite, returns its name instead. */
+  record(time: number, outputs: Float64Array): string | undefined {
+    this.group.readStates(this.states);
+    this.assemble(outputs, this.sampledRow);
+    const broken = this.sampledRow.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) return this.columns[broken];
+    this.values.set(this.sampledRow);
+
+    const due = this.grid ? this.nextRowTime() : time;
+    const isLastRow = due === this.options.time.stop;
+    if (isLastRow ? time === due : due <= time + this.snap) {
+      this.options.onRow?.(due, this.values);
+      this.nextRow++;
+    }
+    return undefined;
+  }
+
+  private nextRowTime(): number {
+    return this.grid && this.nextRow < this.grid.count ? this.grid.at(this.nextRow) : Infinity;
+  }
+
+  private assemble(outputs: Float64Array, row: Float64Array): void {
+    row.set(this.states);
+    for (let i = 0; i < this.shownOutputs.length; i++) {
+      row[this.states.length + i] = outputs[this.shownOutputs[i]];
+    }
+  }
+}

@@ -1,0 +1,167 @@
+import type { Tolerance } from '../contracts/options.js';
+import type { NonlinearProblem, NonlinearSolver } from '../contracts/solver.js';
+import type { SystemGroup } from '../contracts/system.js';
+import { instantDependencies } from '../coupling/dependencies.js';
+import { solveOrder, type Stage } from '../coupling/solve-order.js';
+import { countOf, dispatch, type Wiring } from '../coupling/wiring.js';
+import { describeStop, type Setback } from '../stepping/failure.js';
+import { eachComponentConverged, norm, smallestScale, worstComponent } from './convergence.js';
+import { solveWatched, type Monitor } from './monitoring.js';
+
+/**
+ * Where a loop cannot be solved from the inputs as they stand, which may lie outside a formula's
+ * domain or on a singular point, the search starts again from values of these sizes.
+ */
+export const RESTART_SIZES = [1, -1, 0.1, -0.1, 10, -10, 1e3, 1e-3, 1e5] as const;
+
+/** The values of a restart differ a little, so that no difference of two inputs is zero. */
+export function restartSpread(input: number): number {
+  const goldenRatio = (1 + Math.sqrt(5)) / 2;
+  return 1 - ((input * goldenRatio) % 1) / 4;
+}
+
+/** An error at the start is carried into every later step, so the solve aims this much lower. */
+export const START_TIGHTENING = 1e-3;
+
+/** Discrete signals that still change after this many rounds are taken never to settle. */
+const MOST_ROUNDS = 100;
+
+/** While some outputs are not finite, passes the others on, as they may be what those lack. */
+function enterDomain(
+  problem: NonlinearProblem,
+  unknowns: Float64Array,
+  residual: Float64Array,
+): void {
+  problem.residual(unknowns, residual);
+  for (let pass = 0; pass < unknowns.length && !residual.every(Number.isFinite); pass++) {
+    for (const [i, gap] of residual.entries()) {
+      if (Number.isFinite(gap)) unknowns[i] -= gap;
+    }
+    problem.residual(unknowns, residual);
+  }
+}
+
+/** Solves u = dispatch(g(t, x, u)) at one instant, loop by loop. */
+export class ConsistentInputs {
+  readonly inputs: Float64Array;
+  /** The outputs for `inputs`, after a successful `solve`. */
+  readonly outputs: Float64Array;
+  private readonly stages: Stage[];
+
+  constructor(
+    private readonly group: SystemGroup,
+    private readonly wiring: Wiring,
+    private readonly method: { solver: NonlinearSolver; tolerance: Tolerance; monitor?: Monitor },
+  ) {
+    this.stages = solveOrder(wiring);
+    this.inputs = Float64Array.from(
+      group.members.flatMap((member) => member.inputGuesses ?? member.inputs.map(() => 0)),
+    );
+    this.outputs = new Float64Array(countOf(group.members, 'outputs'));
+  }
+
+  /** Improves `inputs` in place. Returns what went wrong, if anything did. */
+  solve(time: number): Setback | undefined {
+    for (const { direct, loops } of this.stages) {
+      const setback = this.passOn(time, direct) ?? this.settle(time, loops.flat());
+      if (setback) return setback;
+    }
+    this.group.evaluate(time, this.inputs, this.outputs);
+    return undefined;
+  }
+
+  /** Gives these inputs the values of their sources. */
+  private passOn(time: number, indices: readonly number[]): Setback | undefined {
+    if (indices.length === 0) return undefined;
+    this.group.evaluate(time, this.inputs, this.outputs);
+    for (const input of indices) {
+      const value = dispatch(this.wiring[input], this.outputs);
+      if (!Number.isFinite(value)) {
+        const { connection } = this.wiring[input];
+        return { reason: 'non-finite', cause: `an output is ${value}`, connection };
+      }
+      this.inputs[input] = value;
+    }
+    return undefined;
+  }
+
+  /** Solves loops for their continuous inputs, and again while the discrete ones change. */
+  private settle(time: number, looped: readonly number[]): Setback | undefined {
+    const held = looped.filter((input) => this.wiring[input].held);
+    const continuous = looped.filter((input) => !this.wiring[input].held);
+    for (let round = 1; ; round++) {
+      const before = held.map((input) => this.inputs[input]);
+      const unsolved = this.solveFromAnyGuess(time, continuous);
+      const setback = this.passOn(time, held);
+      if (setback) return setback;
+      const changed = held.find((input, i) => this.inputs[input] !== before[i]);
+      if (changed === undefined) return unsolved;
+      if (round === MOST_ROUNDS) {
+        const { connection } = this.wiring[changed];
+        return { reason: 'no-convergence', cause: 'a discrete signal never settles', connection };
+      }
+    }
+  }
+
+  private solveFromAnyGuess(time: number, looped: readonly number[]): Setback | undefined {
+    if (looped.length === 0) return undefined;
+    const given = Float64Array.from(looped, (input) => this.inputs[input]);
+    const setback = this.solveFrom(time, looped, given.slice(), given);
+    if (!setback) return undefined;
+    for (const size of RESTART_SIZES) {
+      const guess = Float64Array.from(looped, (input) => size * restartSpread(input));
+      if (!this.solveFrom(time, looped, guess, given)) return undefined;
+    }
+    return setback;
+  }
+
+  private solveFrom(
+    time: number,
+    looped: readonly number[],
+    unknowns: Float64Array,
+    given: Float64Array,
+  ): Setback | undefined {
+    const { solver, tolerance, monitor } = this.method;
+    const scale = new Float64Array(looped.length);
+    const problem: NonlinearProblem = {
+      scale,
+      dependencies: () => instantDependencies(this.wiring, looped),
+      residual: (values, residual) => {
+        for (const [i, input] of looped.entries()) this.inputs[input] = values[i];
+        this.group.evaluate(time, this.inputs, this.outputs);
+        for (const [i, input] of looped.entries()) {
+          residual[i] = values[i] - dispatch(this.wiring[input], this.outputs);
+        }
+      },
+      converged: (values, residual) =>
+        worstComponent(values, residual, tolerance).excess <= START_TIGHTENING,
+    };
+
+    const residual = new Float64Array(looped.length);
+    enterDomain(problem, unknowns, residual);
+    for (const [i, value] of unknowns.entries()) {
+      const sourceSize = Number.isFinite(residual[i]) ? Math.abs(value - residual[i]) : 0;
+      scale[i] = Math.max(smallestScale(tolerance), Math.abs(value), sourceSize);
+    }
+
+    const firstNorm = norm(residual);
+    const session = solver.open(looped.length);
+    try {
+      const result = solveWatched(session, problem, unknowns, { start: time, end: time, monitor });
+      problem.residual(unknowns, residual);
+      // Far enough out, any mismatch passes a relative test, as that of u = u + 1 would.
+      const isEarned =
+        norm(residual) <= START_TIGHTENING * firstNorm ||
+        eachComponentConverged(given, residual, tolerance);
+      if (isEarned && eachComponentConverged(unknowns, residual, tolerance)) return undefined;
+      const { index } = worstComponent(unknowns, residual, tolerance);
+      return {
+        reason: 'no-convergence',
+        cause: describeStop(solver, result, residual[index]),
+        connection: this.wiring[looped[index]].connection,
+      };
+    } finally {
+      session.dispose?.();
+    }
+  }
+}

@@ -1,0 +1,8 @@
+// Reading users' text, for Couplet's own packages. It may change in any release.
+export { fileErrorCause } from './input/file-errors.js';
+export { listNames, quote, unknownName } from './input/names.js';
+export { readNumberTable, type NumberTable } from './input/number-table.js';
+export { readWrittenNumber } from './input/number.js';
+export { readOptionValue } from './input/solver-text.js';
+export { INTERPOLATIONS, KERNELS } from './keys.js';
+export { formulasOf, isBlackBox } from './specs.js';

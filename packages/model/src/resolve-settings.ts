@@ -1,0 +1,119 @@
+import { InputError, SCHEMES } from '@couplet/core';
+import type { TimeSpan, Tolerance } from '@couplet/core';
+import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
+import { quote, unknownName } from './input/names.js';
+import { locateSolver } from './input/solver-text.js';
+import { KERNELS } from './keys.js';
+import { timeProblem } from './limits.js';
+import type { CouplingSpec, Model } from './model.js';
+import type { Settings } from './settings.js';
+
+const DEFAULT_SOLVER = 'quasi-newton';
+const DEFAULT_TOLERANCE = 1e-6;
+
+/** What replaces a model's own values. Each is the command-line flag of the same name. */
+export interface Overrides extends CouplingSpec {
+  /** New values for the model's parameters. */
+  readonly set?: Readonly<Record<string, number>>;
+  readonly stop?: number;
+  /** The first and largest macro-step. */
+  readonly step?: number;
+  /** The method of every system that Couplet integrates. */
+  readonly integrator?: IntegratorName;
+  /** Rows on a regular grid. Default: a row per macro-step. */
+  readonly outputStep?: number;
+}
+
+/** Lays overrides over the model's `coupling`, and that over the defaults. */
+export function resolveSettings(model: Model, overrides: Overrides = {}): Settings {
+  checkOverrides(overrides);
+  const { coupling } = model;
+  const { integrator, outputStep } = overrides;
+  const accuracy = overrides.accuracy ?? coupling.accuracy;
+  const modelSolver = coupling.solver ?? DEFAULT_SOLVER;
+  const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
+  return {
+    time: resolveTime(model.time, overrides),
+    parameters: resolveParameters(model.parameters, overrides.set ?? {}),
+    scheme: overrides.scheme ?? coupling.scheme ?? SCHEMES[0],
+    solver,
+    // The model's options are meant for the model's solver.
+    solverOptions: {
+      ...(solver === modelSolver && coupling.solverOptions),
+      ...overrides.solverOptions,
+    },
+    kernels: overrides.kernels ?? coupling.kernels ?? KERNELS[0],
+    tolerance: resolveTolerance(coupling, overrides, accuracy),
+    ...(accuracy !== undefined && { accuracy }),
+    ...(integrator !== undefined && { integrator }),
+    ...(outputStep !== undefined && { outputStep }),
+  };
+}
+
+function resolveTime(own: TimeSpan, { stop, step, outputStep }: Overrides): TimeSpan {
+  const time = { start: own.start, stop: stop ?? own.stop, step: step ?? own.step };
+  const problem = timeProblem(time) ?? timeProblem({ ...time, step: outputStep ?? time.step });
+  if (problem !== undefined) throw new InputError(problem);
+  return time;
+}
+
+function resolveParameters(
+  own: ReadonlyMap<string, number>,
+  set: Readonly<Record<string, number>>,
+): Map<string, number> {
+  const parameters = new Map(own);
+  for (const [written, value] of Object.entries(set)) {
+    const name = own.has(written) ? written : written.normalize();
+    if (!own.has(name)) throw new InputError(unknownName('parameter', name, own.keys()));
+    if (!Number.isFinite(value)) {
+      throw new InputError(`The parameter ${quote(name)} must be a finite number, not ${value}.`);
+    }
+    parameters.set(name, value);
+  }
+  return parameters;
+}
+
+function resolveTolerance(
+  coupling: CouplingSpec,
+  overrides: Overrides,
+  accuracy = Infinity,
+): Tolerance {
+  const [absolute, relative] = (['atol', 'rtol'] as const).map((part) => {
+    const given = overrides[part] ?? overrides.tolerance ?? coupling[part] ?? coupling.tolerance;
+    return Math.min(given ?? DEFAULT_TOLERANCE, accuracy);
+  });
+  if (absolute === 0 && relative === 0) throw new InputError('atol and rtol cannot both be 0.');
+  return { absolute, relative };
+}
+
+/** JavaScript callers have no compiler to check these. */
+function checkOverrides(overrides: Overrides): void {
+  const { stop, step, tolerance, atol, rtol, accuracy, outputStep } = overrides;
+  checkNumbers({ stop }, 'a finite number', () => true);
+  checkNumbers({ atol, rtol }, 'a number of 0 or more', (value) => value >= 0);
+  checkNumbers(
+    { step, tolerance, accuracy, 'output step': outputStep },
+    'a number above 0',
+    (value) => value > 0,
+  );
+  checkChoice('scheme', overrides.scheme, SCHEMES);
+  checkChoice('kernels', overrides.kernels, KERNELS);
+  checkChoice('integrator', overrides.integrator, INTEGRATORS);
+}
+
+function checkNumbers(
+  values: Record<string, number | undefined>,
+  expected: string,
+  isAllowed: (value: number) => boolean,
+): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (value === undefined || (Number.isFinite(value) && isAllowed(value))) continue;
+    throw new InputError(`The ${name} must be ${expected}, not ${value}.`);
+  }
+}
+
+function checkChoice(kind: string, value: string | undefined, choices: readonly string[]): void {
+  if (value !== undefined && !choices.includes(value)) {
+    throw new InputError(unknownName(kind, String(value), choices));
+  }
+}

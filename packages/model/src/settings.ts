@@ -1,0 +1,19 @@
+import type { Scheme, SolverOptions, TimeSpan, Tolerance } from '@couplet/core';
+import type { IntegratorName } from '@couplet/integrators';
+import type { KERNELS } from './keys.js';
+
+/** All that decides a run's numbers, with the defaults filled in. Plain data. */
+export interface Settings {
+  readonly time: TimeSpan;
+  readonly parameters: ReadonlyMap<string, number>;
+  readonly scheme: Scheme;
+  /** A built-in solver's name, a package name or an absolute path. */
+  readonly solver: string;
+  readonly solverOptions: SolverOptions;
+  readonly kernels: (typeof KERNELS)[number];
+  readonly tolerance: Tolerance;
+  readonly accuracy?: number;
+  /** Replaces the method of every system that Couplet integrates. */
+  readonly integrator?: IntegratorName;
+  readonly outputStep?: number;
+}
