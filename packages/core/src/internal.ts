@@ -5,9 +5,16 @@ export { absoluteAccuracy } from './stepping/coupling-error.js';
 export { RESOLUTION_RULE } from './stepping/resolution.js';
 export { solveOrder } from './coupling/solve-order.js';
 export { STEP_RULE } from './stepping/step-control.js';
-export { countingGrid, outputGrid, SNAP } from './stepping/time-grid.js';
+export {
+  countingGrid,
+  outputGrid,
+  outputTimesProblem,
+  rowTimes,
+  SNAP,
+} from './stepping/time-grid.js';
 export { wire, type Wiring } from './coupling/wiring.js';
 export { COEFFICIENTS } from './coupling/hermite.js';
 export { instantDependencies, stepDependencies } from './coupling/dependencies.js';
 export { checkTimes } from './orchestrator.js';
 export { columnsOf } from './rows/columns.js';
+export type { OutputGrid } from './stepping/time-grid.js';

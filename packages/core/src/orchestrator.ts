@@ -11,6 +11,7 @@ import { absoluteAccuracy, couplingError } from './stepping/coupling-error.js';
 import { creeping, fatality, inconsistency, setbackFrom, stepFailure } from './stepping/failure.js';
 import { ResolutionWatch } from './stepping/resolution.js';
 import { factorForError, STEP_RULE, StepControl } from './stepping/step-control.js';
+import { outputTimesProblem, rowTimes, type RowSettings } from './stepping/time-grid.js';
 
 /** A step that the systems have taken, and that is good enough to keep. */
 interface GoodStep {
@@ -172,15 +173,15 @@ class Orchestrator implements CoSimulation {
 }
 
 /** Refuses times that no run can follow. */
-export function checkTimes({
-  time,
-  outputStep,
-}: Pick<CoSimulationOptions, 'time' | 'outputStep'>): void {
+export function checkTimes(settings: RowSettings): void {
+  const { time } = settings;
   if (!(Number.isFinite(time.stop - time.start) && time.stop > time.start)) {
     throw new InputError(`the stop time ${time.stop} is not after the start time ${time.start}`);
   }
+  const problem = outputTimesProblem(settings);
+  if (problem !== undefined) throw new InputError(problem);
   const rounding = Number.EPSILON * Math.max(Math.abs(time.start), Math.abs(time.stop));
-  for (const step of [time.step, outputStep ?? time.step]) {
+  for (const step of [time.step, rowTimes(settings)?.spacing ?? time.step]) {
     if (!(step > STEP_RULE.floorInRoundings * rounding)) {
       throw new InputError(`a step of ${step} cannot go from ${time.start} to ${time.stop}`);
     }

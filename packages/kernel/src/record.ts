@@ -1,5 +1,5 @@
 import type { FailureReason } from '@couplet/core';
-import { outputGrid } from '@couplet/core/internal';
+import { rowTimes } from '@couplet/core/internal';
 import type { Job } from './job.js';
 
 /** A record holds its status as an index into this list. Stored sweeps do too: only append. */
@@ -46,8 +46,7 @@ export interface RecordLayout {
 export function recordLayout({ columns, metrics, settings }: Job): RecordLayout {
   const finals = Object.keys(FIELD).length;
   const trajectory = finals + columns.length + metrics.length;
-  const trajectoryRows =
-    settings.outputStep === undefined ? 0 : outputGrid(settings.time, settings.outputStep).count;
+  const trajectoryRows = rowTimes(settings)?.count ?? 0;
   return {
     finals,
     metrics: finals + columns.length,

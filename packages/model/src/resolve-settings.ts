@@ -1,5 +1,6 @@
 import { InputError, SCHEMES } from '@couplet/core';
 import type { TimeSpan, Tolerance } from '@couplet/core';
+import { outputTimesProblem } from '@couplet/core/internal';
 import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
 import { quote, unknownName } from './input/names.js';
 import { locateSolver } from './input/solver-text.js';
@@ -22,13 +23,15 @@ export interface Overrides extends CouplingSpec {
   readonly integrator?: IntegratorName;
   /** Rows on a regular grid. Default: a row per macro-step. */
   readonly outputStep?: number;
+  /** Or rows at these rising times, and at the stop time. It has no flag. */
+  readonly outputTimes?: readonly number[];
 }
 
 /** Lays overrides over the model's `coupling`, and that over the defaults. */
 export function resolveSettings(model: Model, overrides: Overrides = {}): Settings {
   checkOverrides(overrides);
   const { coupling } = model;
-  const { integrator, outputStep } = overrides;
+  const { integrator, outputStep, outputTimes } = overrides;
   const accuracy = overrides.accuracy ?? coupling.accuracy;
   const modelSolver = coupling.solver ?? DEFAULT_SOLVER;
   const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
@@ -47,12 +50,17 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
     ...(accuracy !== undefined && { accuracy }),
     ...(integrator !== undefined && { integrator }),
     ...(outputStep !== undefined && { outputStep }),
+    ...(outputTimes !== undefined && { outputTimes: [...outputTimes] }),
   };
 }
 
-function resolveTime(own: TimeSpan, { stop, step, outputStep }: Overrides): TimeSpan {
+function resolveTime(own: TimeSpan, overrides: Overrides): TimeSpan {
+  const { stop, step, outputStep } = overrides;
   const time = { start: own.start, stop: stop ?? own.stop, step: step ?? own.step };
-  const problem = timeProblem(time) ?? timeProblem({ ...time, step: outputStep ?? time.step });
+  const problem =
+    timeProblem(time) ??
+    timeProblem({ ...time, step: outputStep ?? time.step }) ??
+    outputTimesProblem({ ...overrides, time });
   if (problem !== undefined) throw new InputError(problem);
   return time;
 }

@@ -16,4 +16,5 @@ export interface Settings {
   /** Replaces the method of every system that Couplet integrates. */
   readonly integrator?: IntegratorName;
   readonly outputStep?: number;
+  readonly outputTimes?: readonly number[];
 }

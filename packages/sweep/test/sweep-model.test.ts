@@ -81,6 +81,18 @@ describe.each([
     expect(summary.failures).toMatchObject([{ case: 1, parameters: { until: 6 } }]);
   });
 
+  test('rows come at uneven times, and at the stop time', async () => {
+    const model = await loadModel(WAVE);
+    const options = { ...way, cases: list('w', 2), outputTimes: [0.1, 0.1001, 2.5, 7.3] };
+    const { columns } = await collectSweep(model, options);
+    const times = [...options.outputTimes, 10];
+    expect([...columns.get('time')]).toEqual(times);
+    const waves = times.map((time) => Math.sin(2 * time) / 2);
+    expectClose(columns.get('wave.x'), waves, 1e-5);
+    await expect(collectSweep(model, { ...options, outputTimes: [2, 1] })).rejects.toThrow(/rise/);
+    await expect(collectSweep(model, { ...options, outputTimes: [11] })).rejects.toThrow(/outside/);
+  });
+
   test('jacobi is warned of where any case has a strong loop', async () => {
     const model = await loadModel(`${ROOT}/models/mass-spring-damper.yaml`);
     const warningsFor = async (...values) => {

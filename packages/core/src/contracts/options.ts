@@ -70,6 +70,8 @@ export interface CoSimulationOptions {
   readonly accuracy?: number;
   /** Rows on a regular grid. Default: a row per macro-step. */
   readonly outputStep?: number;
+  /** Or rows at these rising times, and at the stop time. */
+  readonly outputTimes?: readonly number[];
   /** Gets each row of results, in the order of `columns`. The array is reused. */
   onRow?(time: number, values: Float64Array): void;
   onStep?(step: AcceptedStep): void;

@@ -1,7 +1,7 @@
 import type { CoSimulationOptions } from '../contracts/options.js';
 import type { SystemGroup } from '../contracts/system.js';
 import { countOf } from '../coupling/wiring.js';
-import { outputGrid, SNAP, type OutputGrid } from '../stepping/time-grid.js';
+import { rowTimes, SNAP, type OutputGrid } from '../stepping/time-grid.js';
 import { columnsOf, outputColumns } from './columns.js';
 
 /** Turns states and outputs into rows of results, at the ends of steps or on a grid. */
@@ -24,16 +24,16 @@ export class Recorder {
     private readonly options: CoSimulationOptions,
   ) {
     const { members } = group;
-    const { time, outputStep } = options;
+    const { time } = options;
     this.columns = columnsOf(members);
     this.values = new Float64Array(this.columns.length).fill(NaN);
     this.sampledRow = new Float64Array(this.columns.length);
     this.states = new Float64Array(countOf(members, 'states'));
     this.sampledOutputs = new Float64Array(countOf(members, 'outputs'));
     this.shownOutputs = outputColumns(members).map(({ index }) => index);
-    this.grid = outputStep === undefined ? undefined : outputGrid(time, outputStep);
+    this.grid = rowTimes(options);
     this.canSample = members.every(({ denseOutput }) => denseOutput);
-    this.snap = SNAP * Math.min(time.step, outputStep ?? Infinity, time.stop - time.start);
+    this.snap = SNAP * Math.min(time.step, this.grid?.spacing ?? Infinity, time.stop - time.start);
   }
 
   /** Where the next step must end at the latest: at `limit`, or at a row that it cannot sample. */

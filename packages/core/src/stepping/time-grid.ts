@@ -1,4 +1,4 @@
-import type { TimeSpan } from '../contracts/options.js';
+import type { CoSimulationOptions, TimeSpan } from '../contracts/options.js';
 
 /** Times closer than this share of a step count as one, so that rounding leaves no sliver. */
 export const SNAP = 1e-6;
@@ -24,9 +24,11 @@ export function gridTime(start: number, step: number, count: number): number {
   return anchor + (first + count) / perUnit;
 }
 
-/** The times of rows of results. */
+/** The times of rows of results. The last is the stop time. */
 export interface OutputGrid {
   readonly count: number;
+  /** The step of an even grid, and else the least distance between two rows. */
+  readonly spacing: number;
   at(index: number): number;
 }
 
@@ -35,6 +37,37 @@ export function outputGrid({ start, stop }: TimeSpan, outputStep: number): Outpu
   const intervals = Math.max(1, Math.ceil((stop - start) / outputStep - SNAP));
   return {
     count: intervals + 1,
+    spacing: outputStep,
     at: (index) => (index >= intervals ? stop : gridTime(start, outputStep, index)),
   };
+}
+
+/** The settings that decide when rows are due. */
+export type RowSettings = Pick<CoSimulationOptions, 'time' | 'outputStep' | 'outputTimes'>;
+
+/** The times of a run's rows. Undefined if there is a row for each macro-step instead. */
+export function rowTimes({ time, outputStep, outputTimes }: RowSettings): OutputGrid | undefined {
+  if (!outputTimes) return outputStep === undefined ? undefined : outputGrid(time, outputStep);
+  const times = outputTimes.at(-1) === time.stop ? outputTimes : [...outputTimes, time.stop];
+  let spacing = time.stop - time.start;
+  for (let row = 1; row < times.length; row++) {
+    spacing = Math.min(spacing, times[row] - times[row - 1]);
+  }
+  return { count: times.length, spacing, at: (index) => times[index] };
+}
+
+/** Why a run cannot have rows at its `outputTimes`, if it cannot. */
+export function outputTimesProblem(settings: RowSettings): string | undefined {
+  const { time, outputStep, outputTimes } = settings;
+  if (!outputTimes) return undefined;
+  if (outputStep !== undefined) return 'Give an output step or output times, not both.';
+  let previous = -Infinity;
+  for (const due of outputTimes) {
+    if (!(due >= time.start && due <= time.stop)) {
+      return `The output time ${due} is outside the run, from ${time.start} to ${time.stop}.`;
+    }
+    if (due <= previous) return `The output times must rise, but ${due} follows ${previous}.`;
+    previous = due;
+  }
+  return undefined;
 }

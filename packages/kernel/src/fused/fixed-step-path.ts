@@ -1,4 +1,5 @@
 import { symbolsOf } from '@couplet/compiler';
+import { rowTimes } from '@couplet/core/internal';
 import { TIME } from '@couplet/integrators/internal';
 import { LaneEquations } from '../systems/equations.js';
 import type { KernelContext } from './context.js';
@@ -13,7 +14,7 @@ function canCruise({ job }: KernelContext, systems: CoupledSystems): boolean {
   const { model, settings, metrics } = job;
   const isPlain =
     model.connections.length === 0 && model.systems.every(({ kind }) => kind === 'equations');
-  const isObserved = metrics.length > 0 || settings.outputStep !== undefined;
+  const isObserved = metrics.length > 0 || rowTimes(settings) !== undefined;
   return isPlain && !isObserved && !systems.isResumable && settings.accuracy === undefined;
 }
 

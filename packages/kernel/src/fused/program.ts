@@ -5,7 +5,7 @@ import {
   type Target,
   type Value,
 } from '@couplet/compiler/internal/lanes';
-import type { Wiring } from '@couplet/core/internal';
+import { rowTimes, type Wiring } from '@couplet/core/internal';
 import type { Job } from '../job.js';
 import { MetricObserver } from '../observers/metric.js';
 import { splitColumn, type Observer } from '../observers/observer.js';
@@ -24,17 +24,14 @@ const ROUNDS_A_CALL = 256;
 
 function createObservers(context: KernelContext): Observer[] {
   const { job } = context;
-  const { outputStep } = job.settings;
+  const grid = rowTimes(job.settings);
   const firstField = recordLayout(job).metrics;
   const metrics = job.metrics.map(
     (metric, i) => new MetricObserver(context, metric, firstField + i),
   );
-  if (outputStep === undefined) return metrics;
+  if (!grid) return metrics;
   const { systems } = job.model;
-  return [
-    ...metrics,
-    ...systems.map(({ name }) => new TrajectoryObserver(context, name, outputStep)),
-  ];
+  return [...metrics, ...systems.map(({ name }) => new TrajectoryObserver(context, name, grid))];
 }
 
 /** The life of a case in a lane: from its parameters, through its macro-steps, to its record. */

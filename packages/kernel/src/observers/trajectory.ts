@@ -1,5 +1,5 @@
 import type { Value, Variable } from '@couplet/compiler/internal/lanes';
-import { countingGrid, SNAP } from '@couplet/core/internal';
+import { countingGrid, SNAP, type OutputGrid } from '@couplet/core/internal';
 import type { KernelContext } from '../fused/context.js';
 import { recordLayout } from '../record.js';
 import type { Segment } from '../systems/lane-system.js';
@@ -16,7 +16,7 @@ export class TrajectoryObserver implements Observer {
   constructor(
     private readonly context: KernelContext,
     readonly system: string,
-    private readonly outputStep: number,
+    private readonly grid: OutputGrid,
   ) {
     const { lanes, job } = context;
     this.columns = [...job.columns.keys()].filter((i) => job.columns[i].startsWith(`${system}.`));
@@ -35,16 +35,15 @@ export class TrajectoryObserver implements Observer {
 
   observe({ from, to, sample }: Segment): void {
     const { lanes, clock, isLive, job } = this.context;
-    const { trial, outputStep } = this;
+    const { trial, grid } = this;
     const names = this.columns.map((column) => splitColumn(job.columns[column]).name);
-    const { anchor, first, perUnit } = countingGrid(clock.span.start, outputStep);
     // A row at the macro-step's end is left to the next one, which starts after any jump there.
     const { start, stop, step } = clock.span;
     const rounding = 4 * lanes.target.epsilon * Math.max(Math.abs(start), Math.abs(stop));
-    const snap = Math.max(SNAP * Math.min(outputStep, step, stop - start), rounding);
+    const snap = Math.max(SNAP * Math.min(grid.spacing, step, stop - start), rounding);
     const reach = to.min(clock.length.get().sub(snap));
     lanes.loop(() => {
-      const elapsed = trial.get().add(first).div(perUnit).add(anchor).sub(clock.time.get());
+      const elapsed = this.timeOf(trial.get()).sub(clock.time.get());
       const isDue = elapsed.lt(reach).and(trial.get().lt(this.lastRow)).and(isLive.get());
       lanes.breakUnlessAny(isDue);
       lanes.where(isDue, () => {
@@ -60,6 +59,19 @@ export class TrajectoryObserver implements Observer {
 
   finish(finalOf: (column: number) => Value): void {
     this.writeRow(this.context.lanes.number(this.lastRow), this.columns.map(finalOf));
+  }
+
+  /** An even grid is counted, since it may have millions of rows. Other times are looked up. */
+  private timeOf(row: Value): Value {
+    const { lanes, clock, job } = this.context;
+    const { grid } = this;
+    if (job.settings.outputStep === undefined) {
+      return lanes
+        .table(Float64Array.from({ length: grid.count }, (_, i) => grid.at(i)))
+        .gather(row);
+    }
+    const { anchor, first, perUnit } = countingGrid(clock.span.start, grid.spacing);
+    return row.add(first).div(perUnit).add(anchor);
   }
 
   private writeRow(row: Value, values: readonly Value[]): void {

@@ -1,5 +1,5 @@
 import { InputError } from '@couplet/core';
-import { outputGrid } from '@couplet/core/internal';
+import { rowTimes } from '@couplet/core/internal';
 import type { Job } from '@couplet/kernel/internal';
 import { recordLayout } from '@couplet/kernel/internal/record';
 import { quote } from '@couplet/model/internal';
@@ -11,8 +11,7 @@ const MOST_CELLS = 1e7;
 /** The table of a job's results. Throws if two columns would have one name, or a case is too big. */
 export function tableLayout(job: Job): TableLayout {
   const { varied, columns, metrics, settings } = job;
-  const { time, outputStep } = settings;
-  const grid = outputStep === undefined ? undefined : outputGrid(time, outputStep);
+  const grid = rowTimes(settings);
   const names = [
     'case',
     ...varied,
@@ -31,9 +30,14 @@ export function tableLayout(job: Job): TableLayout {
     seen.add(name);
   }
   if (grid && grid.count * names.length > MOST_CELLS) {
+    const { outputStep } = settings;
+    const [cause, advice] =
+      outputStep === undefined
+        ? ['The list of output times', 'Give fewer times']
+        : [`An output step of ${outputStep}`, 'Take a larger step'];
     throw new InputError(
-      `An output step of ${outputStep} gives each case ${grid.count} rows of ${names.length} ` +
-        `columns, and the limit is ${MOST_CELLS.toExponential()} cells. Take a larger step.`,
+      `${cause} gives each case ${grid.count} rows of ${names.length} ` +
+        `columns, and the limit is ${MOST_CELLS.toExponential()} cells. ${advice}.`,
     );
   }
   return {

@@ -72,6 +72,7 @@ const job = z.object({
     accuracy: number.optional(),
     integrator: z.enum(INTEGRATORS).optional(),
     outputStep: number.optional(),
+    outputTimes: z.array(number).optional(),
   }),
   varied: names,
   columns: names,

@@ -107,7 +107,7 @@ class UnfusedRunner implements CaseRunner {
       solver: this.solvers.solver,
       startSolver: this.solvers.startSolver,
       connections: model.connections,
-      onRow: settings.outputStep === undefined ? undefined : keepRow,
+      onRow: this.layout.trajectoryRows === 0 ? undefined : keepRow,
       onStep: metrics.length === 0 ? undefined : (step) => reducer.addStep(step),
       // Each warning of the orchestrator is of lowered accuracy.
       onWarning: () => (record[FIELD.doubtful] = 1),
