@@ -24,7 +24,7 @@ export interface SystemReport {
   readonly states: readonly string[];
   /** What the system offers, such as `rollback` and `dense output`. */
   readonly capabilities: readonly string[];
-  /** How it is stepped: an integrator, an interpolation, or the road that an FMU takes. */
+  /** How it is stepped: an integrator, an interpolation, or an FMU's stepping mode. */
   readonly road: string;
   /** What that means for accuracy. */
   readonly accuracy: string;
@@ -71,7 +71,7 @@ async function examine(
   { workers, timeout }: WorkerOptions,
   warnings: Warnings,
 ): Promise<Pick<CheckReport, 'problem' | 'systems' | 'loops' | 'spectralRadius'>> {
-  const { describeRoad } = await import('./roads.js');
+  const { describeStepping } = await import('./stepping-report.js');
   const { startSolver } = await loadSolver(settings);
   const opened = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
   try {
@@ -79,8 +79,12 @@ async function examine(
     const report = async (member: Member, index: number): Promise<SystemReport> => {
       const { name, inputs, outputs, states } = member;
       const spec = model.systems[index];
-      const road = await describeRoad(spec, { ...member, ...opened.abilities[index] }, settings);
-      return { name, kind: spec.kind, inputs, outputs, states, ...road };
+      const stepping = await describeStepping(
+        spec,
+        { ...member, ...opened.abilities[index] },
+        settings,
+      );
+      return { name, kind: spec.kind, inputs, outputs, states, ...stepping };
     };
     const systems = await Promise.all(group.members.map(report));
     const { connections } = model;

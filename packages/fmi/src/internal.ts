@@ -5,6 +5,6 @@ export { resolveStartValues } from './description/start-values.js';
 export { conversion, doubtAbout, type Unit } from './description/units.js';
 export { labelOf, type Location } from './files/location.js';
 export { readFmu, unpackFmu, type Fmu } from './fmu.js';
-export { chooseRoute, ROAD_ACCURACY, type Road } from './road.js';
+export { chooseStepping, MODE_ACCURACY, type SteppingMode } from './stepping-mode.js';
 export { readSystemStructure, type Component, type SystemStructure } from './ssp/structure.js';
 export { choosePorts, namesOf } from './systems/ports.js';

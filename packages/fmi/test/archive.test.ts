@@ -6,7 +6,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
 import { binaryPaths } from '../src/description/platform.js';
 import { readFmu, unpackFmu } from '../src/index.js';
-import { chooseRoute } from '../src/road.js';
+import { chooseStepping } from '../src/stepping-mode.js';
 import { zipped } from './fmus/build.js';
 
 const { path, write } = scratch();
@@ -133,7 +133,7 @@ describe('binaries', () => {
 
   it('for other platforms only are named in the refusal', async () => {
     const fmu = await readFmu(archiveOf({ 'binaries/ppc64-aix/m.so': '' }));
-    expect(() => chooseRoute(fmu)).toThrow(
+    expect(() => chooseStepping(fmu)).toThrow(
       /no binary for this platform.*has binaries for ppc64-aix/,
     );
   });

@@ -5,7 +5,7 @@ import { isBlackBox } from '@couplet/model/internal';
 import { loadSolver, openSystems } from '../lazy.js';
 import { resultMetadata } from '../results/metadata.js';
 import { prepareResultPath } from '../results/output-file.js';
-import type { OpenSystems } from '../systems/index.js';
+import type { OpenSystems } from '../open-systems.js';
 import { drive } from './drive.js';
 import { jacobiWarning, startFailure, Warnings } from './notices.js';
 import { Rows, type ResultFile } from './rows.js';

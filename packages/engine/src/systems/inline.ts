@@ -11,14 +11,14 @@ export interface Case {
 }
 
 /** The place or places where a model's systems run. */
-export interface Venue {
+export interface SystemHost {
   /** Makes fresh systems, and disposes of those before them. */
   open(parameters: ReadonlyMap<string, number>): Promise<Case>;
   close(): Promise<void>;
 }
 
 /** A host on the orchestrator's own thread. */
-export function inlineHost(setup: Setup, warn: (message: string) => void): Host {
+export function localHost(setup: Setup, warn: (message: string) => void): Host {
   const storage = memoryStorage(new ArrayBuffer(recorderBytes(setup.systems.length)));
   return new Host(setup, {
     recorder: new Recorder(storage),
@@ -29,8 +29,8 @@ export function inlineHost(setup: Setup, warn: (message: string) => void): Host 
 }
 
 /** Runs all systems on the calling thread. */
-export function inlineVenue(setup: Setup, warn: (message: string) => void): Venue {
-  const host = inlineHost(setup, warn);
+export function startInlineHost(setup: Setup, warn: (message: string) => void): SystemHost {
+  const host = localHost(setup, warn);
   // A module that calls process.exit(0) must not pass for a finished run.
   const reportExit = (): void => {
     if (host.running === undefined) return;

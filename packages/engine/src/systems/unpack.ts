@@ -11,10 +11,13 @@ export interface UnpackedModel {
 export async function unpackModel(model: Model): Promise<UnpackedModel> {
   if (!model.systems.some(({ kind }) => kind === 'fmu')) return { folder: undefined, remove() {} };
   const { unpackFmus } = await import('../fmu/index.js');
-  const { hireJanitor } = await import('../workers/janitor.js');
+  const { startTempCleaner } = await import('../temp-cleaner.js');
   let dismiss: (() => void) | undefined;
   try {
-    const { folder, remove } = await unpackFmus(model, (made) => (dismiss = hireJanitor(made)));
+    const { folder, remove } = await unpackFmus(
+      model,
+      (made) => (dismiss = startTempCleaner(made)),
+    );
     return {
       folder,
       remove() {

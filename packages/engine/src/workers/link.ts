@@ -2,12 +2,21 @@ import { SystemFault } from '@couplet/core';
 import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, receiveMessageOnPort, type Worker } from 'node:worker_threads';
 import { withLog } from '../systems/recorder.js';
-import { ProcessCarrier, ThreadCarrier, type Carrier, type Outcome } from './carrier.js';
-import { sleepWhile, TURN, type Mailbox, type Vectors } from './mailbox.js';
-import type { Share } from './plan.js';
-import { closeProcessFiles, openProcessFiles, type ProcessFiles } from './process-files.js';
+import {
+  ProcessTransport,
+  ThreadTransport,
+  type Transport,
+  type Outcome,
+} from './transport/transport.js';
+import { sleepWhile, TURN, type Mailbox, type Vectors } from './transport/mailbox.js';
+import type { Partition } from './plan.js';
+import {
+  closeProcessFiles,
+  openProcessFiles,
+  type ProcessFiles,
+} from './transport/process-files.js';
 import { REPLY, REQUEST, type AnswerNote } from './protocol.js';
-import type { Ending, Order } from './ward.js';
+import type { Ending, Order } from './supervisor/worker-handle.js';
 
 /** The milliseconds that the supervisor gets to end a worker, and a worker to leave by itself. */
 const ENDING_TIME = 60_000;
@@ -33,12 +42,12 @@ export class Link {
   private readonly id = ++lastId;
   private readonly files: ProcessFiles | undefined;
   private readonly mailbox: Mailbox;
-  private readonly carrier: Carrier;
+  private readonly transport: Transport;
   private readonly endings = new MessageChannel();
 
   constructor(
     private readonly supervisor: Worker,
-    mode: Share['mode'],
+    mode: Partition['mode'],
     private readonly names: readonly string[],
   ) {
     const files = mode === 'processes' ? openProcessFiles() : undefined;
@@ -46,9 +55,9 @@ export class Link {
     const control = new Int32Array(new SharedArrayBuffer(CACHE_LINE_BYTES));
     this.files = files;
     this.mailbox = { control, port: port1 };
-    this.carrier = files
-      ? new ProcessCarrier(this.mailbox, files)
-      : new ThreadCarrier(this.mailbox);
+    this.transport = files
+      ? new ProcessTransport(this.mailbox, files)
+      : new ThreadTransport(this.mailbox);
     const endings = this.endings.port2;
     const mailbox = { control, port: port2 };
     const order: Order = { id: this.id, files, systems: names.length, mailbox, endings };
@@ -64,7 +73,7 @@ export class Link {
   /** Starts the call that stands in the request. */
   send(note?: unknown): void {
     this.isBusy = true;
-    if (!this.ending) this.carrier.send(this.vectors, note);
+    if (!this.ending) this.transport.send(this.vectors, note);
   }
 
   /** Waits for the answer. Throws `SystemFault` if the worker ends, or takes over `seconds`. */
@@ -104,13 +113,13 @@ export class Link {
   }
 
   private wait(limit: number): Outcome {
-    return this.ending ? 'ended' : this.carrier.wait(limit);
+    return this.ending ? 'ended' : this.transport.wait(limit);
   }
 
   private conclude(outcome: Outcome, seconds: number): AnswerNote | undefined {
     if (outcome === 'answered') {
       this.isBusy = false;
-      return this.carrier.take(this.vectors) as AnswerNote | undefined;
+      return this.transport.take(this.vectors) as AnswerNote | undefined;
     }
     const { cause, running, log } = this.end();
     const system = this.names[running];

@@ -5,7 +5,7 @@ import { readFile } from 'node:fs/promises';
 import type { WorkerMode } from '../worker-options.js';
 
 /** The systems of one worker, or those that stay with the orchestrator. */
-export interface Share {
+export interface Partition {
   readonly mode: Exclude<WorkerMode, 'auto'>;
   /** Rising indices into the model's systems. */
   readonly members: readonly number[];
@@ -14,7 +14,7 @@ export interface Share {
 /** A system and the estimated arithmetic operations of one integration of it. */
 interface Load {
   readonly index: number;
-  readonly mode: Share['mode'];
+  readonly mode: Partition['mode'];
   readonly cost: number;
   readonly isBlackBox: boolean;
 }
@@ -23,20 +23,20 @@ const STAGES = 6;
 /** A black box's cost is unknown, and it is taken to be high. */
 const BLACK_BOX_COST = 1e9;
 /** Equations go to threads if an integration repays a round trip, and the run their start. */
-const WORTH_THREADS = { integration: 1e5, run: 5e8 };
+const LEAST_WORK_FOR_THREADS = { integration: 1e5, run: 5e8 };
 
 /** Decides which systems run where. */
-export async function planShares(
+export async function planPartitions(
   { systems }: Model,
   settings: Settings,
   workers: WorkerMode,
   cores: number,
-): Promise<Share[]> {
+): Promise<Partition[]> {
   if (workers === 'inline') return [{ mode: 'inline', members: [...systems.keys()] }];
   const costs = systems.map((spec) => costOf(spec, settings, cores));
   const equationMode = repaysThreads(systems, costs, settings) ? 'threads' : 'inline';
   const loads: Load[] = [];
-  const alone: Share[] = [];
+  const alone: Partition[] = [];
   for (const [index, spec] of systems.entries()) {
     const mode = workers === 'auto' ? await automaticMode(spec, equationMode) : workers;
     if (mode === 'processes' && (await isOncePerProcess(spec))) {
@@ -48,25 +48,30 @@ export async function planShares(
     const count = mode === 'inline' ? 1 : workerCount(own, cores);
     return balance(own, count).map((members) => ({ mode, members }));
   });
-  return [...employOrchestrator(shared, systems, cores), ...alone];
+  return [...giveOrchestratorWork(shared, systems, cores), ...alone];
 }
 
 /**
- * Where threads would fill every core, the orchestrator takes over a share that needs no
+ * Where threads would fill every core, the orchestrator takes over a partition that needs no
  * isolation. Then no thread has to give way to another on each call.
  */
-function employOrchestrator(
-  shares: readonly Share[],
+function giveOrchestratorWork(
+  partitions: readonly Partition[],
   systems: readonly SystemSpec[],
   cores: number,
-): readonly Share[] {
-  const threads = shares.filter(({ mode }) => mode === 'threads');
-  if (threads.length < Math.max(cores, 2)) return shares;
+): readonly Partition[] {
+  const threads = partitions.filter(({ mode }) => mode === 'threads');
+  if (threads.length < Math.max(cores, 2)) return partitions;
   const own = threads.find(({ members }) => !members.some((index) => isBlackBox(systems[index])));
-  return shares.map((share) => (share === own ? { ...own, mode: 'inline' } : share));
+  return partitions.map((partition) =>
+    partition === own ? { ...own, mode: 'inline' } : partition,
+  );
 }
 
-async function automaticMode(spec: SystemSpec, equations: Share['mode']): Promise<Share['mode']> {
+async function automaticMode(
+  spec: SystemSpec,
+  equations: Partition['mode'],
+): Promise<Partition['mode']> {
   switch (spec.kind) {
     case 'equations':
       return equations;
@@ -125,7 +130,9 @@ function repaysThreads(
   const largest = own.reduce((most, cost) => Math.max(most, cost), 0);
   const saved = Math.min(total / 2, total - largest);
   const integrations = (2 * (time.stop - time.start)) / time.step;
-  return saved > WORTH_THREADS.integration && saved * integrations > WORTH_THREADS.run;
+  return (
+    saved > LEAST_WORK_FOR_THREADS.integration && saved * integrations > LEAST_WORK_FOR_THREADS.run
+  );
 }
 
 function costOf(spec: SystemSpec, { time }: Settings, cores: number): number {

@@ -2,7 +2,7 @@ import { InputError, StepRefused, SystemFault } from '@couplet/core';
 import type { FailureReason, Member, Place } from '@couplet/core';
 import { COEFFICIENTS } from '@couplet/core/internal';
 import type { HostedMember } from '../systems/host.js';
-import type { Vectors } from './mailbox.js';
+import type { Vectors } from './transport/mailbox.js';
 
 /** The calls that a worker takes. `boot` comes with its `Setup`, and `open` with the parameters. */
 export const CALL = {

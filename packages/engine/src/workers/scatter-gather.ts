@@ -1,35 +1,37 @@
 import { StepRefused, type Member, type Step, type SystemGroup } from '@couplet/core';
 import { COEFFICIENTS } from '@couplet/core/internal';
 import { CALL, REPLY, REQUEST } from './protocol.js';
-import type { Station } from './station.js';
+import type { PartitionRunner } from './partition-runner.js';
 
-/** A station, and where each number of its vectors stands in the whole group's. */
+/** A runner, and where each number of its vectors stands in the whole group's. */
 interface Route {
-  readonly station: Station;
+  readonly runner: PartitionRunner;
   readonly inputs: Int32Array;
   readonly cubics: Int32Array;
   readonly outputs: Int32Array;
   readonly states: Int32Array;
 }
 
-function routesOf(members: readonly Member[], stations: readonly Station[]): Route[] {
-  const placer = (lengthOf: (member: Member) => number): ((station: Station) => Int32Array) => {
+function routesOf(members: readonly Member[], runners: readonly PartitionRunner[]): Route[] {
+  const placer = (
+    lengthOf: (member: Member) => number,
+  ): ((runner: PartitionRunner) => Int32Array) => {
     let next = 0;
     const places = new Map(
       members.map((member) => [member, Array.from({ length: lengthOf(member) }, () => next++)]),
     );
-    return (station) => Int32Array.from(station.members.flatMap((own) => places.get(own) ?? []));
+    return (runner) => Int32Array.from(runner.members.flatMap((own) => places.get(own) ?? []));
   };
   const inputs = placer((member) => member.inputs.length);
   const cubics = placer((member) => COEFFICIENTS * member.inputs.length);
   const outputs = placer((member) => member.outputs.length);
   const states = placer((member) => member.states.length);
-  return stations.map((station) => ({
-    station,
-    inputs: inputs(station),
-    cubics: cubics(station),
-    outputs: outputs(station),
-    states: states(station),
+  return runners.map((runner) => ({
+    runner,
+    inputs: inputs(runner),
+    cubics: cubics(runner),
+    outputs: outputs(runner),
+    states: states(runner),
   }));
 }
 
@@ -49,7 +51,7 @@ export function firstError(errors: readonly unknown[], names: readonly string[])
   return errors.reduce((first, error) => (rankOf(error) < rankOf(first) ? error : first));
 }
 
-/** Broadcasts each call, scatters its inputs and gathers its outputs, while all stations work. */
+/** Broadcasts each call, scatters its inputs and gathers its outputs, while all runners work. */
 export class ScatterGather implements SystemGroup {
   private readonly routes: readonly Route[];
   private readonly withStates: readonly Route[];
@@ -58,31 +60,29 @@ export class ScatterGather implements SystemGroup {
   /** Whether the replies to `accept`, which hold the states and the next jump, still stand. */
   private isAnsweredAhead = false;
 
-  /** A station that runs on this thread comes first, so that it works while the others do. */
+  /** A runner that runs on this thread comes first, so that it works while the others do. */
   constructor(
     readonly members: readonly Member[],
-    stations: readonly Station[],
+    runners: readonly PartitionRunner[],
   ) {
-    this.routes = routesOf(members, stations);
+    this.routes = routesOf(members, runners);
     this.withStates = this.routes.filter(({ states }) => states.length > 0);
-    this.withJumps = this.routes.filter(({ station }) =>
-      station.members.some((own) => own.hasJumps),
-    );
+    this.withJumps = this.routes.filter(({ runner }) => runner.members.some((own) => own.hasJumps));
   }
 
   evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void {
-    for (const route of this.routes) scatter(inputs, route.inputs, route.station.views.values);
+    for (const route of this.routes) scatter(inputs, route.inputs, route.runner.views.values);
     this.call(this.routes, CALL.evaluate, time);
-    for (const route of this.routes) gather(outputs, route.outputs, route.station.views.outputs);
+    for (const route of this.routes) gather(outputs, route.outputs, route.runner.views.outputs);
   }
 
   step({ start, end, inputs }: Step, outputs: Float64Array, slopes: Float64Array): void {
     this.stepEnd = end;
-    for (const route of this.routes) scatter(inputs, route.cubics, route.station.views.cubics);
+    for (const route of this.routes) scatter(inputs, route.cubics, route.runner.views.cubics);
     this.call(this.routes, CALL.step, start);
     for (const route of this.routes) {
-      gather(outputs, route.outputs, route.station.views.outputs);
-      gather(slopes, route.outputs, route.station.views.slopes);
+      gather(outputs, route.outputs, route.runner.views.outputs);
+      gather(slopes, route.outputs, route.runner.views.slopes);
     }
   }
 
@@ -93,14 +93,14 @@ export class ScatterGather implements SystemGroup {
 
   readStates(states: Float64Array): void {
     if (!this.isAnsweredAhead) this.call(this.withStates, CALL.readStates, this.stepEnd);
-    for (const route of this.withStates) gather(states, route.states, route.station.views.states);
+    for (const route of this.withStates) gather(states, route.states, route.runner.views.states);
   }
 
   sample(time: number, states: Float64Array, outputs: Float64Array): void {
     this.call(this.routes, CALL.sample, time);
     for (const route of this.routes) {
-      gather(states, route.states, route.station.views.states);
-      gather(outputs, route.outputs, route.station.views.outputs);
+      gather(states, route.states, route.runner.views.states);
+      gather(outputs, route.outputs, route.runner.views.outputs);
     }
   }
 
@@ -110,22 +110,22 @@ export class ScatterGather implements SystemGroup {
     return this.withJumps.reduce((first, route) => Math.min(first, jumpOf(route)), Infinity);
   }
 
-  /** The stations outlive a case, and their owner frees them. */
+  /** The runners outlive a case, and their owner frees them. */
   dispose(): void {}
 
   private call(routes: readonly Route[], call: number, time: number): void {
     this.isAnsweredAhead = false;
-    for (const { station } of routes) {
-      const { request } = station.views;
+    for (const { runner } of routes) {
+      const { request } = runner.views;
       request[REQUEST.call] = call;
       request[REQUEST.time] = time;
       request[REQUEST.end] = this.stepEnd;
-      station.begin();
+      runner.begin();
     }
     let errors: unknown[] | undefined;
-    for (const { station } of routes) {
+    for (const { runner } of routes) {
       try {
-        station.finish();
+        runner.finish();
       } catch (error) {
         (errors ??= []).push(error);
       }
@@ -136,6 +136,6 @@ export class ScatterGather implements SystemGroup {
   }
 }
 
-function jumpOf({ station }: Route): number {
-  return station.views.reply[REPLY.jump];
+function jumpOf({ runner }: Route): number {
+  return runner.views.reply[REPLY.jump];
 }

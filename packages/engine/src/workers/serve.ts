@@ -2,7 +2,7 @@ import type { SystemGroup } from '@couplet/core';
 import type { Setup } from '../systems/create-system.js';
 import { distinctWarnings } from '../systems/distinct-warnings.js';
 import { Host, type Surroundings } from '../systems/host.js';
-import type { Channel } from './mailbox.js';
+import type { Channel } from './transport/mailbox.js';
 import { CALL, packError, REPLY, REQUEST, viewsOf } from './protocol.js';
 import type { AnswerNote, Views } from './protocol.js';
 

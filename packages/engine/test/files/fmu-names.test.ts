@@ -39,7 +39,7 @@ describe.skipIf(lacksCompiler)('an FMU in a model file', () => {
     await expect(modelOf(fmu(gearbox), line, connection)).rejects.toThrow(message);
   });
 
-  test('has its road in the check, and may leave inputs unconnected', async () => {
+  test('has its stepping mode in the check, and may leave inputs unconnected', async () => {
     const model = await modelOf(fmu(gearbox, { ...NO_STATE, interfaces: ['CoSimulation'] }));
     const { status, systems } = await checkModel(model, { workers: 'inline' });
     expect(status).toBe('ok');

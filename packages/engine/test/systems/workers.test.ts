@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import { DECAY, integrator, scratchFolders } from '../../../../test/support/modules.js';
-import { planShares } from '../../src/workers/plan.js';
+import { planPartitions } from '../../src/workers/plan.js';
 
 const folderOf = scratchFolders(afterAll);
 const modelOf = (files) => loadModel(join(folderOf(files), 'model.yaml'));
@@ -107,7 +107,7 @@ it.each(['threads', 'processes'])(
 describe('auto', () => {
   async function planOf(files, cores = 2) {
     const model = await modelOf(files);
-    return planShares(model, resolveSettings(model, {}), 'auto', cores);
+    return planPartitions(model, resolveSettings(model, {}), 'auto', cores);
   }
   const pair = (step) => `format: 1
 time: { stop: 100, step: 0.1 }

@@ -7,7 +7,7 @@ import { resolveStartValues } from '../description/start-values.js';
 import { inside } from '../files/location.js';
 import { numberFrom, type Element } from '../files/xml.js';
 import type { Fmu } from '../fmu.js';
-import { chooseRoute } from '../road.js';
+import { chooseStepping } from '../stepping-mode.js';
 import { readBindings } from './bindings.js';
 import { flatten } from './flatten.js';
 import { DEFAULT_STRUCTURE, Sources } from './sources.js';
@@ -75,7 +75,7 @@ export async function readSystemStructure(path: string): Promise<SystemStructure
     if (!fmu) continue;
     if (components.has(name)) elements[0].fail(`Two components have the full name '${name}'.`);
     const wanted = INTERFACES.get(elements[0].text('implementation'));
-    await blaming(elements[0], () => chooseRoute(fmu, wanted));
+    await blaming(elements[0], () => chooseStepping(fmu, wanted));
     const values = [...(bound.get(node) ?? [])];
     const set = new Map(values.map(([variable, { value }]) => [variable, value]));
     const signals = new Signals(fmu.description, set);

@@ -8,9 +8,9 @@ import type { Runtime } from './runtime.js';
 import { sizeBetween, slotsIn } from './step-sizes.js';
 
 /** The share of a macro-step over which an FMU is stepped to learn its outputs after a jump. */
-const GLANCE = 1e-7;
+const PROBE_STEP = 1e-7;
 /** What an output may drift in that time, as a share of its change over the last macro-step. */
-const DRIFT = 1e3 * GLANCE;
+const DRIFT = 1e3 * PROBE_STEP;
 
 interface Division {
   readonly slots: number;
@@ -39,7 +39,7 @@ export class CoSimulationDriver implements Driver {
   private readonly inputs: Float64Array;
 
   constructor(private readonly runtime: Runtime) {
-    this.canRollBack = runtime.route.capabilities.savesState;
+    this.canRollBack = runtime.stepping.capabilities.savesState;
     this.feedthrough = directFeedthrough(runtime.description, runtime.ports);
     this.slopes = new OutputSlopes(runtime.ports.outputs.length);
     this.latest = new Arrival(runtime);
@@ -54,7 +54,7 @@ export class CoSimulationDriver implements Driver {
     this.isSaved = false;
     accepted.time = runtime.context.start;
     if (runtime.startRefusal === undefined) runtime.read(reading);
-    else this.glance(inputs, reading);
+    else this.probeStep(inputs, reading);
     accepted.set(accepted.time, inputs, reading);
     this.departure.set(reading);
   }
@@ -63,10 +63,10 @@ export class CoSimulationDriver implements Driver {
     const { accepted } = this;
     const hasChanged = (input: number): boolean => inputs[input] !== accepted.inputs[input];
     const isAffected = this.feedthrough.map((direct) => !this.hasEnded && direct.some(hasChanged));
-    if (isAffected.includes(true)) this.glance(inputs, reading);
+    if (isAffected.includes(true)) this.probeStep(inputs, reading);
     else reading.set(accepted.reading);
     for (const [i, { variable }] of this.runtime.ports.outputs.entries()) {
-      // Discrete signals must settle exactly, so the drift over a glance must not show in them.
+      // Discrete signals must settle exactly, so the drift over a probe step must not show in them.
       const drift = variable.isContinuous ? 0 : DRIFT * Math.abs(this.slopes.change(i));
       const isUnchanged = !isAffected[i] || Math.abs(reading[i] - accepted.reading[i]) <= drift;
       if (isUnchanged) reading[i] = accepted.reading[i];
@@ -118,7 +118,7 @@ export class CoSimulationDriver implements Driver {
 
   private probe(): void {
     const { runtime, accepted } = this;
-    if (runtime.route.road !== 'polynomial' || runtime.continuous.length === 0) return;
+    if (runtime.stepping.mode !== 'polynomial' || runtime.continuous.length === 0) return;
     if (runtime.ports.outputs.length + runtime.ports.states.length === 0) return;
     const derivatives = new Derivatives(runtime);
     derivatives.probe(accepted.inputs);
@@ -147,16 +147,16 @@ export class CoSimulationDriver implements Driver {
   }
 
   /** Reads the FMU for other inputs, if possible after the step that the standard demands. */
-  private glance(inputs: Float64Array, reading: Float64Array): void {
+  private probeStep(inputs: Float64Array, reading: Float64Array): void {
     const { runtime, derivatives } = this;
     const { time } = this.accepted;
-    const size = Math.max(GLANCE * runtime.options.step, 1e3 * Number.EPSILON * Math.abs(time));
+    const size = Math.max(PROBE_STEP * runtime.options.step, 1e3 * Number.EPSILON * Math.abs(time));
     this.goBack();
     runtime.writeDiscrete(inputs);
     runtime.writeContinuous(inputs);
     if (
       this.canRollBack &&
-      runtime.route.capabilities.variableStep &&
+      runtime.stepping.capabilities.variableStep &&
       time + size <= runtime.context.stop
     ) {
       const still = new Float64Array(runtime.continuous.length);

@@ -1,7 +1,7 @@
 import type { System, SystemContext } from '@couplet/core';
 import type { Fmu } from '../fmu.js';
 import { loadKoffi } from '../native/library.js';
-import { ROAD_ACCURACY } from '../road.js';
+import { MODE_ACCURACY } from '../stepping-mode.js';
 import { CoSimulationDriver } from './co-simulation.js';
 import { FmuSystem, ReplayableFmuSystem } from './fmu-system.js';
 import { ModelExchangeDriver } from './model-exchange.js';
@@ -19,8 +19,8 @@ export async function createFmuSystem(
 ): Promise<System> {
   const warn = (message: string): void => context.warn(`${context.name}: ${message}`);
   const runtime = new Runtime(fmu, options, { ...context, warn }, await loadKoffi());
-  const { road } = runtime.route;
-  if (road === 'model-exchange')
+  const { mode } = runtime.stepping;
+  if (mode === 'model-exchange')
     return new ReplayableFmuSystem(runtime, new ModelExchangeDriver(runtime));
   const driver = new CoSimulationDriver(runtime);
   const { inputs, outputs } = runtime.ports;
@@ -32,7 +32,7 @@ export async function createFmuSystem(
         'not iterated. If they really change all the time, the error is of order 1 in the step.',
     );
   }
-  if (road !== 'no-rollback') return new ReplayableFmuSystem(runtime, driver);
-  if (runtime.continuous.length > 0) warn(ROAD_ACCURACY[road]);
+  if (mode !== 'no-rollback') return new ReplayableFmuSystem(runtime, driver);
+  if (runtime.continuous.length > 0) warn(MODE_ACCURACY[mode]);
   return new FmuSystem(runtime, driver);
 }

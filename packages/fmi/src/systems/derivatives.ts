@@ -75,7 +75,7 @@ export class Derivatives {
 
   private probeSlopes(): void {
     this.givesSlopes =
-      this.runtime.route.capabilities.givesOutputDerivatives && this.outputs.length > 0;
+      this.runtime.stepping.capabilities.givesOutputDerivatives && this.outputs.length > 0;
     this.givesSlopes &&= succeeds(() => {
       this.readSlopes(this.runtime.newReading());
       return true;

@@ -66,7 +66,7 @@ export class HybridModel {
     private readonly runtime: Runtime,
     inputs: Float64Array,
   ) {
-    this.savesState = runtime.route.capabilities.savesState;
+    this.savesState = runtime.stepping.capabilities.savesState;
     this.startInputs = inputs.slice();
     runtime.start(inputs);
     const [states, indicators] = runtime.instance.countStatesAndIndicators();
@@ -102,7 +102,7 @@ export class HybridModel {
    */
   pass(isEvent: boolean): boolean {
     const { point, runtime } = this;
-    if (!isEvent && !runtime.route.capabilities.needsCompletedSteps) return false;
+    if (!isEvent && !runtime.stepping.capabilities.needsCompletedSteps) return false;
     if (!this.savesState) {
       this.milestones.push({
         time: point.time,
@@ -162,7 +162,7 @@ export class HybridModel {
     const { instance } = runtime;
     this.placeAtPoint();
     point.earliest = Math.max(point.earliest, point.time);
-    const wish = runtime.route.capabilities.needsCompletedSteps
+    const wish = runtime.stepping.capabilities.needsCompletedSteps
       ? instance.completeStep(false)
       : undefined;
     point.hasEnded = wish?.terminate ?? false;

@@ -9,14 +9,14 @@ import { Fmi3Instance } from '../native/fmi3.js';
 import type { Instance } from '../native/instance.js';
 import { Library, type Koffi } from '../native/library.js';
 import { ValueBlock } from '../native/value-block.js';
-import { chooseRoute, type Route } from '../road.js';
+import { chooseStepping, type Stepping } from '../stepping-mode.js';
 import type { FmuSystemOptions } from './options.js';
 import { choosePorts, type Ports } from './ports.js';
 
 /** Starts instances of an FMU, one at a time, and moves the values of its ports. */
 export class Runtime {
   readonly description: ModelDescription;
-  readonly route: Route;
+  readonly stepping: Stepping;
   readonly ports: Ports;
   /** The values that the connected inputs would have if they were not connected. */
   readonly inputStarts: readonly number[];
@@ -40,7 +40,7 @@ export class Runtime {
   ) {
     const { set = new Map() } = options;
     this.description = fmu.description;
-    this.route = chooseRoute(fmu, options.interface);
+    this.stepping = chooseStepping(fmu, options.interface);
     this.signals = new Signals(fmu.description, set);
     this.startValues = resolveStartValues(fmu.description, this.signals, set);
     this.ports = choosePorts(this.signals, options);
@@ -127,16 +127,16 @@ export class Runtime {
 
   private instantiate(log: (line: string) => void): Instance {
     this.stop();
-    const { description, route, koffi } = this;
+    const { description, stepping, koffi } = this;
     const folder = resolve(this.options.folder);
-    const path = join(folder, route.binary);
-    const library = route.capabilities.oncePerProcess
+    const path = join(folder, stepping.binary);
+    const library = stepping.capabilities.oncePerProcess
       ? Library.copy(koffi, path)
       : Library.shared(koffi, path);
     const instance = new (description.version === 2 ? Fmi2Instance : Fmi3Instance)(library, {
       name: this.context.name,
       description,
-      interface: route.interface,
+      interface: stepping.interface,
       resources: join(folder, 'resources'),
       log,
     });

@@ -16,8 +16,12 @@ export function sizeBetween(start: number, end: number): number {
 }
 
 /** Into how many steps a co-simulation FMU lets a macro-step be divided at most. */
-export function slotsIn({ route, options, context }: Runtime, start: number, end: number): number {
-  const { variableStep, fixedInternalStep } = route.capabilities;
+export function slotsIn(
+  { stepping, options, context }: Runtime,
+  start: number,
+  end: number,
+): number {
+  const { variableStep, fixedInternalStep } = stepping.capabilities;
   const size = end - start;
   if (
     !variableStep &&

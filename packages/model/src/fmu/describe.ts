@@ -2,14 +2,14 @@ import { InputError, type Connection, type SystemDescription } from '@couplet/co
 import {
   type Fmu,
   choosePorts,
-  chooseRoute,
+  chooseStepping,
   conversion,
   doubtAbout,
   namesOf,
   resolveStartValues,
-  ROAD_ACCURACY,
+  MODE_ACCURACY,
   Signals,
-  type Road,
+  type SteppingMode,
   type Unit,
 } from '@couplet/fmi/internal';
 import type { FmuSpec } from '../model.js';
@@ -28,8 +28,8 @@ export interface FmuSummary extends Pick<SystemDescription, 'inputs' | 'outputs'
   readonly items: ReadonlyMap<string, readonly string[]>;
   /** Of inputs and outputs. */
   readonly units: ReadonlyMap<string, Unit>;
-  readonly road: Road;
-  /** What the road means for accuracy. */
+  readonly mode: SteppingMode;
+  /** What the mode means for accuracy. */
   readonly accuracy: string;
   readonly oncePerProcess: boolean;
 }
@@ -43,7 +43,7 @@ export function outputsOf(signals: Signals, { sources = [] }: PackagedFmuSpec): 
 export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
   const fmu = await fmuAt(spec);
   const { fmiVersion, byName } = fmu.description;
-  const { road, capabilities } = chooseRoute(fmu, spec.interface);
+  const { mode, capabilities } = chooseStepping(fmu, spec.interface);
   const signals = new Signals(fmu.description, constantValues(spec));
   const ports = choosePorts(signals, {
     inputs: namesOf(signals.withCausality('input')),
@@ -77,8 +77,8 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
         unit ? [[name, unit]] : [],
       ),
     ),
-    road,
-    accuracy: ROAD_ACCURACY[road],
+    mode,
+    accuracy: MODE_ACCURACY[mode],
     oncePerProcess: capabilities.oncePerProcess,
   };
 }

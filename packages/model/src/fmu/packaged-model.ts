@@ -5,7 +5,7 @@ import {
   type Component,
   type FmuValue,
   type SystemStructure,
-  chooseRoute,
+  chooseStepping,
   Signals,
   type Experiment,
 } from '@couplet/fmi/internal';
@@ -45,7 +45,7 @@ function timeOf(
   const usual = wishes.length > 0 ? Math.min(...wishes) : (end - start) / DEFAULT_STEPS;
   const grains = components.flatMap(
     (component) =>
-      chooseRoute(component.fmu, component.interface).capabilities.fixedInternalStep ?? [],
+      chooseStepping(component.fmu, component.interface).capabilities.fixedInternalStep ?? [],
   );
   const grain = Math.max(0, ...grains);
   const fitted =

@@ -1,4 +1,4 @@
-import { hireJanitor } from '@couplet/engine/internal';
+import { startTempCleaner } from '@couplet/engine/internal';
 import type { Job } from '@couplet/kernel/internal';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -15,7 +15,7 @@ export interface Workspace {
 /** Writes a bundle's files, each inside one new folder that goes even if this process is killed. */
 export function openWorkspace({ job, files, hasSolverFile }: Bundle): Workspace {
   const top = fs.mkdtempSync(join(tmpdir(), 'couplet-worker-'));
-  const dismiss = hireJanitor(top);
+  const dismiss = startTempCleaner(top);
   const remove = (): void => {
     fs.rmSync(top, { recursive: true, force: true, maxRetries: 5 });
     dismiss();

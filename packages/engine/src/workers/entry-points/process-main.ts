@@ -1,19 +1,19 @@
 // The entry point of a worker process.
 import { writeSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import { Recorder } from '../systems/recorder.js';
+import { Recorder } from '../../systems/recorder.js';
 import {
   bytesOf,
   DESCRIPTOR,
   fileStorage,
   readFrame,
-  readSigns,
-  SIGN,
+  readTokens,
+  TOKEN,
   writeFrame,
-} from './frames.js';
-import type { Channel, Vectors } from './mailbox.js';
-import { serve } from './serve.js';
-import { canRead, Spinner } from './spinner.js';
+} from '../transport/frames.js';
+import type { Channel, Vectors } from '../transport/mailbox.js';
+import { serve } from '../serve.js';
+import { canRead, Spinner } from '../transport/spinner.js';
 
 const PROCESS_GROUP = process.platform === 'win32' ? process.pid : -process.pid;
 
@@ -28,11 +28,11 @@ class PipeChannel implements Channel {
   vectors: Vectors = { request: new Float64Array(), reply: new Float64Array() };
   private readonly frames = fileStorage(DESCRIPTOR.frames);
   private readonly spinner = new Spinner();
-  private readonly sign = Uint8Array.of(SIGN.frame);
+  private readonly token = Uint8Array.of(TOKEN.frame);
 
   receive(): unknown {
     this.spinner.spinUntil(() => canRead(DESCRIPTOR.calls));
-    if (readSigns(DESCRIPTOR.calls, this.sign) === 0) process.kill(PROCESS_GROUP, 'SIGKILL');
+    if (readTokens(DESCRIPTOR.calls, this.token) === 0) process.kill(PROCESS_GROUP, 'SIGKILL');
     const { request, reply } = this.vectors;
     const { numbers, note, replyLength } = readFrame(this.frames, request);
     if (request.byteLength !== numbers.length || reply.length !== replyLength) {
@@ -48,7 +48,7 @@ class PipeChannel implements Channel {
   answer(note: unknown): void {
     const { reply } = this.vectors;
     writeFrame(this.frames, { numbers: bytesOf(reply), note, replyLength: reply.length });
-    writeSync(DESCRIPTOR.answers, this.sign);
+    writeSync(DESCRIPTOR.answers, this.token);
   }
 }
 

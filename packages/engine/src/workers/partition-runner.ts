@@ -1,15 +1,15 @@
 import type { Worker } from 'node:worker_threads';
 import type { Setup } from '../systems/create-system.js';
 import type { Host, HostedMember } from '../systems/host.js';
-import { inlineHost } from '../systems/inline.js';
+import { localHost } from '../systems/inline.js';
 import { Link } from './link.js';
-import type { Share } from './plan.js';
+import type { Partition } from './plan.js';
 import { CALL, lengthsFor, REQUEST, unpackError, viewsOf } from './protocol.js';
 import type { AnswerNote, Views } from './protocol.js';
 import { execute } from './serve.js';
 
-/** One share of the systems, wherever it runs. */
-export interface Station {
+/** One partition of the systems, wherever it runs. */
+export interface PartitionRunner {
   readonly members: readonly HostedMember[];
   readonly views: Views;
   /** Starts the call that stands in the request. */
@@ -19,7 +19,7 @@ export interface Station {
 }
 
 /** How workers are waited for, and where their warnings go. */
-export interface StationOptions {
+export interface RunnerOptions {
   /** In seconds, and possibly infinite. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
@@ -29,14 +29,14 @@ export interface StationOptions {
 /** In seconds: for Node to start a worker, for its first `open`, and for a call after Ctrl-C. */
 const ALLOWANCE = { boot: 120, loading: 2, interrupted: 0.3 };
 
-/** The share that the orchestrator integrates itself, while the workers do theirs. */
-export class LocalStation implements Station {
+/** The partition that the orchestrator integrates itself, while the workers do theirs. */
+export class LocalRunner implements PartitionRunner {
   members: readonly HostedMember[] = [];
   views = viewsOf({ request: new Float64Array(), reply: new Float64Array() }, []);
   readonly host: Host;
 
-  constructor(setup: Setup, { warn }: StationOptions) {
-    this.host = inlineHost(setup, warn);
+  constructor(setup: Setup, { warn }: RunnerOptions) {
+    this.host = localHost(setup, warn);
   }
 
   async open(parameters: ReadonlyMap<string, number>): Promise<void> {
@@ -54,21 +54,21 @@ export class LocalStation implements Station {
   }
 }
 
-/** A share on a worker. One that has crashed or hung is replaced when the next case opens. */
-export class RemoteStation implements Station {
+/** A partition on a worker. One that has crashed or hung is replaced when the next case opens. */
+export class RemoteRunner implements PartitionRunner {
   members: readonly HostedMember[] = [];
   views: Views;
   /** Whether one of its threads could not be stopped. */
   isStuck = false;
   private link: Link;
   private isFresh = true;
-  private isSpoiled = false;
+  private needsRestart = false;
 
   constructor(
     private readonly supervisor: Worker,
-    private readonly mode: Share['mode'],
+    private readonly mode: Partition['mode'],
     private readonly setup: Setup,
-    private readonly options: StationOptions,
+    private readonly options: RunnerOptions,
   ) {
     this.link = this.startWorker();
     this.views = viewsOf(this.link.vectors, []);
@@ -94,9 +94,9 @@ export class RemoteStation implements Station {
     }
   }
 
-  replaceIfUnfit(): void {
-    if (this.isSpoiled) this.link.end();
-    this.isSpoiled = false;
+  restartIfNeeded(): void {
+    if (this.needsRestart) this.link.end();
+    this.needsRestart = false;
     if (!this.link.ending) return;
     this.isStuck ||= this.link.ending.isStuck ?? false;
     this.link = this.startWorker();
@@ -157,7 +157,7 @@ export class RemoteStation implements Station {
     if (!note.error) return note;
     const error = unpackError(note.error);
     // After the status Fatal, an FMU's library is of no more use to the process that loaded it.
-    this.isSpoiled ||= this.mode === 'processes' && /Fatal/.test(error.message);
+    this.needsRestart ||= this.mode === 'processes' && /Fatal/.test(error.message);
     throw error;
   }
 }

@@ -1,44 +1,53 @@
 import type { Member } from '@couplet/core';
 import { resolveIntegrator } from '@couplet/kernel/internal';
 import type { EquationSpec, FmuSpec, Settings, SystemSpec, TableSpec } from '@couplet/model';
-import type { SystemReport } from './check-model.js';
-import type { OpenSystems } from './systems/index.js';
+import type { OpenSystems } from './open-systems.js';
 
 type Abilities = OpenSystems['abilities'][number];
-type Road = Pick<SystemReport, 'capabilities' | 'road' | 'accuracy'>;
+
+/** The part of a system's report that says how it is stepped. `road` names the stepping mode. */
+interface Stepping {
+  readonly capabilities: readonly string[];
+  readonly road: string;
+  readonly accuracy: string;
+}
 
 /** How Couplet steps a system, and what that means for accuracy. */
-export async function describeRoad(
+export async function describeStepping(
   spec: SystemSpec,
   member: Member & Abilities,
   settings: Settings,
-): Promise<Road> {
-  const road = await roadOf(spec, member, settings);
+): Promise<Stepping> {
+  const stepping = await steppingOf(spec, member, settings);
   const feedsThrough = member.outputs.some(
     (_, output) => (member.feedthrough?.[output] ?? member.inputs).length > 0,
   );
   const capabilities = [
-    ...road.capabilities,
+    ...stepping.capabilities,
     ...(member.denseOutput ? ['dense output'] : []),
     ...(feedsThrough ? ['direct feedthrough'] : []),
   ];
-  return { ...road, capabilities };
+  return { ...stepping, capabilities };
 }
 
-function roadOf(spec: SystemSpec, abilities: Abilities, settings: Settings): Road | Promise<Road> {
+function steppingOf(
+  spec: SystemSpec,
+  abilities: Abilities,
+  settings: Settings,
+): Stepping | Promise<Stepping> {
   switch (spec.kind) {
     case 'equations':
-      return equationRoad(spec, settings);
+      return equationStepping(spec, settings);
     case 'table':
-      return tableRoad(spec);
+      return tableStepping(spec);
     case 'fmu':
-      return fmuRoad(spec);
+      return fmuStepping(spec);
     case 'module':
-      return moduleRoad(abilities);
+      return moduleStepping(abilities);
   }
 }
 
-function equationRoad(spec: EquationSpec, settings: Settings): Road {
+function equationStepping(spec: EquationSpec, settings: Settings): Stepping {
   const capabilities = ['rollback', 'polynomial inputs', 'exact slopes'];
   if (spec.states.length === 0) {
     return { capabilities, road: 'algebraic', accuracy: 'Its outputs are exact for its inputs.' };
@@ -55,7 +64,7 @@ function equationRoad(spec: EquationSpec, settings: Settings): Road {
   return { capabilities, road: method, accuracy };
 }
 
-function tableRoad({ interpolation, times }: TableSpec): Road {
+function tableStepping({ interpolation, times }: TableSpec): Stepping {
   return {
     capabilities: ['rollback', 'exact slopes'],
     road: interpolation,
@@ -65,7 +74,7 @@ function tableRoad({ interpolation, times }: TableSpec): Road {
   };
 }
 
-function moduleRoad({ rollback, givesSlopes }: Abilities): Road {
+function moduleStepping({ rollback, givesSlopes }: Abilities): Stepping {
   const slopes = givesSlopes ? 'exact slopes' : 'slopes by differences';
   if (rollback) {
     return {
@@ -90,8 +99,8 @@ const FMU_CAPABILITIES = {
   'no-rollback': ['co-simulation', 'no rollback'],
 } as const;
 
-async function fmuRoad(spec: FmuSpec): Promise<Road> {
+async function fmuStepping(spec: FmuSpec): Promise<Stepping> {
   const { describeFmu } = await import('@couplet/model/internal/fmu');
-  const { road, accuracy, fmiVersion } = await describeFmu(spec);
-  return { capabilities: [`FMI ${fmiVersion}`, ...FMU_CAPABILITIES[road]], road, accuracy };
+  const { mode, accuracy, fmiVersion } = await describeFmu(spec);
+  return { capabilities: [`FMI ${fmiVersion}`, ...FMU_CAPABILITIES[mode]], road: mode, accuracy };
 }

@@ -10,7 +10,7 @@ import { join } from 'node:path';
 export interface ProcessFiles {
   readonly frames: number;
   readonly record: number;
-  /** Pipes that a thread can block on. Where there are none, the supervisor relays the signs. */
+  /** Pipes that a thread can block on. Where there are none, the supervisor relays the tokens. */
   readonly pipes: { readonly calls: number; readonly answers: number } | undefined;
 }
 

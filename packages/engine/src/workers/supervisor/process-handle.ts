@@ -2,25 +2,28 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { writeSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { show } from '../systems/printing.js';
-import { KEPT_LINES, lastLinesOf, Recorder } from '../systems/recorder.js';
-import { TICK } from './carrier.js';
-import { DESCRIPTOR, fileStorage, SIGN } from './frames.js';
-import { passTurn, TURN, WORD, type Mailbox } from './mailbox.js';
-import type { ProcessFiles } from './process-files.js';
-import { entryPoint, type Ending, type Ward } from './ward.js';
+import { show } from '../../systems/printing.js';
+import { KEPT_LINES, lastLinesOf, Recorder } from '../../systems/recorder.js';
+import { TICK } from '../transport/transport.js';
+import { DESCRIPTOR, fileStorage, TOKEN } from '../transport/frames.js';
+import { passTurn, TURN, WORD, type Mailbox } from '../transport/mailbox.js';
+import type { ProcessFiles } from '../transport/process-files.js';
+import { entryPoint, type Ending, type WorkerHandle } from './worker-handle.js';
 
 const KEPT_CHARACTERS = 4096;
 /** The milliseconds for which a dead process's output may stay open in one that it started. */
 const DRAINING_TIME = 500;
 
 /** Starts a worker process, and passes on what it prints. */
-export function startProcess(mailbox: Mailbox, { frames, record, pipes }: ProcessFiles): Ward {
-  const signs = [pipes?.calls ?? 'pipe', pipes?.answers ?? 'pipe'] as const;
+export function startProcess(
+  mailbox: Mailbox,
+  { frames, record, pipes }: ProcessFiles,
+): WorkerHandle {
+  const tokens = [pipes?.calls ?? 'pipe', pipes?.answers ?? 'pipe'] as const;
   const child = spawn(process.execPath, [fileURLToPath(entryPoint('process-main'))], {
     // In a process group of its own, Ctrl-C cannot make it look crashed, and its children end too.
     detached: process.platform !== 'win32',
-    stdio: ['ignore', 'pipe', 'pipe', ...signs, frames, record, 'pipe', 2],
+    stdio: ['ignore', 'pipe', 'pipe', ...tokens, frames, record, 'pipe', 2],
     windowsHide: true,
   });
   const cause = causeOfEnd(child);
@@ -50,13 +53,13 @@ export function startProcess(mailbox: Mailbox, { frames, record, pipes }: Proces
 
 /** Nothing else breaks off a blocking read: not a time-out, Ctrl-C or the end of a thread. */
 function tick({ control }: Mailbox, pipe: number): void {
-  if (Atomics.exchange(control, WORD.hasTick, 1) === 0) writeSync(pipe, Uint8Array.of(SIGN.tick));
+  if (Atomics.exchange(control, WORD.hasTick, 1) === 0) writeSync(pipe, Uint8Array.of(TOKEN.tick));
 }
 
 /** Without pipes to block on, the orchestrator blocks on shared memory. */
 function relay(mailbox: Mailbox, { stdio }: ChildProcess): void {
   const calls = stdio[DESCRIPTOR.calls] as Writable;
-  mailbox.port.on('message', () => calls.write(Uint8Array.of(SIGN.frame)));
+  mailbox.port.on('message', () => calls.write(Uint8Array.of(TOKEN.frame)));
   stdio[DESCRIPTOR.answers]?.on('data', () => passTurn(mailbox, TURN.orchestrator));
 }
 

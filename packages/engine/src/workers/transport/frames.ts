@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
-import type { Storage } from '../systems/recorder.js';
+import type { Storage } from '../../systems/recorder.js';
 
 /**
  * The file descriptors of a worker process. Calls and answers stand in the file `frames`, and a
@@ -16,7 +16,7 @@ export const DESCRIPTOR = {
 } as const;
 
 /** The bytes on those pipes. The supervisor sends the last two. */
-export const SIGN = { frame: 1, tick: 2, ended: 3 } as const;
+export const TOKEN = { frame: 1, tick: 2, ended: 3 } as const;
 
 /** A frame is this header, then numbers, then a note. */
 const HEADER_BYTES = 12;
@@ -72,10 +72,10 @@ export function fileStorage(descriptor: number): Storage {
 }
 
 /** Blocks until a pipe has bytes, and tells how many it read. A handled signal does not count. */
-export function readSigns(descriptor: number, signs: Uint8Array): number {
+export function readTokens(descriptor: number, tokens: Uint8Array): number {
   for (;;) {
     try {
-      return readSync(descriptor, signs, 0, signs.length, null);
+      return readSync(descriptor, tokens, 0, tokens.length, null);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EINTR') throw error;
     }

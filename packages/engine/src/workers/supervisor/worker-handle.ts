@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
-import type { Mailbox } from './mailbox.js';
-import type { ProcessFiles } from './process-files.js';
+import type { Mailbox } from '../transport/mailbox.js';
+import type { ProcessFiles } from '../transport/process-files.js';
 
 /** The orchestrator's order to start a worker. */
 export interface StartOrder {
@@ -29,7 +29,7 @@ export interface Ending {
 }
 
 /** A worker as the supervisor sees it. */
-export interface Ward {
+export interface WorkerHandle {
   readonly ended: Promise<Ending>;
   /** Ends it, whatever it is doing. */
   end(): void;
@@ -37,5 +37,5 @@ export interface Ward {
 
 /** A built entry point. The path also holds where this file runs from source. */
 export function entryPoint(name: string): URL {
-  return new URL(`../../dist/workers/${name}.js`, import.meta.url);
+  return new URL(`../../../dist/workers/entry-points/${name}.js`, import.meta.url);
 }

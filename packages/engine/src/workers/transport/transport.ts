@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
-import type { Storage } from '../systems/recorder.js';
-import { bytesOf, fileStorage, readFrame, readSigns, SIGN, writeFrame } from './frames.js';
-import { passTurn, sleepWhile, takeLetter, TURN, Waiter, WORD } from './mailbox.js';
+import type { Storage } from '../../systems/recorder.js';
+import { bytesOf, fileStorage, readFrame, readTokens, TOKEN, writeFrame } from './frames.js';
+import { passTurn, sleepWhile, takeMessage, TURN, Waiter, WORD } from './mailbox.js';
 import type { Mailbox, Vectors } from './mailbox.js';
 import type { ProcessFiles } from './process-files.js';
 
@@ -12,7 +12,7 @@ export const TICK = 50;
 export type Outcome = 'answered' | 'ended' | 'late';
 
 /** Carries the orchestrator's calls to one worker. */
-export interface Carrier {
+export interface Transport {
   send(vectors: Vectors, note: unknown): void;
   /** Waits for at most `limit` milliseconds. */
   wait(limit: number): Outcome;
@@ -26,7 +26,7 @@ function outcomeOf({ control }: Mailbox, isInTime: boolean): Outcome {
 }
 
 /** A thread reads and writes the vectors where they are. */
-export class ThreadCarrier implements Carrier {
+export class ThreadTransport implements Transport {
   private readonly waiter: Waiter;
   private known: Vectors | undefined;
 
@@ -45,14 +45,14 @@ export class ThreadCarrier implements Carrier {
   }
 
   take(): unknown {
-    return takeLetter(this.mailbox)?.note;
+    return takeMessage(this.mailbox)?.note;
   }
 }
 
-/** A process gets the vectors through a file, and a sign on a pipe. */
-export class ProcessCarrier implements Carrier {
+/** A process gets the vectors through a file, and a token on a pipe. */
+export class ProcessTransport implements Transport {
   private readonly frames: Storage;
-  private readonly sign = Uint8Array.of(SIGN.frame);
+  private readonly token = Uint8Array.of(TOKEN.frame);
   private readonly heard = new Uint8Array(1);
 
   constructor(
@@ -64,7 +64,7 @@ export class ProcessCarrier implements Carrier {
 
   send({ request, reply }: Vectors, note: unknown): void {
     writeFrame(this.frames, { numbers: bytesOf(request), note, replyLength: reply.length });
-    if (this.files.pipes) writeSync(this.files.pipes.calls, this.sign);
+    if (this.files.pipes) writeSync(this.files.pipes.calls, this.token);
     else {
       // The supervisor may bring the answer at once, so the turn passes before it is woken.
       passTurn(this.mailbox, TURN.worker);
@@ -81,9 +81,9 @@ export class ProcessCarrier implements Carrier {
       // Both come before the read, since Ctrl-C can break off this loop right after it.
       if (Atomics.load(mailbox.control, WORD.turn) === TURN.ended) return 'ended';
       Atomics.store(mailbox.control, WORD.hasTick, 0);
-      readSigns(pipes.answers, heard);
-      if (heard[0] === SIGN.frame) return 'answered';
-      if (heard[0] === SIGN.ended) return 'ended';
+      readTokens(pipes.answers, heard);
+      if (heard[0] === TOKEN.frame) return 'answered';
+      if (heard[0] === TOKEN.ended) return 'ended';
     }
     return 'late';
   }

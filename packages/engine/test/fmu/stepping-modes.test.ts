@@ -62,15 +62,15 @@ describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
       { version: 3, interfaces: ['ModelExchange', 'CoSimulation'], ...NO_STATE },
     ],
     ['no rollback', 'no-rollback', 2, NO_STATE],
-  ])('with %s takes the road %s, of order %d', async (_, road, order, options) => {
+  ])('with %s is stepped in the mode %s, of order %d', async (_, mode, order, options) => {
     const path = paper(options);
     const { systems } = await checkModel(await loadModel(path), { workers: 'inline' });
-    expect(systems.map((system) => system.road)).toEqual([road, road]);
+    expect(systems.map((system) => system.road)).toEqual([mode, mode]);
     const coarse = await solve(path, { step: 0.1, tolerance: 1e-9 });
     const fine = await solve(path, { step: 0.05, tolerance: 1e-9 });
     expect(Math.log2(coarse.error / fine.error)).toBeGreaterThan(order - 0.25);
     expect(fine.error).toBeLessThan(0.05 ** order);
-    const costs = road === 'no-rollback' ? [expect.stringMatching(/cannot roll back/)] : [];
+    const costs = mode === 'no-rollback' ? [expect.stringMatching(/cannot roll back/)] : [];
     expect(fine.warnings.slice(0, 1)).toEqual(costs);
   });
 

@@ -2,7 +2,7 @@ import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { Spinner } from './spinner.js';
 
 /** The words of shared memory through which the orchestrator and one worker take turns. */
-export const WORD = { turn: 0, hasLetter: 1, hasTick: 2 } as const;
+export const WORD = { turn: 0, hasMessage: 1, hasTick: 2 } as const;
 export const TURN = { orchestrator: 0, worker: 1, ended: 2 } as const;
 
 /** The numbers of a call and of its answer. */
@@ -12,7 +12,7 @@ export interface Vectors {
 }
 
 /** What does not fit in the vectors, and so goes by message: a note, or new vectors. */
-export interface Letter {
+export interface Message {
   readonly note?: unknown;
   readonly vectors?: Vectors;
 }
@@ -32,17 +32,17 @@ export interface Channel {
 }
 
 /** Hands the turn to the other end, unless the worker has ended. */
-export function passTurn({ control, port }: Mailbox, to: number, letter?: Letter): void {
-  if (letter) port.postMessage(letter);
-  control[WORD.hasLetter] = letter ? 1 : 0;
+export function passTurn({ control, port }: Mailbox, to: number, message?: Message): void {
+  if (message) port.postMessage(message);
+  control[WORD.hasMessage] = message ? 1 : 0;
   const from = to === TURN.worker ? TURN.orchestrator : TURN.worker;
   Atomics.compareExchange(control, WORD.turn, from, to);
   Atomics.notify(control, WORD.turn);
 }
 
-/** The letter that came with this turn. */
-export function takeLetter({ control, port }: Mailbox): Letter | undefined {
-  return control[WORD.hasLetter] ? (receiveMessageOnPort(port)?.message as Letter) : undefined;
+/** The message that came with this turn. */
+export function takeMessage({ control, port }: Mailbox): Message | undefined {
+  return control[WORD.hasMessage] ? (receiveMessageOnPort(port)?.message as Message) : undefined;
 }
 
 const SLEEP_SLICE = 200;

@@ -4,19 +4,19 @@ import { refuse } from './files/location.js';
 import { binaryOf, type Fmu } from './fmu.js';
 
 /** The ways in which Couplet steps an FMU. */
-export type Road = 'polynomial' | 'sub-steps' | 'model-exchange' | 'no-rollback';
+export type SteppingMode = 'polynomial' | 'sub-steps' | 'model-exchange' | 'no-rollback';
 
 /** The interface that Couplet uses, and how. */
-export interface Route {
-  readonly road: Road;
+export interface Stepping {
+  readonly mode: SteppingMode;
   readonly interface: InterfaceName;
   readonly capabilities: Capabilities;
   /** The binary's path inside the archive. */
   readonly binary: string;
 }
 
-/** What each road means for accuracy. */
-export const ROAD_ACCURACY: Readonly<Record<Road, string>> = {
+/** What each mode means for accuracy. */
+export const MODE_ACCURACY: Readonly<Record<SteppingMode, string>> = {
   polynomial:
     'It is iterated on polynomial inputs, of the highest order that it proves to accept. ' +
     'The coupling is of order 3; the error of its own solver comes on top.',
@@ -31,14 +31,17 @@ export const ROAD_ACCURACY: Readonly<Record<Road, string>> = {
     'strong coupling can be unstable. Check the result against a run with half the step.',
 };
 
-function roadOf(name: InterfaceName, { savesState, takesInputDerivatives }: Capabilities): Road {
+function modeOf(
+  name: InterfaceName,
+  { savesState, takesInputDerivatives }: Capabilities,
+): SteppingMode {
   if (name === 'model-exchange') return name;
   if (!savesState) return 'no-rollback';
   return takesInputDerivatives ? 'polynomial' : 'sub-steps';
 }
 
 /** Prefers co-simulation with rollback, then model exchange, then co-simulation without. */
-export function chooseRoute(fmu: Fmu, wanted?: InterfaceName): Route {
+export function chooseStepping(fmu: Fmu, wanted?: InterfaceName): Stepping {
   const { interfaces } = fmu.description;
   const preferred: InterfaceName[] = interfaces['co-simulation']?.savesState
     ? ['co-simulation', 'model-exchange']
@@ -48,7 +51,7 @@ export function chooseRoute(fmu: Fmu, wanted?: InterfaceName): Route {
     const capabilities = interfaces[name];
     if (!capabilities) continue;
     const binary = binaryOf(fmu, name);
-    if (binary) return { road: roadOf(name, capabilities), interface: name, capabilities, binary };
+    if (binary) return { mode: modeOf(name, capabilities), interface: name, capabilities, binary };
     problem = lackOfBinary(capabilities.modelIdentifier, fmu.files);
   }
   refuse(fmu.location, problem);

@@ -1,12 +1,12 @@
 import { Worker } from 'node:worker_threads';
-import { memoryStorage, Recorder, recorderBytes } from '../systems/recorder.js';
-import { entryPoint, type Ending, type StartOrder, type Ward } from './ward.js';
+import { memoryStorage, Recorder, recorderBytes } from '../../systems/recorder.js';
+import { entryPoint, type Ending, type StartOrder, type WorkerHandle } from './worker-handle.js';
 
 /** The milliseconds after which a thread that was told to stop counts as stuck. */
-const PATIENCE = 2000;
+const STOPPING_TIME = 2000;
 
 /** Starts a worker thread, which then talks to the orchestrator directly. */
-export function startThread({ mailbox, systems }: StartOrder): Ward {
+export function startThread({ mailbox, systems }: StartOrder): WorkerHandle {
   const record = new SharedArrayBuffer(recorderBytes(systems));
   const worker = new Worker(entryPoint('thread-main'), {
     workerData: { mailbox, record },
@@ -30,7 +30,7 @@ export function startThread({ mailbox, systems }: StartOrder): Ward {
     ended,
     end() {
       void worker.terminate();
-      setTimeout(() => finish('its thread cannot be stopped', true), PATIENCE);
+      setTimeout(() => finish('its thread cannot be stopped', true), STOPPING_TIME);
     },
   };
 }

@@ -2,12 +2,12 @@ import { SystemFault, type Member, type SystemGroup } from '@couplet/core';
 import type { Model, Settings } from '@couplet/model';
 import { isBlackBox } from '@couplet/model/internal';
 import { availableParallelism } from 'node:os';
-import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from '../worker-options.js';
-import { planShares } from '../workers/plan.js';
-import { distinctWarnings } from './distinct-warnings.js';
-import { inlineVenue, type Venue } from './inline.js';
-import { checkModuleConnections } from './module-connections.js';
-import { unpackModel } from './unpack.js';
+import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from './worker-options.js';
+import { planPartitions } from './workers/plan.js';
+import { distinctWarnings } from './systems/distinct-warnings.js';
+import { startInlineHost, type SystemHost } from './systems/inline.js';
+import { checkModuleConnections } from './systems/module-connections.js';
+import { unpackModel } from './systems/unpack.js';
 
 /** Where and how a model's systems run. */
 export interface OpenOptions extends WorkerOptions {
@@ -49,8 +49,9 @@ export async function openSystems(
 ): Promise<OpenSystems> {
   const { workers = 'auto', timeout = DEFAULT_TIMEOUT, cores = availableParallelism() } = options;
   const warn = distinctWarnings((message) => options.onWarning?.(message));
-  const shares = await planShares(model, settings, workers, cores);
-  const uses = (mode: WorkerMode): boolean => shares.some((share) => share.mode === mode);
+  const partitions = await planPartitions(model, settings, workers, cores);
+  const uses = (mode: WorkerMode): boolean =>
+    partitions.some((partition) => partition.mode === mode);
   const mode = (['processes', 'threads'] as const).find(uses) ?? 'inline';
   if (mode === 'inline' && options.timeout && model.systems.some(isBlackBox)) {
     warn('The time-out has no effect on systems that run inline.');
@@ -64,10 +65,10 @@ export async function openSystems(
     settings,
     fmuFolder: options.fmuFolder ?? unpacked?.folder,
   };
-  let venue: Venue | undefined;
+  let host: SystemHost | undefined;
   const close = async (): Promise<void> => {
-    const closing = venue;
-    venue = undefined;
+    const closing = host;
+    host = undefined;
     try {
       await closing?.close();
     } finally {
@@ -76,18 +77,22 @@ export async function openSystems(
   };
 
   try {
-    if (mode === 'inline') venue = inlineVenue(setup, warn);
+    if (mode === 'inline') host = startInlineHost(setup, warn);
     else {
-      const { workerVenue } = await import('../workers/venue.js');
+      const { startWorkerHost } = await import('./workers/worker-host.js');
       const { signal } = options;
-      venue = await workerVenue(setup, shares, { timeout: timeout || Infinity, signal, warn });
+      host = await startWorkerHost(setup, partitions, {
+        timeout: timeout || Infinity,
+        signal,
+        warn,
+      });
     }
-    let current = await venue.open(settings.parameters);
+    let current = await host.open(settings.parameters);
     const { members } = current;
     checkModuleConnections(model, members);
     const reset = async (parameters: ReadonlyMap<string, number>): Promise<void> => {
-      if (!venue) throw new Error('The systems have been closed.');
-      current = await venue.open(new Map([...settings.parameters, ...parameters]));
+      if (!host) throw new Error('The systems have been closed.');
+      current = await host.open(new Map([...settings.parameters, ...parameters]));
       expectSamePorts(model, members, current.members);
     };
     return { group: forwardTo(() => current.group), abilities: members, mode, reset, close };
