@@ -1,4 +1,4 @@
-export type { Expression, Operator } from './expression/expression.js';
+export type { Expression, Operator, TableOperator } from './expression/expression.js';
 export { constant, operation, symbol } from './expression/build.js';
 export { compileExpressions, type CompiledExpressions } from './expression/compile.js';
 export { differentiate, totalDerivative, totalDerivatives } from './expression/differentiate.js';

@@ -1,2 +1,8 @@
+export { tableOperation } from './expression/build.js';
+export { indexValue, type Dialect } from './expression/dialect.js';
+export { applyOperator, countUpTo, isTableOperator } from './expression/evaluate.js';
+export { BUILT_IN, type Callable } from './expression/functions.js';
+export { parseTokens } from './expression/parse.js';
 export { simpleOperation, simplifyAll } from './expression/simplify.js';
-export { foldExpressions, postOrder } from './expression/walk.js';
+export { tokenize, type Token } from './expression/tokenize.js';
+export { foldExpressions, postOrder, withOperands } from './expression/walk.js';

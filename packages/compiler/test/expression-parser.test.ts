@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { evaluate } from '../src/expression/evaluate.js';
-import { EXPRESSION_LIMITS, parseExpression } from '../src/expression/parse.js';
-import { ExpressionError, isName } from '../src/expression/tokenize.js';
+import { parseExpression } from '../src/expression/parse.js';
+import { EXPRESSION_LIMITS, ExpressionError, isName } from '../src/expression/tokenize.js';
 import { substitute, symbolsOf } from '../src/expression/walk.js';
 import { anyExpression, print } from './support/expressions.js';
 

@@ -16,6 +16,11 @@ export type {
   SetValue,
   StateSpec,
   SystemSpec,
+  DelaySpec,
+  DiscreteSpec,
+  EventSpec,
+  Metric,
+  RangeCheck,
   TableSpec,
 } from '@couplet/model';
 export { resolveSettings, type Overrides } from '@couplet/model';

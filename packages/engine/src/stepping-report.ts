@@ -38,6 +38,8 @@ function steppingOf(
   switch (spec.kind) {
     case 'equations':
       return equationStepping(spec, settings);
+    case 'delay':
+      throw new Error('Delays cannot be run yet.');
     case 'table':
       return tableStepping(spec);
     case 'fmu':

@@ -1,15 +1,4 @@
-import type { Model, Settings } from '@couplet/model';
-
-/** The ways to reduce a column over time. */
-export const REDUCTIONS = ['max', 'min', 'mean', 'rms', 'integral'] as const;
-
-/** A result column that reduces a state or an output over time. */
-export interface Metric {
-  readonly name: string;
-  readonly reduction: (typeof REDUCTIONS)[number];
-  /** The state or output, as `system.name`. */
-  readonly column: string;
-}
+import type { Metric, Model, Settings } from '@couplet/model';
 
 /** What is the same for every case of a sweep. It survives `structuredClone`. */
 export interface Job {

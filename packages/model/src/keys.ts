@@ -25,6 +25,19 @@ export const MODEL_FORMAT = 1;
 /** The ways to read between a table's rows. The first is the default. */
 export const INTERPOLATIONS = ['linear', 'hold', 'cubic'] as const;
 
+/** The ways in which a metric reduces a formula over time. */
+export const REDUCTIONS = [
+  'max',
+  'min',
+  'mean',
+  'rms',
+  'integral',
+  'first',
+  'last',
+  'at',
+  'final',
+] as const;
+
 /** The interfaces of an FMU. */
 export const FMU_INTERFACES = ['co-simulation', 'model-exchange'] as const;
 

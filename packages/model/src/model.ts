@@ -1,7 +1,7 @@
 import type { Expression } from '@couplet/compiler';
 import type { Connection, Place, Scheme, SolverOptions, TimeSpan } from '@couplet/core';
 import type { IntegratorName } from '@couplet/integrators';
-import type { FMU_INTERFACES, INTERPOLATIONS, KERNELS } from './keys.js';
+import type { FMU_INTERFACES, INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
 
 /** A name and its formula. */
 export interface NamedExpression {
@@ -25,15 +25,50 @@ export interface StateSpec {
   readonly derivative: Expression;
 }
 
+/** A variable that only events change. */
+export interface DiscreteSpec {
+  readonly name: string;
+  /** A formula of parameters. */
+  readonly start: Expression;
+}
+
+/** An event. It has either `when` or `every`. */
+export interface EventSpec {
+  /** Fires when this turns true, and at the start if it is true there. */
+  readonly when?: Expression;
+  /** The period, a formula of parameters. */
+  readonly every?: Expression;
+  /** The first time of a periodic event, a formula of parameters. Default: the start. */
+  readonly from?: Expression;
+  /** New values of states and discrete variables, from the values before the event. */
+  readonly set: readonly NamedExpression[];
+  /** Whether it ends the run. */
+  readonly stop: boolean;
+  /** Where it stands, for messages: `ball.yaml:10`. */
+  readonly place: string;
+}
+
+/** When a run warns that a lookup keeps its edge value. */
+export interface RangeCheck {
+  readonly lookup: string;
+  /** True while a call that matters is outside the range by more than rounding. */
+  readonly isOutside: Expression;
+  readonly message: string;
+}
+
 /**
- * A system of equations, with its `define` entries substituted. Each symbol is `t`, an input, a
- * state or a parameter, and no name is two of these.
+ * A system of equations, with its `define` entries and lookups written out. Each symbol is `t`, an
+ * input, a state, a discrete variable or a parameter, and no name is two of these.
  */
 export interface EquationSpec {
   readonly kind: 'equations';
   readonly name: string;
   readonly inputs: readonly string[];
   readonly states: readonly StateSpec[];
+  /** Their result columns follow those of the states. */
+  readonly discrete?: readonly DiscreteSpec[];
+  readonly events?: readonly EventSpec[];
+  readonly rangeChecks?: readonly RangeCheck[];
   readonly outputs: readonly NamedExpression[];
   readonly integrator: IntegratorSpec;
 }
@@ -73,8 +108,30 @@ export interface TableSpec {
   readonly outputs: readonly { readonly name: string; readonly values: Float64Array }[];
 }
 
+/** A system whose output `y` is its input `u` some time ago. */
+export interface DelaySpec {
+  readonly kind: 'delay';
+  readonly name: string;
+  /** A formula of parameters. */
+  readonly delay: Expression;
+  /** `y` until the delay has passed, a formula of parameters. Default: the first value of `u`. */
+  readonly start?: Expression;
+}
+
+/** A result that reduces a formula over time. */
+export interface Metric {
+  readonly name: string;
+  /** As `NAME=REDUCTION(ARGUMENTS)`. */
+  readonly text: string;
+  readonly reduction: (typeof REDUCTIONS)[number];
+  /** Each symbol is a result column, such as `body.x`, a parameter or `t`. */
+  readonly formula: Expression;
+  /** The time of `at`, a formula of parameters. */
+  readonly time?: Expression;
+}
+
 /** One system of a model. */
-export type SystemSpec = EquationSpec | FmuSpec | ModuleSpec | TableSpec;
+export type SystemSpec = EquationSpec | FmuSpec | ModuleSpec | TableSpec | DelaySpec;
 
 /** The model's own defaults for the coupling. */
 export interface CouplingSpec {
@@ -102,6 +159,8 @@ export interface Model {
   readonly systems: readonly SystemSpec[];
   readonly connections: readonly Connection[];
   readonly coupling: CouplingSpec;
+  /** The metrics that every run and sweep of the model reports. */
+  readonly metrics?: readonly Metric[];
   /** Where each connection stands, by its `system.input`, for what can be checked only later. */
   readonly connectionPlaces?: ReadonlyMap<string, Place>;
   /** What was read in the likelier of two ways. Runs, sweeps and checks pass these on. */

@@ -9,11 +9,18 @@ export function isBlackBox({ kind }: SystemSpec): boolean {
 /** The roots of all formulas of a system. */
 export function formulasOf(spec: SystemSpec): Expression[] {
   if (spec.kind === 'table') return [];
+  if (spec.kind === 'delay') return spec.start ? [spec.delay, spec.start] : [spec.delay];
   if (spec.kind !== 'equations') {
     return [...spec.set.values()].flat().filter((value) => typeof value === 'object');
   }
   return [
     ...spec.states.flatMap(({ start, derivative }) => [start, derivative]),
     ...spec.outputs.map(({ expression }) => expression),
+    ...(spec.discrete ?? []).map(({ start }) => start),
+    ...(spec.events ?? []).flatMap(({ when, every, from, set }) => [
+      ...[when, every, from].filter((formula) => formula !== undefined),
+      ...set.map(({ expression }) => expression),
+    ]),
+    ...(spec.rangeChecks ?? []).map(({ isOutside }) => isOutside),
   ];
 }

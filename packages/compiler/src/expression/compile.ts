@@ -1,4 +1,4 @@
-import { pow } from './evaluate.js';
+import { isTableOperator, pow, TABLE_MEANINGS } from './evaluate.js';
 import { FUNCTIONS, type Expression, type Operator } from './expression.js';
 import { simplifyAll } from './simplify.js';
 import { postOrder } from './walk.js';
@@ -47,11 +47,16 @@ export function compileExpressions(
   expressions: readonly Expression[],
   variables: readonly (readonly string[])[],
 ): CompiledExpressions {
-  const source = writeSource(simplifyAll(expressions), variables);
+  const tables = new Map<Float64Array | undefined, number>();
+  const source = writeSource(simplifyAll(expressions), variables, tables);
+  const compile = (): CompiledExpressions =>
+    new Function('pow', 'meanings', 'tables', source)(pow, TABLE_MEANINGS, [...tables.keys()]);
+  // The source does not show what its tables hold.
+  if (tables.size > 0) return compile();
   let compiled = functionsBySource.get(source);
   if (!compiled) {
     if (functionsBySource.size >= MOST_CACHED_FUNCTIONS) functionsBySource.clear();
-    compiled = new Function('pow', source)(pow) as CompiledExpressions;
+    compiled = compile();
     functionsBySource.set(source, compiled);
   }
   return compiled;
@@ -60,6 +65,7 @@ export function compileExpressions(
 function writeSource(
   roots: readonly Expression[],
   variables: readonly (readonly string[])[],
+  tables: Map<Float64Array | undefined, number>,
 ): string {
   const elements = new Map<string, string>();
   variables.forEach((names, array) => {
@@ -98,6 +104,10 @@ function writeSource(
     const part = openPart();
     const operands = node.operands.map((operand) => read(operand, part));
     const local = `v${homes.size}`;
+    if (isTableOperator(node.operator)) {
+      if (!tables.has(node.table)) tables.set(node.table, tables.size);
+      operands.unshift(`tables[${tables.get(node.table)}]`);
+    }
     part.push(`const ${local} = ${templateOf(node.operator)(...operands)};`);
     homes.set(node, { local, part });
   }
@@ -116,6 +126,7 @@ function writeSource(
 
 function templateOf(operator: Operator): Template {
   if (Object.hasOwn(TEMPLATES, operator)) return TEMPLATES[operator] as Template;
+  if (isTableOperator(operator)) return (...operands) => `meanings.${operator}(${operands.join()})`;
   // Expressions are plain data that anyone may build, so an operator is checked like text.
   if (!Object.hasOwn(FUNCTIONS, operator)) throw new RangeError(`"${operator}" is no operator`);
   return (...operands) => `Math.${operator}(${operands.join()})`;

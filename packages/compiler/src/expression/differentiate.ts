@@ -123,6 +123,9 @@ function chainRule(node: Operation, rates: readonly Rate[]): Expression {
     case 'and':
     case 'or':
     case 'not':
+    case 'element':
+    case 'search':
+    case 'interval':
       return ZERO;
   }
 }

@@ -22,6 +22,16 @@ export const FUNCTIONS = {
   floor: 1,
 } as const;
 
+/**
+ * The operators that read their node's `table`. Each has the derivative 0.
+ *
+ * - `element(i)` is `table[i]`.
+ * - `search(x, least, most)` is how many entries of the rising table are at most `x`, held between
+ *   `least` and `most`.
+ * - `interval(x)` is the same count, unbounded. The formula jumps or bends where it changes.
+ */
+export type TableOperator = 'element' | 'search' | 'interval';
+
 /** Comparisons and logic give 1 or 0, and take anything but 0 as true. */
 export type Operator =
   | keyof typeof FUNCTIONS
@@ -39,7 +49,8 @@ export type Operator =
   | 'and'
   | 'or'
   | 'not'
-  | 'select';
+  | 'select'
+  | TableOperator;
 
 /** An immutable formula. Nodes may be shared, so a walk remembers the nodes that it has seen. */
 export type Expression =
@@ -49,4 +60,6 @@ export type Expression =
       readonly kind: 'operation';
       readonly operator: Operator;
       readonly operands: readonly Expression[];
+      /** Only for a `TableOperator`. Tables are told apart by identity. */
+      readonly table?: Float64Array;
     };

@@ -1,10 +1,9 @@
-import { closest } from 'fastest-levenshtein';
 import { constant, operation, symbol } from './build.js';
-import { FUNCTIONS, type Expression, type Operator } from './expression.js';
+import { indexValue, pairwiseSum, type Dialect } from './dialect.js';
+import type { Expression, Operator } from './expression.js';
+import { adviceOnFunction, BUILT_IN } from './functions.js';
+import { quote, TokenCursor } from './token-cursor.js';
 import { ExpressionError, tokenize, type Token } from './tokenize.js';
-
-/** The most characters in an expression, and the deepest nesting of brackets, signs and powers. */
-export const EXPRESSION_LIMITS = { length: 100_000, depth: 200 } as const;
 
 /** How to read an expression. */
 export interface ParseOptions {
@@ -31,32 +30,27 @@ const INFIX = new Map<string, { operator: Operator; level: number }>([
   ['/', { operator: 'div', level: 6 }],
 ]);
 
-/** Other languages' names that are far from ours in spelling. */
-const SYNONYMS = new Map([
-  ['ln', 'log'],
-  ['sgn', 'sign'],
-  ['arcsin', 'asin'],
-  ['arccos', 'acos'],
-  ['arctan', 'atan'],
-]);
-
 /** Reads a formula. Throws an `ExpressionError` that says where and why a text is not one. */
 export function parseExpression(text: string, options: ParseOptions = {}): Expression {
-  const limit = EXPRESSION_LIMITS.length;
-  if (text.length > limit) {
-    throw new ExpressionError(`the expression is longer than ${limit} characters`, limit);
-  }
-  return new Parser(tokenize(text, options.dottedNames ?? false)).whole();
+  return parseTokens(tokenize(text, { dottedNames: options.dottedNames }));
 }
 
-class Parser {
-  private position = 0;
-  private depth = 0;
+/** As `parseExpression`. A repeated formula is split into tokens once, and parsed for each index. */
+export function parseTokens(tokens: readonly Token[], dialect?: Dialect): Expression {
+  return new Parser(tokens, dialect).whole();
+}
 
-  constructor(private readonly tokens: readonly Token[]) {}
+class Parser extends TokenCursor {
+  /** The indices of the sums under way. */
+  private readonly indices = new Map<string, number>();
+  /** How many indices, or bounds of a sum, are being read. */
+  private indexDepth = 0;
 
-  private get next(): Token {
-    return this.tokens[this.position];
+  constructor(
+    tokens: readonly Token[],
+    private readonly dialect?: Dialect,
+  ) {
+    super(tokens);
   }
 
   whole(): Expression {
@@ -115,8 +109,7 @@ class Parser {
     }
     if (token.kind === 'name') {
       this.position++;
-      if (this.take('(')) return this.call(token);
-      return token.text === 'pi' ? constant(Math.PI) : symbol(token.text);
+      return this.take('(') ? this.call(token) : this.variable(token);
     }
     if (!this.take('(')) throw this.expected('a number, a name or "("');
     const inner = this.nested(() => this.conditional());
@@ -124,10 +117,39 @@ class Parser {
     return inner;
   }
 
+  private variable({ text, offset }: Token): Expression {
+    if (text === 'pi') return constant(Math.PI);
+    if (!this.dialect) return symbol(text);
+    let name = text;
+    while (this.take('[')) {
+      const indices = [this.index()];
+      while (this.take(',')) indices.push(this.index());
+      if (!this.take(']')) throw this.expected('an operator or "]"');
+      name += `[${indices.join()}]`;
+      if (this.next.kind === 'member') name += this.tokens[this.position++].text;
+    }
+    const value = this.indices.get(name) ?? this.dialect.wholeNumber(name);
+    if (value !== undefined) return constant(value);
+    return this.indexDepth > 0 ? symbol(name) : this.dialect.variable(name, offset);
+  }
+
+  private index(): number {
+    const { offset } = this.next;
+    this.indexDepth++;
+    const formula = this.nested(() => this.conditional());
+    this.indexDepth--;
+    return indexValue(formula, offset);
+  }
+
   private call(name: Token): Expression {
-    if (!Object.hasOwn(FUNCTIONS, name.text)) throw unknownFunction(name);
-    const operator = name.text as keyof typeof FUNCTIONS;
     const opening = this.tokens[this.position - 1];
+    const isSum = name.text === 'sum' && this.tokens[this.position + 1]?.text === '=';
+    if (isSum && this.dialect) return this.sum(opening, this.dialect);
+    const callable = this.dialect?.functions.get(name.text) ?? BUILT_IN.get(name.text);
+    if (!callable) {
+      const advice = adviceOnFunction(name.text, this.dialect?.functions.keys() ?? []);
+      throw new ExpressionError(`unknown function ${quote(name)}; ${advice}`, name.offset);
+    }
     const operands: Expression[] = [];
     if (this.next.text !== ')') {
       do operands.push(this.nested(() => this.conditional()));
@@ -135,56 +157,38 @@ class Parser {
     }
     this.close(opening, 'an operator, "," or ")"');
 
-    const count = FUNCTIONS[operator];
-    const takesMore = operator === 'min' || operator === 'max';
-    if (takesMore && operands.length > count) {
-      return operands.reduce((left, right) => operation(operator, left, right));
+    const { arity, takesMore } = callable;
+    if (operands.length === arity || (takesMore && operands.length > arity)) {
+      return callable.build(operands);
     }
-    if (operands.length === count) return operation(operator, ...operands);
-    const wanted = count === 1 ? '1 argument' : `${count}${takesMore ? ' or more' : ''} arguments`;
-    throw new ExpressionError(`${operator} takes ${wanted}, not ${operands.length}`, name.offset);
+    const wanted = arity === 1 ? '1 argument' : `${arity}${takesMore ? ' or more' : ''} arguments`;
+    throw new ExpressionError(`${name.text} takes ${wanted}, not ${operands.length}`, name.offset);
   }
 
-  private nested(read: () => Expression): Expression {
-    if (++this.depth > EXPRESSION_LIMITS.depth) {
-      throw this.error(`the expression is nested more than ${EXPRESSION_LIMITS.depth} deep`);
+  /** `sum(i=FROM..TO, TERM)`. The term is read once for each index. */
+  private sum(opening: Token, dialect: Dialect): Expression {
+    const { kind, text: name } = this.next;
+    if (kind !== 'name') throw this.expected('the index of "sum(i=1..N, x[i])"');
+    if (name === 'pi' || this.indices.has(name)) {
+      throw this.error(`"${name}" has a value here already; give the index another name`);
     }
-    const expression = read();
-    this.depth--;
-    return expression;
+    this.position += 2;
+    const from = this.index();
+    if (!this.take('..')) throw this.expected('the ".." of "sum(i=1..N, x[i])"');
+    const to = this.index();
+    if (!this.take(',')) throw this.expected('the "," of "sum(i=1..N, x[i])"');
+
+    const [start, end] = [this.position, this.findClosing()];
+    dialect.reserve(Math.max(0, to - from + 1) * (end - start + 1), opening.offset);
+    const terms: Expression[] = [];
+    this.position = end;
+    for (let index = from; index <= to; index++) {
+      this.position = start;
+      this.indices.set(name, index);
+      terms.push(this.nested(() => this.conditional()));
+    }
+    this.indices.delete(name);
+    this.close(opening, 'an operator or ")"');
+    return pairwiseSum(terms, 0, terms.length);
   }
-
-  private close(opening: Token, wanted: string): void {
-    if (this.take(')')) return;
-    if (this.next.kind !== 'end') throw this.expected(wanted);
-    throw new ExpressionError('this "(" is never closed: a ")" is missing', opening.offset);
-  }
-
-  private take(mark: string): boolean {
-    if (this.next.text !== mark) return false;
-    this.position++;
-    return true;
-  }
-
-  private expected(wanted: string): ExpressionError {
-    return this.error(`expected ${wanted}, but found ${quote(this.next)}`);
-  }
-
-  private error(message: string): ExpressionError {
-    return new ExpressionError(message, this.next.offset);
-  }
-}
-
-function quote({ kind, text }: Token): string {
-  if (kind === 'end') return 'the end of the expression';
-  return text.length > 40 ? `"${text.slice(0, 40)}…"` : `"${text}"`;
-}
-
-function unknownFunction(name: Token): ExpressionError {
-  const spelling = name.text.toLowerCase();
-  const nearest = SYNONYMS.get(spelling) ?? closest(spelling, Object.keys(FUNCTIONS));
-  return new ExpressionError(
-    `unknown function ${quote(name)}; the nearest is "${nearest}", and a product needs a "*"`,
-    name.offset,
-  );
 }

@@ -15,15 +15,19 @@ export function simplify(expression: Expression): Expression {
 export function simplifyAll(expressions: readonly Expression[]): Expression[] {
   const byKey = new Map<string, Expression>();
   const ids = new Map<Expression, number>();
+  const tableIds = new Map<Float64Array, number>();
 
   function keyOf(node: Expression): string {
     if (node.kind === 'symbol') return `$${node.name}`;
     if (node.kind === 'number') return isConstant(node, -0) ? '-0' : String(node.value);
-    return `${node.operator}(${node.operands.map((operand) => ids.get(operand)).join()})`;
+    const { table } = node;
+    if (table && !tableIds.has(table)) tableIds.set(table, tableIds.size);
+    return `${node.operator}${table ? tableIds.get(table) : ''}(${node.operands.map((operand) => ids.get(operand)).join()})`;
   }
 
   return foldExpressions<Expression>(expressions, (node, operands) => {
-    const rewritten = node.kind === 'operation' ? rewrite(node.operator, operands) : undefined;
+    const rewritten =
+      node.kind === 'operation' ? rewrite(node.operator, operands, node.table) : undefined;
     const simpler = rewritten ?? withOperands(node, operands);
     const key = keyOf(simpler);
     const known = byKey.get(key);
@@ -40,10 +44,14 @@ export function simpleOperation(operator: Operator, ...operands: Expression[]): 
 }
 
 /** A rule makes at most one new node, so that sharing has to be restored only at the top. */
-function rewrite(operator: Operator, operands: readonly Expression[]): Expression | undefined {
+function rewrite(
+  operator: Operator,
+  operands: readonly Expression[],
+  table?: Float64Array,
+): Expression | undefined {
   if (operands.every((operand) => operand.kind === 'number')) {
     const values = operands.map((operand) => operand.value);
-    return constant(applyOperator(operator, values));
+    return constant(applyOperator(operator, values, table));
   }
   const [first, second, third] = operands;
   switch (operator) {

@@ -11,11 +11,14 @@ export class ExpressionError extends Error {
   }
 }
 
+/** The most characters in an expression, and the deepest nesting of brackets, signs and powers. */
+export const EXPRESSION_LIMITS = { length: 100_000, depth: 200 } as const;
+
 /** The names that mean the same in every expression. */
 export const RESERVED_NAMES: ReadonlySet<string> = new Set(['t', 'pi']);
 
 export interface Token {
-  readonly kind: 'number' | 'name' | 'mark' | 'end';
+  readonly kind: 'number' | 'name' | 'member' | 'mark' | 'end';
   readonly text: string;
   readonly offset: number;
 }
@@ -24,8 +27,11 @@ const NAME = String.raw`[\p{ID_Start}_]\p{ID_Continue}*`;
 const WHOLE_NAME = new RegExp(`^${NAME}$`, 'u');
 const PLAIN_NAME = new RegExp(NAME, 'uy');
 const DOTTED_NAME = new RegExp(String.raw`${NAME}(?:\.\p{ID_Continue}+)*`, 'uy');
-const NUMBER = /(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
+const NUMBER = /(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
 const MARK = /\*\*|&&|\|\||[<>=!]=|[-+*/^<>!?:(),]/y;
+const ARRAY_MARK = /\.\.|[[\]=]/y;
+/** What follows an index in `mass[3].x`. */
+const MEMBER = /(?<=\])(?:\.\p{ID_Continue}+)+/uy;
 const SPACE = /\s*/y;
 
 /** Characters that come from other languages or from typeset text, and what to write for them. */
@@ -54,21 +60,39 @@ export function isName(text: string): boolean {
   return WHOLE_NAME.test(text);
 }
 
+/** Which tokens there are, beside those of plain formulas. */
+export interface TokenOptions {
+  readonly dottedNames?: boolean;
+  /** The marks of indices and ranges. */
+  readonly arrays?: boolean;
+  /** The name that begins at an offset, if it is one that the rules for names would split. */
+  readonly knownNameAt?: (text: string, offset: number) => string | undefined;
+}
+
 /** Splits a text into tokens, the last of which is `end`. */
-export function tokenize(text: string, dottedNames: boolean): Token[] {
-  const patterns = [
+export function tokenize(text: string, options: TokenOptions): Token[] {
+  const { dottedNames, arrays, knownNameAt } = options;
+  const limit = EXPRESSION_LIMITS.length;
+  if (text.length > limit) {
+    throw new ExpressionError(`the expression is longer than ${limit} characters`, limit);
+  }
+  const patterns: [Token['kind'], RegExp][] = [
     ['number', NUMBER],
     ['name', dottedNames ? DOTTED_NAME : PLAIN_NAME],
     ['mark', MARK],
-  ] as const;
+  ];
+  if (arrays) patterns.push(['mark', ARRAY_MARK]);
+  if (arrays && dottedNames) patterns.unshift(['member', MEMBER]);
 
   function tokenAt(offset: number): Token {
     if (offset === text.length) return { kind: 'end', text: '', offset };
+    const known = knownNameAt?.(text, offset);
+    if (known) return { kind: 'name', text: known, offset };
     for (const [kind, pattern] of patterns) {
       const match = matchAt(pattern, text, offset);
       if (match) return { kind, text: match, offset };
     }
-    throw unexpectedCharacter(text, offset);
+    throw unexpectedCharacter(text.codePointAt(offset) ?? 0, offset);
   }
 
   const tokens: Token[] = [];
@@ -85,8 +109,8 @@ function matchAt(pattern: RegExp, text: string, offset: number): string {
   return pattern.exec(text)?.[0] ?? '';
 }
 
-function unexpectedCharacter(text: string, offset: number): ExpressionError {
-  const code = text.codePointAt(offset) ?? 0;
+/** The error for a character that cannot stand where it does. */
+export function unexpectedCharacter(code: number, offset: number): ExpressionError {
   const character = String.fromCodePoint(code);
   const shown = /\p{C}/u.test(character)
     ? `U+${code.toString(16).toUpperCase().padStart(4, '0')}`

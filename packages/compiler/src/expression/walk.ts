@@ -1,4 +1,3 @@
-import { operation } from './build.js';
 import type { Expression } from './expression.js';
 
 /**
@@ -41,7 +40,7 @@ export function foldExpressions<Result>(
 export function withOperands(node: Expression, operands: readonly Expression[]): Expression {
   if (node.kind !== 'operation') return node;
   const unchanged = operands.every((operand, index) => operand === node.operands[index]);
-  return unchanged ? node : operation(node.operator, ...operands);
+  return unchanged ? node : { ...node, operands };
 }
 
 /** The names of the variables in an expression, from left to right. */

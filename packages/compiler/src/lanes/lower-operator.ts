@@ -57,6 +57,10 @@ function lowerNumeric(lanes: Lanes, operator: Numeric, operands: readonly Value[
       return a.ne(a).select(a, a.apply(operator, b));
     case 'sign':
       return a.gt(0).select(1, a.lt(0).select(-1, a));
+    case 'element':
+    case 'search':
+    case 'interval':
+      throw new Error(`The operator ${operator} has no lane code.`);
     case 'pow':
       if (isCheapPower(b.constant)) return cheapPower(lanes, a, b.constant);
       return elementary(lanes, operator, operands);

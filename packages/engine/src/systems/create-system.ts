@@ -35,6 +35,8 @@ export async function createSystem(
   switch (spec.kind) {
     case 'equations':
       return createEquationSystem(spec, settings, context);
+    case 'delay':
+      throw new Error('Delays cannot be run yet.');
     case 'table':
       return createTableSystem(spec, settings.time, context);
     case 'module': {

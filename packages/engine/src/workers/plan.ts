@@ -75,6 +75,7 @@ async function automaticMode(
   switch (spec.kind) {
     case 'equations':
       return equations;
+    case 'delay':
     case 'table':
       return 'inline';
     case 'fmu':

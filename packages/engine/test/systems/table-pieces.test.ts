@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { tablePieces } from '../../../kernel/src/systems/table-pieces.js';
+import { tablePieces } from '../../../model/src/pieces.js';
 import { createTableSystem } from '../../src/systems/table.js';
 
 function tableOf(interpolation, times, values) {

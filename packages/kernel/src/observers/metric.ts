@@ -1,6 +1,6 @@
 import type { Operand, Value, Variable } from '@couplet/compiler/internal/lanes';
+import type { Metric } from '@couplet/model';
 import type { KernelContext } from '../fused/context.js';
-import type { Metric } from '../job.js';
 import type { Segment } from '../systems/lane-system.js';
 import { splitColumn, type Observer } from './observer.js';
 
@@ -27,6 +27,7 @@ function summitOf([first, second, third, last]: readonly Value[]): Value {
 export class MetricObserver implements Observer {
   readonly system: string;
   private readonly name: string;
+  private readonly column: string;
   private readonly accepted: Variable;
   private readonly trial: Variable;
   /** 1 for a maximum, −1 for a minimum, which is the maximum of the negative, 0 for an integral. */
@@ -37,7 +38,9 @@ export class MetricObserver implements Observer {
     private readonly metric: Metric,
     private readonly field: number,
   ) {
-    ({ system: this.system, name: this.name } = splitColumn(metric.column));
+    if (metric.formula.kind !== 'symbol') throw new Error('A metric reduces one column.');
+    this.column = metric.formula.name;
+    ({ system: this.system, name: this.name } = splitColumn(this.column));
     this.accepted = context.lanes.variable();
     this.trial = context.lanes.variable();
     this.sign = Number(metric.reduction === 'max') - Number(metric.reduction === 'min');
@@ -73,10 +76,14 @@ export class MetricObserver implements Observer {
     const total = this.accepted.get();
     const mean = total.div(clock.span.stop - clock.span.start);
     // A jump at the stop time shows only in the final value.
-    const last = finalOf(job.columns.indexOf(this.metric.column)).mul(this.sign);
+    const last = finalOf(job.columns.indexOf(this.column)).mul(this.sign);
     const extreme = total.max(last).mul(this.sign);
     const results = { max: extreme, min: extreme, mean, rms: mean.sqrt(), integral: total };
-    lanes.write(caseNumber.get(), this.field, results[this.metric.reduction]);
+    lanes.write(
+      caseNumber.get(),
+      this.field,
+      results[this.metric.reduction as keyof typeof results],
+    );
   }
 
   /** A peak is the signal's own value where the cubic puts it, so that a corner cannot overshoot. */

@@ -1,6 +1,6 @@
 import type { TimeSpan } from '@couplet/core';
 import type { TableSpec } from '@couplet/model';
-import { countUpTo, readPiece, type TablePieces } from './table-pieces.js';
+import { countUpTo, readPiece, type TablePieces } from '@couplet/model/internal/pieces';
 
 /** The share of a column's range that macro-steps may pass over without a warning. */
 const UNSEEN_SHARE = 0.01;

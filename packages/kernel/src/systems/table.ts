@@ -4,7 +4,7 @@ import type { TableSpec } from '@couplet/model';
 import type { KernelContext } from '../fused/context.js';
 import { cubicAt, type Signal } from '../fused/inputs.js';
 import type { LaneSystem, Listeners } from './lane-system.js';
-import { tablePieces } from './table-pieces.js';
+import { tablePieces } from '@couplet/model/internal/pieces';
 
 /** A table in the fused kernel. Each lane keeps its own place among the table's pieces. */
 export class LaneTable implements LaneSystem {

@@ -9,7 +9,6 @@ import { SAMPLINGS } from '../choices.js';
 import type { Backend } from '../options.js';
 import { sweepVersions, versionDifferences } from '../versions.js';
 import { codeFilesOf } from './imports.js';
-import { metricText } from './metrics.js';
 
 /** A longer list of values is recorded by its hash. */
 const LONGEST_LIST = 1000;
@@ -36,7 +35,7 @@ export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
     versions: sweepVersions(),
     sweep: {
       cases: describeCases(cases),
-      metrics: job.metrics.map(metricText),
+      metrics: job.metrics.map(({ text }) => text),
       ...(files.length > 0 && { code: sha256(files.map((file) => readFileSync(file))) }),
     },
   };

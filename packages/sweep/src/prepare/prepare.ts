@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
 import type { Job } from '@couplet/kernel/internal';
 import { resolveSettings, type Model } from '@couplet/model';
-import { quote, unknownName } from '@couplet/model/internal';
+import { quote, resolveMetrics, unknownName } from '@couplet/model/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { BACKEND_CHOICES } from '../choices.js';
@@ -9,7 +9,6 @@ import type { SweepOptions } from '../options.js';
 import type { TableLayout } from '../results/table.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';
-import { checkMetric, parseMetric } from './metrics.js';
 import { findColumns, jacobiWarnings } from './probe.js';
 
 const MOST_THREADS = 1024;
@@ -33,11 +32,17 @@ export async function prepare(
   checkCases(options.cases, settings.parameters);
   const source = caseSource(options.cases);
   checkOptions(options, source.names);
-  const metrics = (options.metrics ?? []).map(parseMetric);
 
   const probed = { model, settings, source, hosting, signal: options.signal };
   const columns = await findColumns(probed);
-  for (const metric of metrics) checkMetric(metric, columns);
+  const metrics = resolveMetrics(model, options.metrics ?? [], columns);
+  for (const { name, reduction, formula } of metrics) {
+    const isColumn = formula.kind === 'symbol' && columns.includes(formula.name);
+    if (isColumn && ['max', 'min', 'mean', 'rms', 'integral'].includes(reduction)) continue;
+    throw new InputError(
+      `The metric ${quote(name)} is not supported. To reduce a formula, make it an output.`,
+    );
+  }
   const job = { model, settings, varied: source.names, columns, metrics };
   const layout = tableLayout(job);
   const warnings = [...(model.warnings ?? []), ...(await jacobiWarnings(probed))];

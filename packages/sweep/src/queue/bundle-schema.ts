@@ -1,7 +1,6 @@
 import { SCHEMES } from '@couplet/core';
 import { INTEGRATORS } from '@couplet/integrators';
-import { REDUCTIONS } from '@couplet/kernel/internal';
-import { formulasOf, INTERPOLATIONS, KERNELS } from '@couplet/model/internal';
+import { formulasOf, INTERPOLATIONS, KERNELS, REDUCTIONS } from '@couplet/model/internal';
 import { deserialize } from 'node:v8';
 import { z } from 'zod';
 import { BACKENDS } from '../choices.js';
@@ -23,6 +22,7 @@ const node = z.discriminatedUnion('kind', [
     kind: z.literal('operation'),
     operator: z.string().regex(/^[a-z]+\d*$/),
     operands: z.array(formula),
+    table: z.instanceof(Float64Array).optional(),
   }),
 ]);
 
@@ -32,14 +32,33 @@ const integrator = z.object({
   step: number.optional(),
 });
 
+const named = z.array(z.object({ name: z.string(), expression: formula }));
+const event = z.object({
+  when: formula.optional(),
+  every: formula.optional(),
+  from: formula.optional(),
+  set: named,
+  stop: z.boolean(),
+  place: z.string(),
+});
+
 const system = z.discriminatedUnion('kind', [
   z.object({
     kind: z.literal('equations'),
     name: z.string(),
     inputs: names,
     states: z.array(z.object({ name: z.string(), start: formula, derivative: formula })),
-    outputs: z.array(z.object({ name: z.string(), expression: formula })),
+    discrete: z.array(z.object({ name: z.string(), start: formula })).optional(),
+    events: z.array(event).optional(),
+    rangeChecks: z.array(z.object({ isOutside: formula, message: z.string() })).optional(),
+    outputs: named,
     integrator,
+  }),
+  z.object({
+    kind: z.literal('delay'),
+    name: z.string(),
+    delay: formula,
+    start: formula.optional(),
   }),
   z.object({
     kind: z.literal('table'),
@@ -77,7 +96,12 @@ const job = z.object({
   varied: names,
   columns: names,
   metrics: z.array(
-    z.object({ name: z.string(), reduction: z.enum(REDUCTIONS), column: z.string() }),
+    z.object({
+      name: z.string(),
+      reduction: z.enum(REDUCTIONS),
+      formula,
+      time: formula.optional(),
+    }),
   ),
 });
 
@@ -98,7 +122,10 @@ export function readBundle(bytes: Buffer): Bundle {
 }
 
 function hasOnlyValidNodes({ job }: Bundle): boolean {
-  const nodes = new Set(job.model.systems.flatMap(formulasOf));
+  const nodes = new Set([
+    ...job.model.systems.flatMap(formulasOf),
+    ...job.metrics.flatMap(({ formula, time }) => (time ? [formula, time] : [formula])),
+  ]);
   for (const next of nodes) {
     if (!node.safeParse(next).success) return false;
     if (next.kind === 'operation') for (const operand of next.operands) nodes.add(operand);

@@ -1,5 +1,6 @@
 import type { AcceptedStep, Tolerance } from '@couplet/core';
-import type { Job, Metric } from '@couplet/kernel/internal';
+import type { Job } from '@couplet/kernel/internal';
+import type { Metric } from '@couplet/model';
 
 /** Five-point Gauss-Lobatto quadrature on [-1, 1]. Uneven nodes cannot all hit a wave's zeros. */
 const INNER = Math.sqrt(3 / 7);
@@ -38,9 +39,9 @@ export class Reducer {
   private readonly allowed: Tolerance;
 
   constructor({ metrics, columns, settings }: Job) {
-    this.accumulators = metrics.map(({ reduction, column }) => ({
+    this.accumulators = metrics.map(({ reduction, formula }) => ({
       reduction,
-      column: columns.indexOf(column),
+      column: formula.kind === 'symbol' ? columns.indexOf(formula.name) : -1,
       scale: 0,
       value: isExtreme(reduction) ? -Infinity : 0,
     }));
@@ -69,6 +70,8 @@ export class Reducer {
           return value / this.duration;
         case 'rms':
           return Math.sqrt(value / this.duration);
+        default:
+          throw new Error(`There is no reducer for ${reduction}.`);
       }
     });
   }

@@ -1,4 +1,6 @@
-import type { TableSpec } from '@couplet/model';
+import type { TableSpec } from './model.js';
+
+export { countUpTo } from '@couplet/compiler/internal';
 
 /** What happens at a break: nothing, a jump in some output's slope, or a jump in its value. */
 export type BreakKind = 'smooth' | 'kink' | 'jump';
@@ -33,7 +35,11 @@ interface Chord {
 }
 
 /** The piecewise-polynomial form of a table. */
-export function tablePieces({ times, outputs, interpolation }: TableSpec): TablePieces {
+export function tablePieces({
+  times,
+  outputs,
+  interpolation,
+}: Pick<TableSpec, 'times' | 'outputs' | 'interpolation'>): TablePieces {
   const firstRows = [...times.keys()].filter((row) => times[row] !== times[row - 1]);
   const lastRows = [...times.keys()].filter((row) => times[row] !== times[row + 1]);
   const breaks = Float64Array.from(firstRows, (row) => times[row]);
@@ -117,18 +123,6 @@ function hermitePieces(chords: readonly Chord[], values: Limits, slopes: Limits)
   }
   pieces[4 * (chords.length + 1)] = values.right[chords.length];
   return pieces;
-}
-
-/** How many of the rising `times` are at or before `time`. Of `breaks`, that is its piece. */
-export function countUpTo(times: Float64Array, time: number): number {
-  let low = 0;
-  let high = times.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (times[middle] <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** Writes every output, and its slope if asked, as one piece has it at a time. */
