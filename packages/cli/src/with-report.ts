@@ -17,12 +17,16 @@ export async function runWithReport(
 ): Promise<RunSummary> {
   // The report takes the solver's name from the summary.
   const settings = resolveSettings(model, { ...options, solver: undefined });
-  const feed = await RunFeed.open(options.report, model.file);
+  const feed = await RunFeed.open(options.report, model);
   const summary = await runModel(model, {
     ...options,
     onColumns(columns) {
       feed.start(columns);
       options.onColumns?.(columns);
+    },
+    onLoops(loops) {
+      feed.setLoops(loops);
+      options.onLoops?.(loops);
     },
     onRow(time, values) {
       feed.addRow(time, values);

@@ -3,6 +3,7 @@ export { RESTART_SIZES, restartSpread, START_TIGHTENING } from './solving/consis
 export { SCALE_DECAY, smallestScale } from './solving/convergence.js';
 export { absoluteAccuracy } from './stepping/coupling-error.js';
 export { RESOLUTION_RULE } from './stepping/resolution.js';
+export { algebraicLoops } from './coupling/loops.js';
 export { solveOrder } from './coupling/solve-order.js';
 export { STEP_RULE } from './stepping/step-control.js';
 export {

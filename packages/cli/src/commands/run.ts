@@ -1,4 +1,4 @@
-import { loadModel, resolveSettings, runModel } from '@couplet/engine';
+import { loadModel, resolveSettings, runModel, type Model } from '@couplet/engine';
 import type { Command } from 'commander';
 import {
   addExamples,
@@ -36,7 +36,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const model = await loadModel(path);
   const overrides = overridesFrom(flags);
   const settings = resolveSettings(model, overrides);
-  const report = flags.report === undefined ? undefined : await openReport(flags.report, path);
+  const report = flags.report === undefined ? undefined : await openReport(flags.report, model);
   const progress = startProgress();
   const summary = await runModel(model, {
     ...overrides,
@@ -45,6 +45,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
     timeout: flags.timeout,
     stopOnSigint: true,
     onColumns: report?.start,
+    onLoops: report?.setLoops,
     onRow: report?.addRow,
     onStep: report?.addStep,
     onProgress: (share) => progress.update(share),
@@ -60,7 +61,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   process.exitCode = EXIT[summary.status];
 }
 
-async function openReport(reportPath: string, modelPath: string): Promise<RunFeed> {
+async function openReport(reportPath: string, model: Model): Promise<RunFeed> {
   const { RunFeed } = await import('../run/report-feed.js');
-  return RunFeed.open(reportPath, modelPath);
+  return RunFeed.open(reportPath, model);
 }

@@ -1,4 +1,5 @@
 import type { AcceptedStep } from '@couplet/core';
+import type { RunData } from './data.js';
 
 /** What the head of a report says of the work. */
 export interface Outcome {
@@ -9,13 +10,22 @@ export interface Outcome {
   readonly warnings?: readonly string[];
 }
 
+/** What a run's report shows beside its rows and steps. */
+export interface RunOutcome
+  extends Outcome, Partial<Pick<RunData, 'parameters' | 'metrics' | 'diagram'>> {
+  /** The names of a row's values. */
+  readonly columns: readonly string[];
+  /** The indices of the columns that change only in jumps. */
+  readonly held?: readonly number[];
+}
+
 /** Collects a run's rows and steps, which come in order of time, in bounded memory. */
 export interface RunReport {
   /** `values` may be reused after the call. */
   addRow(time: number, values: Float64Array): void;
   addStep(step: Omit<AcceptedStep, 'sample'>): void;
-  /** `columns` names the values of a row. An earlier file is replaced only by a whole new one. */
-  write(path: string, outcome: Outcome & { readonly columns: readonly string[] }): Promise<void>;
+  /** An earlier file is replaced only by a whole new one. */
+  write(path: string, outcome: RunOutcome): Promise<void>;
 }
 
 /** What is known of a sweep before it runs. */

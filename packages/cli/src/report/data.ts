@@ -19,9 +19,11 @@ export interface Summary {
 
 export interface Trace extends Summary {
   readonly values: Values;
+  /** Whether it changes only in jumps, and is drawn as steps. */
+  readonly held: boolean;
 }
 
-/** Columns over time. */
+/** Columns over time. Two rows of one time are the sides of a jump. */
 export interface Timeline {
   readonly rows: number;
   /** Each interval of this length is reduced to its two extremes. 0 where every row is kept. */
@@ -48,18 +50,21 @@ export interface Grid {
   readonly cases: number[];
   readonly failed: number[];
   readonly results: Record<Statistic, Values>[];
+  /** For each result, the share of its variance that these axes explain. */
+  readonly explained: number[];
 }
 
-/** Bin `i` counts the values from `start + i * width` up to the next bin. */
-export interface Bins {
-  readonly start: number;
-  readonly width: number;
+/** Bar `i` counts the values from `edges[i]` to `edges[i + 1]`. */
+export interface Bars {
+  readonly edges: number[];
   readonly counts: number[];
 }
 
 export interface Distribution extends Summary {
   readonly mean: number | null;
-  readonly histogram: Bins;
+  /** Whether the histogram has a log axis. */
+  readonly log: boolean;
+  readonly histogram: Bars;
 }
 
 /** The cases that failed for one reason. */
@@ -78,8 +83,19 @@ export interface Head {
   readonly warnings: readonly string[];
 }
 
+/** Systems and connections. An arrow leads from one of `boxes` to another, by their indices. */
+export interface Diagram {
+  readonly boxes: { name: string; kind: string; count: number }[];
+  readonly arrows: { from: number; to: number; signals: string[]; inLoop: boolean }[];
+  /** The inputs of each algebraic loop. */
+  readonly loops: string[][];
+}
+
 export interface RunData extends Head {
   readonly kind: 'run';
+  readonly parameters: { name: string; value: number; inModel: number }[];
+  readonly metrics: [name: string, value: number | null][];
+  readonly diagram: Diagram | undefined;
   readonly signals: Timeline;
   /** Size, iterations and rejections, at each step's end. */
   readonly steps: Timeline;

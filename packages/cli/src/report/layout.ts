@@ -2,8 +2,11 @@ import { MOST_BINS, scanParameters, type Binning, type Spread } from './axes.js'
 import type { SweepOutline } from './collectors.js';
 
 // Budgets count a cell once for each result.
-const CURVE_BUDGET = 50_000;
+const CURVE_BUDGET = 45_000;
 const MAP_BUDGET = 120_000;
+const HISTOGRAM_BUDGET = 500_000;
+const FEWEST_HISTOGRAM_BINS = 512;
+const MOST_HISTOGRAM_BINS = 8192;
 const FEWEST_CURVE_BINS = 32;
 const FEWEST_MAP_CELLS = 16 * 16;
 const MOST_MAP_CELLS = 128 * 128;
@@ -16,6 +19,12 @@ const SAMPLES_A_CELL = 4;
 
 const clamp = (value: number, least: number, most: number): number =>
   Math.min(most, Math.max(least, Math.floor(value)));
+
+/** The fine bins from which each histogram of a sweep makes its bars. */
+export function histogramBins({ parameters, results }: SweepOutline): number {
+  const share = HISTOGRAM_BUDGET / (parameters.length + results.length);
+  return clamp(share, FEWEST_HISTOGRAM_BINS, MOST_HISTOGRAM_BINS);
+}
 
 /** The axes of a sweep's grids, as fine as the page's size allows. */
 export function layOut(plan: SweepOutline): { curves: Binning[][]; maps: Binning[][] } {

@@ -22,7 +22,10 @@ export function runReport(title: string): RunReport {
       writePage(path, {
         kind: 'run',
         ...headOf(title, outcome),
-        signals: signals.finish(outcome.columns),
+        parameters: outcome.parameters ?? [],
+        metrics: outcome.metrics ?? [],
+        diagram: outcome.diagram,
+        signals: signals.finish(outcome.columns, outcome.held),
         steps: steps.finish(STEP_COLUMNS),
       }),
   };

@@ -4,15 +4,16 @@ import { DistributionCollector } from './distribution.js';
 import { FailureCollector } from './failures.js';
 import { GridCollector } from './grid.js';
 import { headOf, writePage } from './html.js';
-import { layOut } from './layout.js';
+import { histogramBins, layOut } from './layout.js';
 
 /** Starts the report of a sweep. */
 export function sweepReport(plan: SweepOutline): SweepReport {
   const layout = layOut(plan);
   const curves = layout.curves.map((axes) => new GridCollector(axes, plan.results.length));
   const maps = layout.maps.map((axes) => new GridCollector(axes, plan.results.length));
-  const parameters = plan.parameters.map(() => new DistributionCollector());
-  const results = plan.results.map(() => new DistributionCollector());
+  const bins = histogramBins(plan);
+  const parameters = layout.curves.map(([{ axis }]) => new DistributionCollector(bins, axis.log));
+  const results = plan.results.map(() => new DistributionCollector(bins));
   const failures = new FailureCollector();
   let cases = 0;
 
@@ -39,7 +40,6 @@ export function sweepReport(plan: SweepOutline): SweepReport {
     },
 
     write(path, outcome) {
-      const rounders = results.map(({ extremes }) => extremes.rounder());
       const distributions = results.map((result, index) => result.finish(plan.results[index]));
       return writePage(path, {
         kind: 'sweep',
@@ -50,8 +50,8 @@ export function sweepReport(plan: SweepOutline): SweepReport {
         results: distributions,
         firstShown: plan.metrics ? results.length - plan.metrics : 0,
         extremeCases: extremeCases(plan, distributions),
-        curves: curves.map((grid) => grid.finish(rounders)),
-        maps: maps.map((grid) => grid.finish(rounders)),
+        curves: curves.map((grid) => grid.finish(results)),
+        maps: maps.map((grid) => grid.finish(results)),
         failures: failures.finish(),
       });
     },

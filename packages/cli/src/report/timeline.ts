@@ -65,7 +65,9 @@ export class TimelineCollector {
     if (this.buckets.length > this.capacity * (this.interval > 0 ? 1 : 2)) this.coarsen();
   }
 
-  finish(names: readonly string[]): Timeline {
+  /** `held` lists the columns that change only in jumps. */
+  finish(names: readonly string[], held: readonly number[] = []): Timeline {
+    const heldColumns = new Set(held);
     const points = <T>(first: (bucket: Bucket) => T, second: (bucket: Bucket) => T): T[] =>
       this.buckets.flatMap((each) => (each.rows > 1 ? [first(each), second(each)] : [first(each)]));
     const traces = names.map((name, column) => {
@@ -75,7 +77,7 @@ export class TimelineCollector {
         (bucket) => round(bucket.earlier[column]),
         (bucket) => round(bucket.later[column]),
       );
-      return { ...extremes.summary(name), values };
+      return { ...extremes.summary(name), values, held: heldColumns.has(column) };
     });
     const times = points(
       (bucket) => bucket.start,

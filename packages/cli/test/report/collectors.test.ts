@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { DistributionCollector } from '../../src/report/distribution.js';
+import { Histogram } from '../../src/report/histogram.js';
 import { checkReportPath } from '../../src/report/index.js';
 import { folder, reportOfRun, reportOfSweep } from './reports.js';
 
@@ -122,6 +122,39 @@ describe("a sweep's report", () => {
     expect(data.curves).toHaveLength(12);
   });
 
+  it.each([7, 64, 100, 1000])(
+    'shows no comb in the histograms of an even grid of %i',
+    async (count) => {
+      const { data } = await reportOfSweep({
+        cases: 10 * count,
+        parameters: {
+          a: (index) => 0.3 * (index % count),
+          b: (index) => 3 ** Math.floor(index / count),
+        },
+        results: { y: (a, b) => 2 * a + 1e-9 * noise(a + b) },
+      });
+      const [a, b] = data.parameters;
+      expect(a.histogram.counts).toEqual(Array(count).fill(10));
+      expect(data.results[0].histogram.counts).toEqual(Array(count).fill(10));
+      expect(b).toMatchObject({ log: true, histogram: { counts: Array(10).fill(count) } });
+    },
+  );
+
+  it('gives the share of the variance that each parameter explains', async () => {
+    // The variances of the three terms are as 0 : 9 : 1.
+    const { data } = await reportOfSweep({
+      cases: 900,
+      parameters: {
+        a: (i) => noise(3 * i),
+        b: (i) => noise(3 * i + 1),
+        c: (i) => noise(3 * i + 2),
+      },
+      results: { y: (_, b, c) => 3 * b + c },
+    });
+    const shares = data.curves.map(({ explained }) => explained[0]);
+    expect(shares).toEqual([0, 0.9, 0.1].map((share) => expect.closeTo(share, 1)));
+  });
+
   it('counts values of any size in the bins that hold them', () => {
     const anyValues = fc.array(fc.double({ min: -1e300, max: 1e300, noNaN: true }), {
       minLength: 1,
@@ -131,9 +164,10 @@ describe("a sweep's report", () => {
       { minLength: 1 },
     );
     const property = fc.property(fc.oneof(anyValues, closeValues), (values) => {
-      const collector = new DistributionCollector();
-      values.forEach((value, at) => collector.add(value, at));
-      const { start, width, counts } = collector.finish('x').histogram;
+      const histogram = new Histogram(96);
+      values.forEach((value) => histogram.add(value));
+      const { start, width, counts } = histogram.bins();
+      expect(sum(histogram.bars().counts)).toBe(values.length);
       const within = (bin) =>
         values.filter((value) => value >= start + bin * width && value < start + (bin + 1) * width);
       expect(counts).toEqual(counts.map((_, bin) => within(bin).length));

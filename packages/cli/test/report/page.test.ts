@@ -5,6 +5,7 @@ import { reportOfRun, reportOfSweep } from './reports.js';
 
 const FAILED = [217, 45, 58];
 const SOME_FAILED = [255, 154, 162];
+const MIDDLE = [36, 148, 158];
 const HIGHEST = [250, 232, 90];
 
 describe.skipIf(lacksChromium())('a report in Chromium', () => {
@@ -115,7 +116,9 @@ describe.skipIf(lacksChromium())('a report in Chromium', () => {
     await page.getByRole('combobox', { name: 'Against' }).selectOption('b');
     expect(await point(map, 0.35, 0.85)).toBe('a = 3, b = 8: 24');
     expect(await point(curve, 0.99)).toBe('b = 9: 0 to 81, mean 40.5 (10 cases)');
-    expect(await point(page.locator('#result-histogram'), 0.01)).toBe('0 to 9: 39 cases');
+    expect(await point(page.locator('#result-histogram'), 0.01)).toMatch(
+      /^0 to 8\.1\d*: 39 cases$/,
+    );
     expect(await page.locator('#failures').innerText()).toMatch(/stiff\s+1\s+7\s+2/);
   });
 
@@ -136,6 +139,60 @@ describe.skipIf(lacksChromium())('a report in Chromium', () => {
 
     await page.getByRole('combobox', { name: 'Failures' }).selectOption('hidden');
     expect(await pixelsOf(page.locator('#map'), SOME_FAILED)).toBe(0);
+  });
+
+  it('overlays the ticked signals, and keeps the zoom', async () => {
+    const signals = { double: (t) => 2 * t, square: (t) => t * t, other: () => 1 };
+    await open(reportOfRun({ rows: 11, timeOf: Number, signals }));
+    await point(cardOf('double'), 0.2);
+    await page.mouse.down();
+    await point(cardOf('double'), 0.4);
+    await page.mouse.up();
+    for (const name of ['double', 'square']) await cardOf(name).getByRole('checkbox').check();
+    expect(await point(cardOf('Overlay'), 0.6)).toBe('6, 9 at t = 3');
+  });
+
+  it('draws a held signal as steps, and reads both sides of a jump', async () => {
+    const [times, values] = [
+      [0, 1, 1, 2, 4],
+      [0, 0, 5, 5, 0],
+    ];
+    const signals = { held: (_, row) => values[row], sloped: (_, row) => values[row] };
+    await open(reportOfRun({ rows: 5, timeOf: (row) => times[row], signals, held: [0] }));
+    expect(await point(cardOf('held'), 0.26)).toBe('0 → 5 at t = 1');
+    const lineHeightAt = (name, share) =>
+      cardOf(name)
+        .locator('canvas')
+        .evaluate((canvas, across) => {
+          const { data } = canvas
+            .getContext('2d')
+            .getImageData(across * canvas.width, 0, 1, canvas.height);
+          return data.findIndex((blue, at) => at % 4 === 2 && blue - data[at - 2] > 100);
+        }, share);
+    expect(await lineHeightAt('held', 0.8)).toBe(await lineHeightAt('held', 0.45));
+    expect(await lineHeightAt('sloped', 0.8)).toBeGreaterThan(await lineHeightAt('sloped', 0.45));
+  });
+
+  it('opens on the parameters that explain most, and lists the extreme cases', async () => {
+    const digit = (place) => (index) => Math.floor(index / 4 ** place) % 4;
+    const parameters = Object.fromEntries([...'abcde'].map((name, place) => [name, digit(place)]));
+    const results = {
+      y: (a, b, c, d, e) => 0.1 * (a + b - d) + c + 2 * e,
+      z: (a, b, c, d) => 100 ** (b + d),
+    };
+    await open(reportOfSweep({ cases: 4 ** 5, parameters, results }));
+    const chosen = (name) => page.getByRole('combobox', { name }).inputValue();
+    expect(await Promise.all(['Against', 'Over', 'Colours'].map(chosen))).toEqual([
+      'e',
+      'c and e',
+      'linear',
+    ]);
+    expect(await page.locator('#extreme-cases').innerText()).toMatch(/y\s+-0.3\s+9.6[^]*d\s+3\s+0/);
+
+    await page.getByRole('combobox', { name: 'Result' }).selectOption('z');
+    expect(await Promise.all(['Over', 'Colours'].map(chosen))).toEqual(['b and d', 'log']);
+    await settle();
+    expect(await pixelsOf(page.locator('#map'), MIDDLE)).toBeGreaterThan(1000);
   });
 
   it('shows a peak whose cell is thinner than a pixel', async () => {

@@ -7,7 +7,7 @@ import type { SystemGroup } from '../contracts/system.js';
 import { ConsistentInputs } from '../solving/consistent-inputs.js';
 import { norm } from '../solving/convergence.js';
 import { solveOrder } from './solve-order.js';
-import { dispatch, wire, type Wiring } from './wiring.js';
+import { dispatch, wire, type NamedSystem, type Wiring } from './wiring.js';
 
 /** The algebraic loops of a model. */
 export interface LoopAnalysis {
@@ -74,6 +74,16 @@ function spectralRadius(entries: readonly Entry[], size: number): number {
   return Math.exp(logGrowth / (windows * WINDOW));
 }
 
+/** The connections of each algebraic loop. It calls no system. */
+export function algebraicLoops(
+  systems: readonly NamedSystem[],
+  connections: readonly Connection[],
+): Connection[][] {
+  const wiring = wire(systems, connections);
+  const loops = solveOrder(wiring).flatMap((stage) => stage.loops);
+  return loops.map((loop) => loop.map((input) => wiring[input].connection));
+}
+
 /** Finds the algebraic loops of systems that have not yet taken a step, and how strong they are. */
 export function analyseLoops(
   group: SystemGroup,
@@ -83,7 +93,7 @@ export function analyseLoops(
   const time = options.time.start;
   const wiring = wire(group.members, options.connections);
   const looped = solveOrder(wiring).flatMap((stage) => stage.loops);
-  const loops = looped.map((loop) => loop.map((input) => wiring[input].connection));
+  const loops = algebraicLoops(group.members, options.connections);
 
   const consistent = new ConsistentInputs(group, wiring, { solver, tolerance });
   if (consistent.solve(time)) return { loops, spectralRadius: undefined };

@@ -1,5 +1,6 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
+import { algebraicLoops } from '@couplet/core/internal';
 import { resolveSettings, type Model, type Settings } from '@couplet/model';
 import { isBlackBox } from '@couplet/model/internal';
 import { loadSolver, openSystems } from '../lazy.js';
@@ -40,6 +41,7 @@ export async function runModel(model: Model, options: RunOptions = {}): Promise<
   let outcome: Outcome;
   try {
     systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
+    options.onLoops?.(algebraicLoops(systems.group.members, model.connections));
     outcome = await simulate(systems.group, rows, options, coupling);
   } catch (error) {
     if (!(error instanceof SystemFault)) {

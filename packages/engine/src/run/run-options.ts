@@ -1,4 +1,11 @@
-import type { AcceptedStep, Counts, Failure, MonitorEvent, NonlinearSolver } from '@couplet/core';
+import type {
+  AcceptedStep,
+  Connection,
+  Counts,
+  Failure,
+  MonitorEvent,
+  NonlinearSolver,
+} from '@couplet/core';
 import type { Overrides } from '@couplet/model';
 import type { WorkerMode, WorkerOptions } from '../worker-options.js';
 
@@ -16,6 +23,8 @@ export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
   readonly stopOnSigint?: boolean;
   /** Told the names of a row's values, before the first row. */
   onColumns?(columns: readonly string[]): void;
+  /** Told the connections of each algebraic loop, before the first row. */
+  onLoops?(loops: readonly (readonly Connection[])[]): void;
   /** Gets each row. The array is reused. */
   onRow?(time: number, values: Float64Array): void;
   /** Gets each accepted macro-step. Its `sample` works only during the call. */

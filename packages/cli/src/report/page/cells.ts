@@ -1,4 +1,5 @@
 import type { Axis, Grid, SweepData } from '../data.js';
+import { drawOnChange, type Choice } from './dom.js';
 import { counted, digitsFor, formatCount, formatNumber } from './format.js';
 import { edgesOf, extent, scaleOf } from './scale.js';
 
@@ -35,4 +36,14 @@ export function describeReduction(grid: Grid, noun: string): string {
   const [, most] = extent(grid.cases);
   const isEven = grid.cases.every((count) => count === most);
   return `Reduced: each ${noun} stands for ${isEven ? '' : 'up to '}${counted(most, 'case')}`;
+}
+
+/** Turns a choice among grids to the one that explains most of the result, until the reader picks one. */
+export function followResult(result: Choice, { list }: Choice, grids: readonly Grid[]): void {
+  let isPicked = false;
+  list.addEventListener('change', () => (isPicked = true));
+  drawOnChange([result], () => {
+    const shares = grids.map(({ explained }) => explained[result.list.selectedIndex]);
+    if (!isPicked) list.selectedIndex = shares.indexOf(Math.max(...shares));
+  });
 }

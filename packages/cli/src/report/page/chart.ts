@@ -6,6 +6,15 @@ import { extent, padded, type Range, type Scale } from './scale.js';
 
 export const BLUE = '#2563c9';
 export const RED = '#d92d3a';
+export const LINE_COLOURS = [
+  BLUE,
+  '#e08a00',
+  '#0f8574',
+  '#9145c8',
+  '#7a5230',
+  '#2bb0d8',
+  '#555e6e',
+];
 const FONT = `12px ${getComputedStyle(document.body).fontFamily}`;
 
 export interface ChartAxis {

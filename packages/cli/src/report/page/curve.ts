@@ -1,7 +1,7 @@
 import type { Grid, SweepData, Values } from '../data.js';
 import { Card, swatch } from './card.js';
-import { describeBin, describeCell, describeReduction, isReduced } from './cells.js';
-import { BLUE, type ChartOptions, type Line } from './chart.js';
+import { describeBin, describeCell, describeReduction, followResult, isReduced } from './cells.js';
+import { BLUE, LINE_COLOURS, type ChartOptions, type Line } from './chart.js';
 import { choice, drawOnChange, type Choice } from './dom.js';
 import { failureKey, forEachFailure } from './failure-marks.js';
 import { formatNumber } from './format.js';
@@ -9,7 +9,6 @@ import { edgesOf, extent, linearScale, padded, scaleOf, type Range } from './sca
 
 const BAND = '#2563c92b';
 const FLOOR: Range = [-Infinity, -Infinity];
-const FAMILY_COLOURS = [BLUE, '#e08a00', '#0f8574', '#9145c8', '#7a5230', '#2bb0d8', '#555e6e'];
 /** Up to this many values, each is marked on its line. */
 const MOST_MARKERS = 40;
 
@@ -35,7 +34,7 @@ function family(data: SweepData, parameter: number, result: number): Drawing | u
   const [map] = data.maps;
   const [along, across] = [map.axes[parameter], map.axes[1 - parameter]];
   const isWhole = along.exact && across.exact && data.curves[parameter].axes[0].exact;
-  if (!isWhole || isReduced(map) || across.centres.length > FAMILY_COLOURS.length) return undefined;
+  if (!isWhole || isReduced(map) || across.centres.length > LINE_COLOURS.length) return undefined;
 
   const width = map.axes[0].centres.length;
   const members = across.centres.map((_, member) =>
@@ -45,9 +44,9 @@ function family(data: SweepData, parameter: number, result: number): Drawing | u
     }),
   );
   return {
-    lines: members.map((values, member) => line(values, FAMILY_COLOURS[member])),
+    lines: members.map((values, member) => line(values, LINE_COLOURS[member])),
     key: members.map((_, member) =>
-      swatch(FAMILY_COLOURS[member], describeBin(data, across, member)),
+      swatch(LINE_COLOURS[member], describeBin(data, across, member)),
     ),
     note: '',
     describe: (bin) => members.map((values) => formatNumber(values[bin])).join(', '),
@@ -95,6 +94,7 @@ export function curveCard(data: SweepData, result: Choice): HTMLElement {
   );
   const card = new Card('curve', 'Against one parameter', [parameter]);
 
+  followResult(result, parameter, data.curves);
   drawOnChange([result, parameter], () => {
     const shown = result.list.selectedIndex;
     const grid = data.curves[parameter.list.selectedIndex];

@@ -48,3 +48,22 @@ export function table(head: readonly string[], rows: readonly Child[][]): HTMLEl
 export function heading(title: string, ...controls: Child[]): HTMLElement {
   return element('div', 'heading', element('h2', '', title), ...controls);
 }
+
+/** A card without a chart. */
+export function plainCard(id: string, title: string, ...content: HTMLElement[]): HTMLElement {
+  const made = element('section', 'card', heading(title), ...content);
+  made.id = id;
+  return made;
+}
+
+/** Makes an SVG element. */
+export function shape(
+  tag: keyof SVGElementTagNameMap,
+  attributes: Readonly<Record<string, string | number>>,
+  ...children: Child[]
+): SVGElement {
+  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
+}

@@ -7,11 +7,19 @@ function formatFact(value: string | number): string {
   return Number.isSafeInteger(value) ? formatCount(value) : formatNumber(value, 4);
 }
 
+/** Values side by side, each under its label. */
+export function valueList(
+  values: readonly (readonly [label: string, value: string])[],
+): HTMLElement {
+  const items = values.map(([label, value]) =>
+    element('div', '', element('dt', '', label), element('dd', '', value)),
+  );
+  return element('dl', '', ...items);
+}
+
 /** The title, how the work ended, its facts, and its failure and warnings. */
 export function pageHead(head: Head, kind: string, verdict: string, isGood: boolean): HTMLElement {
-  const facts = head.facts.map(([label, value]) =>
-    element('div', '', element('dt', '', label), element('dd', '', formatFact(value))),
-  );
+  const facts = head.facts.map(([label, value]) => [label, formatFact(value)] as const);
   return element(
     'header',
     '',
@@ -22,7 +30,7 @@ export function pageHead(head: Head, kind: string, verdict: string, isGood: bool
       element('h1', '', head.title),
       element('span', isGood ? 'verdict good' : 'verdict bad', verdict),
     ),
-    element('dl', '', ...facts),
+    valueList(facts),
     ...(head.failure === undefined ? [] : [element('p', 'message bad', head.failure)]),
     ...head.warnings.map((warning) => element('p', 'message warning', warning)),
   );

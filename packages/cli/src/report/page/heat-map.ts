@@ -1,6 +1,6 @@
 import type { Statistic, SweepData, Values } from '../data.js';
 import { Card } from './card.js';
-import { describeBin, describeCell, describeReduction, isReduced } from './cells.js';
+import { describeBin, describeCell, describeReduction, followResult, isReduced } from './cells.js';
 import { choice, drawOnChange, element, type Choice } from './dom.js';
 import { failureKey, forEachFailure } from './failure-marks.js';
 import { digitsFor, formatNumber } from './format.js';
@@ -15,6 +15,9 @@ const RAMP = [
   [250, 232, 90],
 ];
 const STATISTICS: Statistic[] = ['highest', 'mean', 'lowest'];
+
+/** A smaller ratio of the highest value to the lowest keeps linear colours at first. */
+const LEAST_LOG_RATIO = 100;
 
 function colourAt(share: number): string {
   const position = share * (RAMP.length - 1);
@@ -32,6 +35,23 @@ function colourBar(name: string, range: Range): HTMLElement {
   return element('span', '', element('b', '', name), low, bar, high);
 }
 
+/** Whether linear colours would leave half of the cells in the darkest tenth of the ramp. */
+function needsLogColours(values: Values): boolean {
+  const [lowest, highest] = extent(values);
+  const present = values.filter((value) => value !== null);
+  const dark = present.filter((value) => value < highest / 10);
+  return lowest > 0 && highest >= LEAST_LOG_RATIO * lowest && dark.length > present.length / 2;
+}
+
+/** The share of the ramp for each value of a range. On log colours, the range is above 0. */
+function colourScale([lowest, highest]: Range, log: boolean): (value: number) => number {
+  // Halved, so that the widest range does not overflow.
+  const position = log ? Math.log : (value: number) => value / 2;
+  const span = position(highest) - position(lowest);
+  return (value) =>
+    span > 0 ? (position(Math.max(value, lowest)) - position(lowest)) / span : 0.5;
+}
+
 /** The cells that have a value, in an order that leaves peaks on top where cells share a pixel. */
 function extremesLast(values: Values): { value: number; cell: number }[] {
   const cells = values.flatMap((value, cell) => (value === null ? [] : { value, cell }));
@@ -46,18 +66,37 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
     'Over',
     data.maps.map(({ axes }) => axes.map(nameOf).join(' and ')),
   );
-  const statistic = choice('Show', STATISTICS);
+  // Where other parameters vary too, the extremes of a cell mostly show those.
+  const statistic = choice(
+    'Show',
+    STATISTICS,
+    STATISTICS.indexOf(data.parameters.length > 2 ? 'mean' : 'highest'),
+  );
+  const colours = choice('Colours', ['linear', 'log']);
   const failures = choice('Failures', data.failures.length > 0 ? ['marked', 'hidden'] : []);
-  const card = new Card('map', 'Over two parameters', [pair, statistic, failures]);
+  const card = new Card('map', 'Over two parameters', [pair, statistic, colours, failures]);
   const mapped = data.maps[data.maps.length - 1].axes[1].parameter + 1;
   const limit =
     mapped < data.parameters.length ? ` Maps cover the first ${mapped} varied parameters.` : '';
 
-  drawOnChange([result, pair, statistic, failures], () => {
+  const shownValues = (): Values =>
+    data.maps[pair.list.selectedIndex].results[result.list.selectedIndex][
+      STATISTICS[statistic.list.selectedIndex]
+    ];
+
+  followResult(result, pair, data.maps);
+  drawOnChange(
+    [result],
+    () => (colours.list.value = needsLogColours(shownValues()) ? 'log' : 'linear'),
+  );
+  drawOnChange([result, pair, statistic, colours, failures], () => {
     const shown = result.list.selectedIndex;
     const grid = data.maps[pair.list.selectedIndex];
-    const values = grid.results[shown][STATISTICS[statistic.list.selectedIndex]];
-    const [lowest, highest] = extent(values);
+    const values = shownValues();
+    const positive = values.filter((value) => value !== null && value > 0);
+    const log = colours.list.value === 'log' && positive.length > 0;
+    const range = extent(log ? positive : values);
+    const shareOf = colourScale(range, log);
     const cells = extremesLast(values);
     const marked = failures.list.value === 'marked';
     const [x, y] = grid.axes.map((axis) => {
@@ -73,9 +112,6 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
         [y.edges[row], y.edges[row + 1]],
       ];
     };
-    // Halved, so that the widest range does not overflow.
-    const shareOf = (value: number): number =>
-      highest > lowest ? (value / 2 - lowest / 2) / (highest / 2 - lowest / 2) : 0.5;
 
     card.chart.draw({
       height: 300,
@@ -98,8 +134,11 @@ export function heatMapCard(data: SweepData, result: Choice): HTMLElement {
     const reduction = isReduced(grid)
       ? `${describeReduction(grid, 'cell')}, and shows their ${statistic.list.value} value.`
       : '';
-    const bar = colourBar(data.results[shown].name, [lowest, highest]);
-    card.explain([bar, ...(marked ? failureKey(grid) : [])], reduction + limit);
+    colours.control.hidden = positive.length === 0;
+    const floor =
+      log && extent(values)[0] <= 0 ? ' Values of 0 or less have the darkest colour.' : '';
+    const bar = colourBar(data.results[shown].name + (log ? ' (log)' : ''), range);
+    card.explain([bar, ...(marked ? failureKey(grid) : [])], reduction + floor + limit);
   });
   return card.element;
 }

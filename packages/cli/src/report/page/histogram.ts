@@ -1,38 +1,23 @@
-import type { Bins, Distribution } from '../data.js';
+import type { Distribution } from '../data.js';
 import { Card } from './card.js';
 import { choice, drawOnChange, type Choice } from './dom.js';
 import { counted, digitsFor, formatNumber } from './format.js';
-import { binAt, COUNT_SCALE, extent, linearScale, padded } from './scale.js';
+import { binAt, COUNT_SCALE, extent, linearScale, LOG_SCALE, padded } from './scale.js';
 
 const BAR = '#5b8bd9';
+/** More bars than this touch each other, since gaps that round to one pixel or none would look like a comb. */
+const MOST_SEPARATE_BARS = 24;
 
-const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
-
-/** Joins neighbouring bins until the cases can fill them. */
-function barsOf({ histogram, lowest, highest }: Distribution): Bins {
-  const { start, width, counts } = histogram;
-  if (!lowest || !highest) return { start: 0, width: 1, counts: [0] };
-  if (lowest.value === highest.value) {
-    const [low, high] = padded([lowest.value, lowest.value], 0);
-    return { start: low, width: (high - low) / 9, counts: [0, 0, 0, 0, sum(counts), 0, 0, 0, 0] };
-  }
-  const joined = Math.ceil(counts.length / Math.max(10, Math.sqrt(sum(counts))));
-  const bars = Array.from({ length: Math.ceil(counts.length / joined) }, (_, bar) =>
-    sum(counts.slice(bar * joined, (bar + 1) * joined)),
-  );
-  return { start, width: width * joined, counts: bars };
-}
-
-function drawHistogram(card: Card, distribution: Distribution): void {
-  const { start, width, counts } = barsOf(distribution);
-  const bounds = Array.from({ length: counts.length + 1 }, (_, bar) => start + bar * width);
-  const scale = linearScale(extent(bounds));
+function drawHistogram(card: Card, { name, histogram, log, nonFinite }: Distribution): void {
+  const { edges: bounds, counts } = histogram;
+  const scale = log ? LOG_SCALE : linearScale(extent(bounds));
   const edges = bounds.map(scale.to);
-  const gap = (edges[1] - edges[0]) * 0.06;
+  const gapShare = counts.length > MOST_SEPARATE_BARS ? 0 : 0.06;
+  const gap = (edges[1] - edges[0]) * gapShare;
   const digits = digitsFor(...extent(bounds)) - 2;
   card.chart.draw({
     height: 200,
-    x: { scale, label: distribution.name },
+    x: { scale, label: name, range: padded(extent(edges), 0) },
     y: { scale: COUNT_SCALE, label: 'cases', range: [0, Math.max(1, ...counts) * 1.08] },
     xs: bounds,
     lines: [],
@@ -48,9 +33,9 @@ function drawHistogram(card: Card, distribution: Distribution): void {
       return `${from} to ${to}: ${counted(counts[bar], 'case')}`;
     },
   });
-  const { nonFinite } = distribution;
+  const cases = counts.reduce((total, count) => total + count, 0);
   const leftOut = nonFinite > 0 ? ` ${counted(nonFinite, 'value')} not finite, and not drawn.` : '';
-  card.explain([], `Counts ${counted(sum(counts), 'case')}.${leftOut}`);
+  card.explain([], `Counts ${counted(cases, 'case')}.${leftOut}`);
 }
 
 /** The histogram of the result that the page shows. */

@@ -5,7 +5,7 @@ import { counted, formatCount } from './format.js';
 import { pageHead } from './head.js';
 import { heatMapCard } from './heat-map.js';
 import { parameterHistogramCard, resultHistogramCard } from './histogram.js';
-import { extremesCard, failuresCard } from './tables.js';
+import { effectsCard, extremeCasesCard, extremesCard, failuresCard } from './tables.js';
 
 function sweepHead(data: SweepData): HTMLElement {
   const { cases, planned } = data;
@@ -35,6 +35,8 @@ function plots(data: SweepData): HTMLElement[] {
   if (parameters.length > 0) cards.append(curveCard(data, result));
   if (parameters.length > 1) cards.append(heatMapCard(data, result));
   else cards.firstElementChild?.classList.add('whole-row');
+  if (parameters.length > 1)
+    cards.append(effectsCard(data, result), extremeCasesCard(data, result));
   cards.append(resultHistogramCard(results, result));
   if (parameters.length > 0) cards.append(parameterHistogramCard(parameters));
   return [element('div', 'toolbar', result.control), cards];
