@@ -11,7 +11,7 @@ const COMMITTED = join(ROOT, 'api');
 
 /** The packages whose declarations a package exports as its own, so that its report spells them out. */
 const BORROWED = {
-  engine: ['@couplet/model'],
+  engine: ['@couplet/model', '@couplet/results'],
   sweep: ['@couplet/kernel'],
 };
 

@@ -1,5 +1,5 @@
 import { InputError, SystemFault } from '@couplet/core';
-import { OutputError } from '@couplet/engine';
+import { OutputError } from '@couplet/results/internal';
 import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
 import { addCheckCommand } from './commands/check.js';

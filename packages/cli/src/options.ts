@@ -1,6 +1,6 @@
 import { SCHEMES } from '@couplet/core';
 import type { Overrides, WorkerOptions } from '@couplet/engine';
-import { WORKER_MODES } from '@couplet/engine/internal';
+import { WORKER_MODES } from '@couplet/engine/internal/worker-options';
 import { KERNELS, readOptionValue, readWrittenNumber, unknownName } from '@couplet/model/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 

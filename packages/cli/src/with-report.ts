@@ -10,7 +10,12 @@ export interface ReportOptions {
   readonly report: string;
 }
 
-/** Runs a model as `runModel` does, and writes its plots as `couplet run --report` does. */
+/**
+ * Runs a model as `runModel` does, and writes its plots as `couplet run --report` does.
+ *
+ * @example
+ * await runWithReport(await loadModel('model.yaml'), { report: 'run.html' });
+ */
 export async function runWithReport(
   model: Model,
   options: RunOptions & ReportOptions,
@@ -41,7 +46,13 @@ export async function runWithReport(
   return summary;
 }
 
-/** Sweeps a model as `sweepModel` does, and writes its plots as `couplet sweep --report` does. */
+/**
+ * Sweeps a model as `sweepModel` does, and writes its plots as `couplet sweep --report` does.
+ *
+ * @example
+ * const cases = { grid: [{ name: 'D_D', from: 0.01, to: 4, count: 100 }] };
+ * await sweepWithReport(await loadModel('model.yaml'), { cases, report: 'sweep.html' });
+ */
 export async function sweepWithReport(
   model: Model,
   options: SweepOptions & ReportOptions,

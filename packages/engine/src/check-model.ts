@@ -7,8 +7,9 @@ import {
   type Settings,
   type SystemSpec,
 } from '@couplet/model';
+import { Warnings } from '@couplet/results/internal';
 import { loadSolver, openSystems } from './lazy.js';
-import { jacobiWarning, startFailure, Warnings } from './run/notices.js';
+import { jacobiWarning, startFailure } from './run/notices.js';
 import type { WorkerOptions } from './worker-options.js';
 
 /** The settings under which to check a model. */
@@ -49,6 +50,10 @@ export interface CheckReport {
 /**
  * Starts a model's systems, which runs the code of its modules and FMUs, and reports on them and
  * on their algebraic loops. It takes no step. Throws `InputError` as `runModel` does.
+ *
+ * @example
+ * const report = await checkModel(await loadModel('model.yaml'));
+ * if (report.status === 'failed') console.error(report.problem);
  */
 export async function checkModel(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
   const settings = resolveSettings(model, options);

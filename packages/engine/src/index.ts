@@ -24,7 +24,7 @@ export type {
   TableSpec,
 } from '@couplet/model';
 export { resolveSettings, type Overrides } from '@couplet/model';
-export { OutputError } from './results/output-file.js';
+export { OutputError } from '@couplet/results/internal';
 export { runModel } from './run/run-model.js';
 export type { RunOptions, RunSummary } from './run/run-options.js';
 export type { Settings } from '@couplet/model';

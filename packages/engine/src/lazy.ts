@@ -1,7 +1,6 @@
-// The solvers and the systems are about 60 modules, which a fused sweep does not need to load.
+// The solvers and the systems are many modules, which loading a model does not need.
 import type * as Solvers from './load-solver.js';
 import type * as Systems from './open-systems.js';
-import type * as Unpack from './systems/unpack.js';
 
 /** `loadSolver`, loaded on its first call. */
 export const loadSolver: typeof Solvers.loadSolver = async (...args) =>
@@ -10,7 +9,3 @@ export const loadSolver: typeof Solvers.loadSolver = async (...args) =>
 /** `openSystems`, loaded on its first call. */
 export const openSystems: typeof Systems.openSystems = async (...args) =>
   (await import('./open-systems.js')).openSystems(...args);
-
-/** `unpackModel`, loaded on its first call. */
-export const unpackModel: typeof Unpack.unpackModel = async (...args) =>
-  (await import('./systems/unpack.js')).unpackModel(...args);

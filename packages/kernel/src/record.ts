@@ -14,10 +14,25 @@ export const STATUSES = [
   'crashed',
   'timed-out',
   'float32-failed',
+  'too-many-events',
 ] as const satisfies readonly ('ok' | 'float32-failed' | FailureReason)[];
 
 /** How a case ended. */
 export type CaseStatus = (typeof STATUSES)[number];
+
+/** Why a case's results may be inaccurate. Bit i of a mask stands for entry i: only append. */
+export const DOUBTS = [
+  'step-too-long',
+  'below-tolerance',
+  'accuracy-missed',
+  'chattering',
+  'outside-lookup',
+  'noise',
+  'unfollowed-switch',
+] as const;
+
+/** One reason to doubt a case. */
+export type Doubt = (typeof DOUBTS)[number];
 
 /** The fields that begin every record. */
 export const FIELD = {
@@ -26,7 +41,7 @@ export const FIELD = {
   time: 1,
   steps: 2,
   integrations: 3,
-  /** 1 where a run would warn that its results may be inaccurate, and else 0. */
+  /** A mask over `DOUBTS`: why a run would warn that its results may be inaccurate. */
   doubtful: 4,
 } as const;
 

@@ -49,7 +49,13 @@ const DEFINITIONS: Record<SolverName, Definition> = {
   'fixed-point': define(FIXED_POINT_OPTIONS, FixedPoint),
 };
 
-/** Makes a built-in solver. Throws `InputError` on an unknown name or option, or a bad value. */
+/**
+ * Makes a built-in solver. Throws `InputError` on an unknown name or option, or a bad value.
+ *
+ * @example
+ * const solver = createSolver('anderson', { m: 10 });
+ * const { x } = solve(([a]) => [a - Math.cos(a)], [1], { solver });
+ */
 export function createSolver(
   name: SolverName,
   options: SolverOptions = {},

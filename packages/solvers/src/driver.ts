@@ -45,13 +45,13 @@ export class Driver implements SolverSession {
       throw new RangeError(`The session is for ${this.size} unknowns, but x has ${x.length}`);
     }
     const scaled = (this.scaled ??= new ScaledProblem(problem, this.size));
-    const factors = scaled.turnTo(problem);
+    const factors = scaled.setProblem(problem);
     if (factors) this.method.rescale?.(factors);
 
     this.iterations = 0;
     scaled.toScaled(x, this.current.x);
     const reason = this.iterate(scaled);
-    const answer = reason === 'converged' ? this.current : scaled.foothold.orBetter(this.current);
+    const answer = reason === 'converged' ? this.current : scaled.best.orBetter(this.current);
     scaled.fromScaled(answer.x, x);
     return { reason, iterations: this.iterations };
   }
@@ -68,7 +68,7 @@ export class Driver implements SolverSession {
     const { current, previous, limits } = this;
     const isFinite = problem.evaluate(current);
     problem.report(0, current);
-    problem.foothold.copy(current);
+    problem.best.copy(current);
     if (!isFinite) return 'non-finite-residual';
 
     const firstNorm = current.norm;
@@ -80,7 +80,7 @@ export class Driver implements SolverSession {
       previous.set(current.x);
       const breakdown = this.method.step(problem, current);
       if (breakdown) return breakdown;
-      problem.foothold.advanceTo(current);
+      problem.best.advanceTo(current);
       problem.report(++this.iterations, current);
     }
     return 'converged';

@@ -1,5 +1,5 @@
 import type { NonlinearProblem } from '@couplet/core';
-import { Foothold } from './foothold.js';
+import { BestIterate } from './best-iterate.js';
 import type { Point } from './point.js';
 import { addScaled, maxNorm, norm } from './vectors.js';
 
@@ -15,7 +15,7 @@ const MAX_RETREATS = 24;
  * Units are powers of two, so that converting loses no bit.
  */
 export class ScaledProblem {
-  readonly foothold: Foothold;
+  readonly best: BestIterate;
   private readonly units: Float64Array;
   private readonly x: Float64Array;
   private readonly f: Float64Array;
@@ -24,14 +24,14 @@ export class ScaledProblem {
     private problem: NonlinearProblem,
     readonly size: number,
   ) {
-    this.foothold = new Foothold(size);
+    this.best = new BestIterate(size);
     this.units = new Float64Array(size).fill(1);
     this.x = new Float64Array(size);
     this.f = new Float64Array(size);
   }
 
-  /** Turns to the next problem. If the units change, returns what scaled values are multiplied by. */
-  turnTo(problem: NonlinearProblem): Float64Array | undefined {
+  /** Takes the next problem. If the units change, returns what scaled values are multiplied by. */
+  setProblem(problem: NonlinearProblem): Float64Array | undefined {
     this.problem = problem;
     if (!this.scaleHasDrifted()) return undefined;
     return this.units.map((unit, i) => {
@@ -85,7 +85,7 @@ export class ScaledProblem {
     this.fromScaled(point.x, this.x);
     this.fromScaled(point.f, this.f);
     if (!this.problem.converged(this.x, this.f)) return false;
-    return !(this.foothold.isFledBy(point) && this.passesBySize());
+    return !(this.best.isRunaway(point) && this.passesBySize());
   }
 
   /** Tells the caller's monitor the norm of the residual, in the caller's units. */
@@ -95,14 +95,14 @@ export class ScaledProblem {
     this.problem.monitor(iteration, norm(this.f));
   }
 
-  /** Whether the residual in hand, known only to the rounding of x, would fail at the foothold. */
+  /** Whether the residual in hand, known only to the rounding of x, would fail at the best iterate. */
   private passesBySize(): boolean {
     const { x, f, problem } = this;
     for (let i = 0; i < this.size; i++) {
       f[i] = Math.max(Math.abs(f[i]), Number.EPSILON * Math.abs(x[i]));
     }
     if (!problem.converged(x, f)) return false;
-    this.fromScaled(this.foothold.x, x);
+    this.fromScaled(this.best.x, x);
     return !problem.converged(x, f);
   }
 

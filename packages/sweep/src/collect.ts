@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
-import type { Model } from '@couplet/engine';
+import type { Model } from '@couplet/model';
 import type { SweepOptions, SweepSummary } from './options.js';
-import type { ResultColumns } from './results/table.js';
+import type { ResultColumns } from './run/table.js';
 import { sweepModel } from './sweep-model.js';
 
 const MOST_ROWS = 2 ** 31;
@@ -11,7 +11,14 @@ export interface CollectedSweep extends ResultColumns {
   readonly summary: SweepSummary;
 }
 
-/** Runs a sweep as `sweepModel` does, and also returns its results, as typed columns. */
+/**
+ * Runs a sweep as `sweepModel` does, and also returns its results, as typed columns.
+ *
+ * @example
+ * const cases = { grid: [{ name: 'D_D', values: [0.5, 1, 2] }] };
+ * const { columns } = await collectSweep(await loadModel('model.yaml'), { cases });
+ * console.log(columns.get('body.x_L'));
+ */
 export async function collectSweep(model: Model, options: SweepOptions): Promise<CollectedSweep> {
   const columns = new Map<string, Float64Array>();
   let status = new Uint8Array();

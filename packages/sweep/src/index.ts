@@ -10,7 +10,7 @@ export type {
 } from './options.js';
 export { QueueError } from './queue/error.js';
 export { STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
-export type { ResultColumns } from './results/table.js';
+export type { ResultColumns } from './run/table.js';
 export { runWorker } from './run-worker.js';
 export type { FailedCase } from './run/tally.js';
 export { sweepModel } from './sweep-model.js';

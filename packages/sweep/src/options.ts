@@ -2,7 +2,7 @@ import type { Overrides, WorkerOptions } from '@couplet/engine';
 import type { CaseStatus } from '@couplet/kernel/internal/record';
 import type { Cases } from './cases/cases.js';
 import type { BACKENDS } from './choices.js';
-import type { ResultColumns } from './results/table.js';
+import type { ResultColumns } from './run/table.js';
 import type { FailedCase } from './run/tally.js';
 
 /** The name of a back end. */

@@ -1,17 +1,18 @@
-import type { Model } from '@couplet/engine';
-import { prepareResultPath, unpackModel, Warnings } from '@couplet/engine/internal';
+import type { Model } from '@couplet/model';
+import { isBlackBox } from '@couplet/model/internal';
+import { prepareResultPath, Warnings } from '@couplet/results/internal';
 import { availableParallelism } from 'node:os';
 import type { SweepOptions, SweepSummary } from './options.js';
 import { checkSameSweep, identityOf, upgradeWarnings, type Identity } from './prepare/identity.js';
 import { prepare, type Prepared } from './prepare/prepare.js';
 import { plan } from './prepare/plan.js';
-import type { Checkpoint } from './results/draft.js';
-import { Store, type FinishedMetadata } from './results/store.js';
-import { columnsOfRows } from './results/table.js';
+import type { Checkpoint } from './store/partial-folder.js';
+import { Store, type FinishedMetadata } from './store/store.js';
+import { columnsOfRows } from './run/table.js';
 import { chunkPolicy } from './run/chunk-size.js';
 import type { Chunk } from './run/chunk.js';
-import type { Crew } from './run/crew.js';
-import { LocalCrew } from './run/local-crew.js';
+import type { Executor } from './run/executor.js';
+import { LocalExecutor } from './run/local-executor.js';
 import { Scheduler } from './run/scheduler.js';
 import { addTallies, EMPTY_TALLY } from './run/tally.js';
 import { accuracyWarnings, summarise } from './summary.js';
@@ -28,16 +29,25 @@ interface Output {
  * Runs a model over many cases, and streams the results in case order to `out` and `onResults`.
  * Failed cases are reported in the summary. Throws `InputError` for bad input, `OutputError` if
  * the results cannot be written and `QueueError` if Redis is lost. Those two can be resumed.
+ *
+ * @example
+ * const summary = await sweepModel(await loadModel('model.yaml'), {
+ *   cases: { grid: [{ name: 'D_D', from: 0.01, to: 4, count: 1000 }] },
+ *   metrics: ['peak=max(body.x_L)'],
+ *   out: 'sweep.parquet',
+ * });
  */
 export async function sweepModel(model: Model, options: SweepOptions): Promise<SweepSummary> {
   const began = performance.now();
   const { workers, timeout } = options;
-  const fmus = await unpackModel(model);
+  const fmus = model.systems.some(isBlackBox)
+    ? await (await import('@couplet/engine/internal')).unpackModel(model)
+    : undefined;
   try {
-    const prepared = await prepare(model, options, { workers, timeout, fmuFolder: fmus.folder });
+    const prepared = await prepare(model, options, { workers, timeout, fmuFolder: fmus?.folder });
     return await new Sweep(prepared, options, began).run();
   } finally {
-    fmus.remove();
+    fmus?.remove();
   }
 }
 
@@ -59,7 +69,7 @@ class Sweep {
     if (out === undefined) return this.compute(undefined);
     const { job, layout } = this.prepared;
     const format = prepareResultPath(out, [job.model.file, ...job.model.files]);
-    const store = await Store.open(out, format, layout);
+    const store = await Store.open(out, format, layout.columns);
     try {
       const output = await this.findEarlier(store);
       return await (output.finished ? this.recall(store, output.finished) : this.compute(output));
@@ -95,32 +105,32 @@ class Sweep {
   }
 
   private async compute(output: Output | undefined): Promise<SweepSummary> {
-    const crew = await this.hireCrew();
+    const executor = await this.createExecutor();
     let summary: SweepSummary;
     try {
-      summary = await this.computeWith(crew, output);
+      summary = await this.computeWith(executor, output);
     } finally {
-      await crew.close();
+      await executor.close();
     }
     if (summary.status !== 'interrupted') await output?.store.finish(summary);
     return { ...summary, seconds: this.seconds() };
   }
 
-  private async hireCrew(): Promise<Crew> {
+  private async createExecutor(): Promise<Executor> {
     const { queue } = this.options;
-    if (queue === undefined) return new LocalCrew(this.threads);
-    const { QueueCrew } = await import('./queue/queue-crew.js');
-    return QueueCrew.connect(queue, this.options.onWarning);
+    if (queue === undefined) return new LocalExecutor(this.threads);
+    const { QueueExecutor } = await import('./queue/queue-executor.js');
+    return QueueExecutor.connect(queue, this.options.onWarning);
   }
 
-  private async computeWith(crew: Crew, output: Output | undefined): Promise<SweepSummary> {
+  private async computeWith(executor: Executor, output: Output | undefined): Promise<SweepSummary> {
     const { job, source, layout } = this.prepared;
     const { cases, signal, onResults, onProgress } = this.options;
     const { store, unfinished } = output ?? {};
     let tally = unfinished?.tally ?? EMPTY_TALLY;
     const resumed = tally.cases;
 
-    await crew.anticipate?.(job, source.count - resumed);
+    await executor.prestart?.(job, source.count - resumed);
     const planned = await plan(this.prepared, {
       // Back ends round differently, and `auto` may choose another for fewer cases.
       backend: unfinished?.metadata.backend ?? this.options.backend ?? 'auto',
@@ -131,7 +141,7 @@ class Sweep {
       csv: store?.format === 'csv',
       rows: store?.format === 'parquet' || onResults !== undefined,
     };
-    await crew.open({ job, backend, setup: { engine, layout, wanted, cases } });
+    await executor.open({ job, backend, setup: { engine, layout, wanted, cases } });
     await this.announce(unfinished && store?.unfinishedRows(unfinished));
     if (unfinished || !signal?.aborted)
       await output?.store.begin({ ...output.identity, backend }, unfinished);
@@ -143,18 +153,22 @@ class Sweep {
       await onResults?.(columnsOfRows(layout, chunk.rows));
       onProgress?.(tally.cases, source.count);
     };
-    const policy = chunkPolicy('kernel' in engine ? backend : undefined, layout, crew.chunkSeconds);
+    const policy = chunkPolicy(
+      'kernel' in engine ? backend : undefined,
+      layout,
+      executor.chunkSeconds,
+    );
     const scheduler = new Scheduler({ first: resumed, end: source.count, policy, write, signal });
     onProgress?.(resumed, source.count);
-    if (!scheduler.isOver) crew.serve(scheduler);
+    if (!scheduler.isOver) executor.serve(scheduler);
     await scheduler.ended;
 
     [...tally.warnings, ...accuracyWarnings(tally)].forEach(this.warnings.add);
     return summarise(tally, source, planned, {
       resumed,
-      threads: crew.threads,
+      threads: executor.threads,
       seconds: this.seconds(),
-      notes: [...planned.notes, ...((await crew.notes?.()) ?? [])],
+      notes: [...planned.notes, ...((await executor.notes?.()) ?? [])],
       warnings: this.warnings.all,
     });
   }

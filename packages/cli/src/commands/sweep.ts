@@ -1,4 +1,3 @@
-import type { SweepOptions } from '@couplet/sweep';
 import { BACKEND_CHOICES } from '@couplet/sweep/internal/choices';
 import type { Command } from 'commander';
 import {
@@ -8,23 +7,10 @@ import {
   addWorkersOption,
   oneOf,
   parseNumber,
-  type ResultFlags,
-  type SettingsFlags,
-  type WorkersFlags,
   repeatable,
 } from '../options.js';
-import { addCaseOptions, type CaseFlags } from '../sweep/case-flags.js';
-
-/** The flags of `couplet sweep`. */
-export interface SweepFlags
-  extends
-    SettingsFlags,
-    ResultFlags,
-    WorkersFlags,
-    CaseFlags,
-    Pick<SweepOptions, 'backend' | 'threads' | 'queue' | 'resume'> {
-  readonly metric?: readonly string[];
-}
+import { addCaseOptions } from '../sweep/case-flags.js';
+import type { SweepFlags } from '../sweep/flags.js';
 
 /** Adds `couplet sweep`. */
 export function addSweepCommand(program: Command): void {

@@ -3,20 +3,20 @@ import { OutputError } from '@couplet/engine';
 import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
-/** Writes `text` beside the report, hands that draft to `use`, and leaves no draft behind. */
-async function withDraft(
+/** Writes `text` beside the report, hands that file to `use`, and removes it. */
+async function withTemporary(
   path: string,
   text: string,
-  use: (draft: string) => Promise<void>,
+  use: (temporary: string) => Promise<void>,
 ): Promise<void> {
-  const draft = `${path}.${process.pid}.tmp`;
+  const temporary = `${path}.${process.pid}.tmp`;
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(draft, text);
-    await use(draft);
+    await writeFile(temporary, text);
+    await use(temporary);
   } finally {
-    // Where the draft could not be made, it cannot be removed either.
-    await rm(draft, { force: true }).catch(() => undefined);
+    // Where the file could not be made, it cannot be removed either.
+    await rm(temporary, { force: true }).catch(() => undefined);
   }
 }
 
@@ -25,7 +25,7 @@ export async function checkReportPath(path: string): Promise<void> {
   if (!/\.html?$/i.test(path)) {
     throw new InputError('the name of a report must end in .html', { file: path });
   }
-  await withDraft(path, '', async () => {
+  await withTemporary(path, '', async () => {
     const existing = await stat(path).catch(() => undefined);
     if (existing?.isDirectory()) throw new Error('this is a folder');
   }).catch((error: Error) => {
@@ -35,7 +35,9 @@ export async function checkReportPath(path: string): Promise<void> {
 
 /** Replaces the file at `path` with a whole report, or throws an `OutputError`. */
 export function saveReport(path: string, html: string): Promise<void> {
-  return withDraft(path, html, (draft) => rename(draft, path)).catch((error: unknown) => {
-    throw new OutputError(path, error);
-  });
+  return withTemporary(path, html, (temporary) => rename(temporary, path)).catch(
+    (error: unknown) => {
+      throw new OutputError(path, error);
+    },
+  );
 }

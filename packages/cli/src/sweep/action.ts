@@ -1,11 +1,11 @@
 import { loadModel, OutputError, resolveSettings } from '@couplet/engine';
-import { prepareResultPath } from '@couplet/engine/internal';
+import { prepareResultPath } from '@couplet/results/internal';
 import { QueueError, sweepModel } from '@couplet/sweep';
-import type { SweepFlags } from '../commands/sweep.js';
 import { overridesFrom } from '../options.js';
 import { startProgress } from '../progress.js';
 import { counted, EXIT, note, print, printJson, warn, withCommas } from '../terminal.js';
 import { casesFrom } from './case-flags.js';
+import type { SweepFlags } from './flags.js';
 import { Preview } from './preview.js';
 import type { SweepFeed } from './report-feed.js';
 import { untilSignalled } from './signals.js';

@@ -27,7 +27,8 @@ export type FailureReason =
   | 'stiff'
   | 'system-error'
   | 'crashed'
-  | 'timed-out';
+  | 'timed-out'
+  | 'too-many-events';
 
 /** A system could not take a step, but other inputs or a shorter step may do. */
 export class StepRefused extends Error {

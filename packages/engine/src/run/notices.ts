@@ -1,27 +1,5 @@
 import type { Failure, SystemFault } from '@couplet/core';
 
-/** Gathers warnings, each once, and passes on those that are new. */
-export class Warnings {
-  private readonly messages = new Set<string>();
-
-  constructor(
-    initial: readonly string[] = [],
-    private readonly onWarning?: (message: string) => void,
-  ) {
-    initial.forEach(this.add);
-  }
-
-  get all(): string[] {
-    return [...this.messages];
-  }
-
-  readonly add = (message: string): void => {
-    if (this.messages.has(message)) return;
-    this.messages.add(message);
-    this.onWarning?.(message);
-  };
-}
-
 /** What to say of the `jacobi` scheme on loops of this spectral radius, if anything. */
 export function jacobiWarning(spectralRadius: number | undefined): string | undefined {
   // The radius comes from differences, so 1 may show as a little less.

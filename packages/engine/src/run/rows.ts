@@ -1,5 +1,5 @@
-import { RowStore } from '../results/row-store.js';
-import { createRowWriter, type RowDestination, type RowWriter } from '../results/row-writer.js';
+import { createRowWriter, RowStore } from '@couplet/results/internal';
+import type { RowDestination, RowWriter } from '@couplet/results/internal';
 import type { RunOptions, RunSummary } from './run-options.js';
 
 /** A result file, before the names of its columns are known. */

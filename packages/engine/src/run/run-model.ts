@@ -3,12 +3,16 @@ import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
 import { algebraicLoops } from '@couplet/core/internal';
 import { resolveSettings, type Model, type Settings } from '@couplet/model';
 import { isBlackBox } from '@couplet/model/internal';
+import {
+  packageVersions,
+  prepareResultPath,
+  resultMetadata,
+  Warnings,
+} from '@couplet/results/internal';
 import { loadSolver, openSystems } from '../lazy.js';
-import { resultMetadata } from '../results/metadata.js';
-import { prepareResultPath } from '../results/output-file.js';
 import type { OpenSystems } from '../open-systems.js';
 import { drive } from './drive.js';
-import { jacobiWarning, startFailure, Warnings } from './notices.js';
+import { jacobiWarning, startFailure } from './notices.js';
 import { Rows, type ResultFile } from './rows.js';
 import type { RunOptions, RunSummary } from './run-options.js';
 
@@ -17,6 +21,10 @@ type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | '
 /**
  * Runs one co-simulation. A run that fails is reported in the summary, and keeps its rows so far.
  * Throws `InputError` for bad options or a bad module, and `OutputError` if rows cannot be written.
+ *
+ * @example
+ * const model = await loadModel('model.yaml');
+ * const { status, final } = await runModel(model, { set: { D_D: 2 }, out: 'run.csv' });
  */
 export async function runModel(model: Model, options: RunOptions = {}): Promise<RunSummary> {
   const ownSolver = typeof options.solver === 'object' ? options.solver : undefined;
@@ -72,7 +80,7 @@ async function destinationOf(
   return {
     path: out,
     format: prepareResultPath(out, [model.file, ...model.files]),
-    metadata: await resultMetadata(model, used),
+    metadata: await resultMetadata(model, used, packageVersions(import.meta.url)),
     unbuffered: model.systems.some(isBlackBox),
   };
 }

@@ -1,7 +1,5 @@
 import { checkModel, loadModel, runModel } from '@couplet/engine';
-import { csvNumbers, csvText } from '../../src/results/csv-cells.js';
 import { createSolver } from '@couplet/solvers';
-import fc from 'fast-check';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -140,24 +138,5 @@ connections: { s.u: s.y }`,
       'format: 1\ntime: { stop: 1, step: 1 }\nsystems: { s: { table: input.csv } }',
     );
     await expect(runModel(await loadModel(file), { out })).rejects.toThrow(/it is an input/);
-  });
-
-  test('every float64 reads back', () => {
-    const property = fc.property(fc.array(fc.double(), { minLength: 1 }), (values) => {
-      expect(csvNumbers(values).split(',').map(Number)).toEqual(values);
-    });
-    fc.assert(property, { seed: 3, examples: [[[-0, 1]], [[NaN]], [[-Infinity]]] });
-  });
-
-  test.each([
-    ['body.x_L', 'body.x_L'],
-    ['=1+1', "'=1+1"],
-    ['@a', "'@a"],
-    [' -a', "' -a"],
-    ['\t=a', '"\'\t\'=a"'],
-    ['a;+b', '"a;\'+b"'],
-    ['m[1,2] "x"', '"m[1,2] ""x"""'],
-  ])('the text %j is written as %j', (text, cell) => {
-    expect(csvText(text)).toBe(cell);
   });
 });

@@ -1,19 +1,10 @@
 import { InputError } from '@couplet/core';
 import { LIMITS } from '../limits.js';
 import { foldCase } from './names.js';
-import { TableBuilder } from './table-builder.js';
+import { TableBuilder, type NumberTable } from './table-builder.js';
 import { readText } from './text.js';
 
-/** A CSV file of numbers under a header. It has at least one column and one row. */
-export interface NumberTable {
-  readonly names: readonly string[];
-  readonly columns: readonly Float64Array[];
-  /** The line of the file on which each row stands. */
-  readonly lines: Uint32Array;
-  readonly headerLine: number;
-  /** What was read in the likelier of two ways. Show these to the user. */
-  readonly warnings: readonly string[];
-}
+export type { NumberTable };
 
 /** How to read a `NumberTable`. */
 export interface NumberTableOptions {

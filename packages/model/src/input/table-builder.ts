@@ -2,8 +2,18 @@ import { InputError } from '@couplet/core';
 import type { Layout, Row } from './csv-layout.js';
 import { DecimalMarks, settleDecimalMarks } from './decimal-marks.js';
 import { quote } from './names.js';
-import type { NumberTable } from './number-table.js';
 import { isNumber, readWrittenNumber, type WrittenNumber } from './number.js';
+
+/** A CSV file of numbers under a header. It has at least one column and one row. */
+export interface NumberTable {
+  readonly names: readonly string[];
+  readonly columns: readonly Float64Array[];
+  /** The line of the file on which each row stands. */
+  readonly lines: Uint32Array;
+  readonly headerLine: number;
+  /** What was read in the likelier of two ways. Show these to the user. */
+  readonly warnings: readonly string[];
+}
 
 /** A CSV file whose header has been found. */
 export interface TableSource extends Layout {

@@ -35,7 +35,7 @@ const MOST_TRIALS = 30;
 /** A rebuild is due once trials beyond the first of each solve have cost this many rebuilds. */
 const WASTE_PER_REBUILD = 4;
 /** Secant steps that stall with more of the first residual than this may have strayed: undo them. */
-const WORTH_KEEPING = 1e-2;
+const STRAY_RESIDUAL_SHARE = 1e-2;
 
 type Options = ValuesOf<typeof QUASI_NEWTON_OPTIONS>;
 
@@ -100,7 +100,8 @@ export class QuasiNewton implements Method {
     while (!this.isStalled(rebuild)) {
       if (this.trySecantStep(problem, current)) return undefined;
     }
-    const mayHaveStrayed = !this.hasRebuilt && current.norm > WORTH_KEEPING * this.start.norm;
+    const mayHaveStrayed =
+      !this.hasRebuilt && current.norm > STRAY_RESIDUAL_SHARE * this.start.norm;
     if (mayHaveStrayed) current.copy(this.start);
     this.hasRebuilt = true;
     this.noise = measureNoise(problem, current);

@@ -13,6 +13,10 @@ export interface CasesFile {
 /**
  * Reads a CSV file with a case a row, and a parameter of the model a column. Of a sweep's result
  * file, it reads the varied parameters.
+ *
+ * @example
+ * const { table } = await readCases('cases.csv', model);
+ * await sweepModel(model, { cases: { table }, out: 'sweep.csv' });
  */
 export async function readCases(file: string, model: Model): Promise<CasesFile> {
   const expectedNames = [...model.parameters.keys()];

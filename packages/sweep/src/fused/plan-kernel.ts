@@ -10,9 +10,8 @@ import {
 } from '@couplet/kernel/internal';
 import { isBlackBox } from '@couplet/model/internal';
 import type { Backend } from '../options.js';
-import type { Compiled, CompiledKernel, Order } from './backends/backend.js';
-import { compileFastest, compileNative } from './backends/native.js';
-import { compileJs, compileWasm } from './backends/portable.js';
+import type { Compiled, CompiledKernel, CompileRequest } from './compiled.js';
+import { compileFastest, compileJs, compileNative, compileWasm } from './compile.js';
 
 export type { CompiledKernel };
 export { loadKernel } from './load.js';
@@ -59,18 +58,21 @@ function unfused(reason: string, backend: BackendChoice): KernelPlan {
   );
 }
 
-async function compile(order: Order, request: KernelRequest): Promise<[Backend, Compiled]> {
-  switch (request.backend) {
+async function compile(
+  request: CompileRequest,
+  backend: BackendChoice,
+): Promise<[Backend, Compiled]> {
+  switch (backend) {
     case 'js':
-      return ['js', compileJs(order)];
+      return ['js', compileJs(request)];
     case 'auto':
-      return compileFastest(order);
+      return compileFastest(request);
     case 'native':
-      return ['native', await compileNative(order)];
+      return ['native', await compileNative(request)];
     case 'wasm':
-      return ['wasm', await compileWasm(order)];
+      return ['wasm', await compileWasm(request)];
     case 'gpu':
-      return ['gpu', await (await import('./backends/gpu.js')).compileGpu(order)];
+      return ['gpu', await (await import('./gpu/compile.js')).compileGpu(request)];
   }
 }
 
@@ -82,13 +84,16 @@ export async function planKernel(job: Job, request: KernelRequest): Promise<Kern
 
   const started = performance.now();
   const specs = job.model.systems as readonly FusibleSpec[];
-  const order: Order = {
+  const compiling: CompileRequest = {
     job,
     cases: request.cases,
     programFor: (target) => coSimulationProgram(job, specs, target),
   };
   try {
-    const [backend, { kernel, program, adapter, notes = [] }] = await compile(order, request);
+    const [backend, { kernel, program, adapter, notes = [] }] = await compile(
+      compiling,
+      request.backend,
+    );
     const tables = specs.filter((spec) => spec.kind === 'table');
     return {
       fused: true,

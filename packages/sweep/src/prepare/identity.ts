@@ -1,5 +1,5 @@
 import { InputError } from '@couplet/core';
-import { resultMetadata, type ResultMetadata } from '@couplet/engine/internal';
+import { resultMetadata, type ResultMetadata } from '@couplet/results/internal';
 import type { Job } from '@couplet/kernel/internal';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
@@ -31,8 +31,7 @@ export interface SweepMetadata extends Identity {
 export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
   const { files } = await codeFilesOf(job);
   const identity: Identity = {
-    ...(await resultMetadata(job.model, job.settings)),
-    versions: sweepVersions(),
+    ...(await resultMetadata(job.model, job.settings, sweepVersions())),
     sweep: {
       cases: describeCases(cases),
       metrics: job.metrics.map(({ text }) => text),

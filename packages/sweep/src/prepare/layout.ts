@@ -1,27 +1,27 @@
 import { InputError } from '@couplet/core';
 import { rowTimes } from '@couplet/core/internal';
 import type { Job } from '@couplet/kernel/internal';
-import { recordLayout } from '@couplet/kernel/internal/record';
+import { recordLayout, STATUSES } from '@couplet/kernel/internal/record';
 import { quote } from '@couplet/model/internal';
-import type { TableLayout } from '../results/table.js';
+import type { Column } from '@couplet/results/internal';
+import type { TableLayout } from '../run/table.js';
 
 /** The cells of one case's rows. A case is held in memory whole. */
 const MOST_CELLS = 1e7;
 
 /** The table of a job's results. Throws if two columns would have one name, or a case is too big. */
 export function tableLayout(job: Job): TableLayout {
-  const { varied, columns, metrics, settings } = job;
+  const { varied, metrics, settings } = job;
   const grid = rowTimes(settings);
-  const names = [
-    'case',
-    ...varied,
-    'status',
-    ...(grid ? ['time'] : []),
-    ...columns,
-    ...metrics.map(({ name }) => name),
+  const computed = [...(grid ? ['time'] : []), ...job.columns, ...metrics.map(({ name }) => name)];
+  const columns: Column[] = [
+    { name: 'case', type: 'int64' },
+    ...varied.map((name): Column => ({ name, type: 'float64' })),
+    { name: 'status', type: 'choice', labels: STATUSES },
+    ...computed.map((name): Column => ({ name, type: 'float64', nullable: true })),
   ];
   const seen = new Set<string>();
-  for (const name of names) {
+  for (const { name } of columns) {
     if (seen.has(name)) {
       throw new InputError(
         `The results would have two columns named ${quote(name)}. Rename the metric or parameter.`,
@@ -29,19 +29,19 @@ export function tableLayout(job: Job): TableLayout {
     }
     seen.add(name);
   }
-  if (grid && grid.count * names.length > MOST_CELLS) {
+  if (grid && grid.count * columns.length > MOST_CELLS) {
     const { outputStep } = settings;
     const [cause, advice] =
       outputStep === undefined
         ? ['The list of output times', 'Give fewer times']
         : [`An output step of ${outputStep}`, 'Take a larger step'];
     throw new InputError(
-      `${cause} gives each case ${grid.count} rows of ${names.length} ` +
+      `${cause} gives each case ${grid.count} rows of ${columns.length} ` +
         `columns, and the limit is ${MOST_CELLS.toExponential()} cells. ${advice}.`,
     );
   }
   return {
-    names,
+    columns,
     statusColumn: 1 + varied.length,
     rowsPerCase: grid?.count ?? 1,
     times: grid && Float64Array.from({ length: grid.count }, (_, row) => grid.at(row)),

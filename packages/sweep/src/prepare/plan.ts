@@ -1,4 +1,3 @@
-import { loadSolver } from '@couplet/engine/internal';
 import type { Settings } from '@couplet/model';
 import type { KernelRequest } from '../fused/plan-kernel.js';
 import type { Backend } from '../options.js';
@@ -38,6 +37,7 @@ export async function plan(
 async function solverNotes(settings: Settings): Promise<string[]> {
   const isDefault = settings.solver === 'quasi-newton' && settings.kernels === 'float64';
   if (isDefault && Object.keys(settings.solverOptions).length === 0) return [];
+  const { loadSolver } = await import('@couplet/engine/internal');
   const { kernels } = await loadSolver(settings);
   return settings.kernels === 'float64' ? [] : [`Vector kernels: ${kernels}.`];
 }

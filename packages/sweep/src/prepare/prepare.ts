@@ -6,7 +6,7 @@ import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { BACKEND_CHOICES } from '../choices.js';
 import type { SweepOptions } from '../options.js';
-import type { TableLayout } from '../results/table.js';
+import type { TableLayout } from '../run/table.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';
 import { findColumns, jacobiWarnings } from './probe.js';

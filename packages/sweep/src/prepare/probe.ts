@@ -1,6 +1,5 @@
 import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
-import { jacobiWarning, loadSolver, openSystems } from '@couplet/engine/internal';
 import type { Model, Settings } from '@couplet/model';
 import { isBlackBox } from '@couplet/model/internal';
 import type { CaseSource } from '../cases/source.js';
@@ -47,6 +46,7 @@ export async function findColumns(sweep: Probed): Promise<string[]> {
 export async function jacobiWarnings(sweep: Probed): Promise<string[]> {
   const { model, settings } = sweep;
   if (settings.scheme !== 'jacobi' || model.connections.length === 0) return [];
+  const { jacobiWarning, loadSolver } = await import('@couplet/engine/internal');
   const { startSolver: solver } = await loadSolver(settings);
   const options = { ...settings, solver, connections: model.connections };
   let largest = 0;
@@ -91,6 +91,7 @@ async function withSystems<Result>(
   // This is the calling thread, which users' code must not be able to block or end.
   const workers = hosting.workers === 'inline' ? 'auto' : hosting.workers;
   const options = { ...hosting, workers, cores: 1, signal };
+  const { openSystems } = await import('@couplet/engine/internal');
   const systems = await openSystems(model, { ...settings, parameters }, options);
   try {
     return look(systems.group);

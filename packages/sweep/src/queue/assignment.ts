@@ -10,9 +10,9 @@ import type { ChunkSetup } from '../run/chunk.js';
 import { Thread } from '../run/thread.js';
 import type { Hosting } from '../unfused/runner.js';
 import { readBundle } from './bundle-schema.js';
-import { briefly } from './connection.js';
+import { waitBriefly } from './connection.js';
 import { QUEUE_PREFIX, sweepKeys, SWEEPS, type ChunkJob, type Offer } from './registry.js';
-import type { Turns } from './turns.js';
+import type { Semaphore } from './semaphore.js';
 import { openWorkspace } from './workspace.js';
 
 /** A lost worker's chunk is redone once its lock has lapsed. One that is redone in vain does no harm. */
@@ -25,10 +25,10 @@ const LOCKS = {
 };
 
 /** What the assignments of one worker share. */
-export interface Employer {
+export interface WorkerContext {
   readonly redis: Redis;
   readonly threads: number;
-  readonly turns: Turns;
+  readonly freeThreads: Semaphore;
   readonly allowCode: boolean;
   readonly hosting: Hosting;
   log(message: string): void;
@@ -39,7 +39,7 @@ export class Assignment {
   /** Why the worker takes no chunk of this sweep, or no further one. */
   refusal: string | undefined;
   /** Whether it has to be begun again, since Redis had lost the bundle. */
-  isVoid = false;
+  hasLostBundle = false;
 
   private readonly started: Promise<void>;
   private readonly threads: Thread[] = [];
@@ -53,7 +53,7 @@ export class Assignment {
   constructor(
     private readonly id: string,
     offer: Offer,
-    private readonly employer: Employer,
+    private readonly context: WorkerContext,
   ) {
     this.started = this.start(offer).catch((error: unknown) => this.refuse(error));
   }
@@ -65,26 +65,26 @@ export class Assignment {
   /** Drops the chunks under way, and removes the sweep's files. */
   end(): Promise<void> {
     this.ending ??= (async () => {
-      await briefly(this.started);
+      await waitBriefly(this.started);
       const closing = this.worker?.close();
       await Promise.allSettled(this.threads.map((thread) => thread.stop()));
-      if (closing) await briefly(closing);
+      if (closing) await waitBriefly(closing);
       this.removeFiles();
       // A start that is slow, or waits for Redis, may yet unpack some.
       void this.started.then(() => this.removeFiles());
-      if (this.worker) this.employer.log(`Left ${this.title} after ${this.cases} cases.`);
+      if (this.worker) this.context.log(`Left ${this.title} after ${this.cases} cases.`);
     })();
     return this.ending;
   }
 
   private async start({ versions }: Offer): Promise<void> {
-    const { redis, threads, allowCode, log } = this.employer;
+    const { redis, threads, allowCode, log } = this.context;
     const [difference] = versionDifferences(versions, sweepVersions());
     if (difference) {
       throw new Error(`The versions differ: the sweep has ${difference} as the worker has.`);
     }
     const bytes = await redis.getBuffer(sweepKeys(this.id).bundle);
-    this.isVoid = bytes === null;
+    this.hasLostBundle = bytes === null;
     if (bytes === null || this.ending) return;
     const bundle = readBundle(bytes);
     let { job } = bundle;
@@ -101,7 +101,7 @@ export class Assignment {
     }
     const fmus = await unpackModel(job.model);
     this.removals.push(fmus.remove);
-    const { workers, timeout = bundle.timeout } = this.employer.hosting;
+    const { workers, timeout = bundle.timeout } = this.context.hosting;
     const hosting = { workers, timeout, fmuFolder: fmus.folder };
     const { backend, wanted } = bundle;
     const { engine } = await plan({ job, hosting }, { backend, cases: Infinity });
@@ -121,10 +121,10 @@ export class Assignment {
   }
 
   private async take({ first, count, parameters }: ChunkJob, setup: ChunkSetup): Promise<void> {
-    const { redis, turns } = this.employer;
+    const { redis, freeThreads } = this.context;
     const bytes = new Uint8Array(Buffer.from(parameters, 'base64'));
     const task = { first, count, parameters: new Float64Array(bytes.buffer) };
-    const chunk = await turns.take(async () => {
+    const chunk = await freeThreads.take(async () => {
       try {
         const thread = this.idle.pop() ?? (await this.startThread(setup));
         const made = await thread.makeGuarded(task);
@@ -161,7 +161,7 @@ export class Assignment {
   private refuse(error: unknown): void {
     if (this.ending) return;
     this.refusal = error instanceof Error ? error.message : String(error);
-    this.employer.log(`Refused a sweep: ${this.refusal}`);
+    this.context.log(`Refused a sweep: ${this.refusal}`);
     void this.end();
   }
 }

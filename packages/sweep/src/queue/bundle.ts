@@ -8,7 +8,7 @@ import { serialize } from 'node:v8';
 import type { Backend } from '../options.js';
 import { codeFilesOf, moduleTypeAt } from '../prepare/imports.js';
 import type { Wanted } from '../run/chunk.js';
-import type { Work } from '../run/crew.js';
+import type { Work } from '../run/executor.js';
 
 /** Just below the longest value that Redis takes. */
 const MOST_BYTES = 500 * 2 ** 20;

@@ -3,7 +3,7 @@ import { Redis, type RedisOptions } from 'ioredis';
 
 const CONNECT_MILLISECONDS = 5000;
 const RETRY_MILLISECONDS = 250;
-const PARTING_MILLISECONDS = 1000;
+const CLOSING_MILLISECONDS = 1000;
 
 const CAUSES: readonly [RegExp, string][] = [
   [/ECONNREFUSED/, 'the connection was refused. Is Redis running there?'],
@@ -84,10 +84,10 @@ export class Server {
   }
 }
 
-/** Waits for last words to Redis, but not for a Redis that is gone. */
-export function briefly(work: Promise<unknown>): Promise<void> {
+/** Waits for the last commands to reach Redis, but not for a Redis that is gone. */
+export function waitBriefly(work: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, PARTING_MILLISECONDS);
+    const timer = setTimeout(resolve, CLOSING_MILLISECONDS);
     const end = (): void => {
       clearTimeout(timer);
       resolve();

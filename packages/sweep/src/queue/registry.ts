@@ -1,5 +1,5 @@
 // What sweeps and workers keep in Redis beside BullMQ's own keys. Any two versions of Couplet must
-// get as far as telling each other that they differ, so offers and presences may only gain fields.
+// get as far as telling each other that they differ, so offers and statuses may only gain fields.
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 
@@ -12,7 +12,7 @@ export interface Offer {
 }
 
 /** A worker that is running. */
-export interface Presence {
+export interface WorkerStatus {
   readonly name: string;
   readonly threads: number;
   /** The ids of the sweeps that it takes chunks of. */
@@ -34,7 +34,7 @@ export function sweepKeys(id: string): { bundle: string; results: string } {
 }
 
 /** Entries that their owners renew, and that lapse when an owner is lost. */
-export class Roster<Entry> {
+export class LeaseRegistry<Entry> {
   constructor(
     private readonly kind: string,
     readonly leaseMilliseconds: number,
@@ -71,8 +71,8 @@ export class Roster<Entry> {
   }
 }
 
-export const SWEEPS = new Roster<Offer>('sweep', 30_000);
-export const WORKERS = new Roster<Presence>('worker', 10_000);
+export const SWEEPS = new LeaseRegistry<Offer>('sweep', 30_000);
+export const WORKERS = new LeaseRegistry<WorkerStatus>('worker', 10_000);
 
 /** A sweep's queue. A job is gone once it has ended, so that it can be added again. */
 export function chunkQueue(redis: Redis, id: string): Queue<ChunkJob> {

@@ -3,10 +3,10 @@ import { availableParallelism, hostname } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import type { QueueWorkerOptions } from '../options.js';
 import { checkThreads } from '../prepare/prepare.js';
-import { Assignment, type Employer } from './assignment.js';
-import { briefly, Server } from './connection.js';
-import { removeSweep, SWEEPS, WORKERS, type Presence } from './registry.js';
-import { Turns } from './turns.js';
+import { Assignment, type WorkerContext } from './assignment.js';
+import { waitBriefly, Server } from './connection.js';
+import { removeSweep, SWEEPS, WORKERS, type WorkerStatus } from './registry.js';
+import { Semaphore } from './semaphore.js';
 
 const LOOK_MILLISECONDS = 250;
 
@@ -21,7 +21,7 @@ export async function serveQueue(options: QueueWorkerOptions): Promise<void> {
   const worker = new QueueWorker({
     redis,
     threads,
-    turns: new Turns(threads),
+    freeThreads: new Semaphore(threads),
     allowCode,
     hosting,
     log,
@@ -58,22 +58,24 @@ class QueueWorker {
   private readonly assignments = new Map<string, Assignment>();
   private hasLeft = false;
 
-  constructor(private readonly employer: Employer) {}
+  constructor(private readonly context: WorkerContext) {}
 
   /** Joins new sweeps, leaves those that are over, and tells the sweeps so. */
   async look(): Promise<void> {
-    const { redis } = this.employer;
+    const { redis } = this.context;
     const { entries: offers, lapsed } = await SWEEPS.read(redis);
     if (this.hasLeft) return;
-    const over = [...this.assignments].filter(([id, { isVoid }]) => isVoid || !offers.has(id));
+    const over = [...this.assignments].filter(
+      ([id, { hasLostBundle }]) => hasLostBundle || !offers.has(id),
+    );
     await Promise.all(over.map(([, assignment]) => assignment.end()));
     for (const [id] of over) this.assignments.delete(id);
     if (this.hasLeft) return;
     for (const [id, offer] of offers) {
       if (!this.assignments.has(id))
-        this.assignments.set(id, new Assignment(id, offer, this.employer));
+        this.assignments.set(id, new Assignment(id, offer, this.context));
     }
-    await WORKERS.renew(redis, this.id, this.presence());
+    await WORKERS.renew(redis, this.id, this.status());
     // A killed sweep cannot clear up, and a worker's last chunk may come after one that did.
     for (const id of new Set([...lapsed, ...over.map(([id]) => id)])) {
       if (!offers.has(id)) await removeSweep(redis, id);
@@ -83,15 +85,15 @@ class QueueWorker {
   async leave(): Promise<void> {
     this.hasLeft = true;
     await Promise.all([...this.assignments.values()].map((assignment) => assignment.end()));
-    await briefly(WORKERS.remove(this.employer.redis, this.id));
+    await waitBriefly(WORKERS.remove(this.context.redis, this.id));
   }
 
-  private presence(): Presence {
+  private status(): WorkerStatus {
     const assignments = [...this.assignments];
     const refusals = assignments.flatMap(([id, { refusal }]) => (refusal ? [[id, refusal]] : []));
     return {
       name: `${hostname()}/${process.pid}`,
-      threads: this.employer.threads,
+      threads: this.context.threads,
       serves: assignments.filter(([, { isServing }]) => isServing).map(([id]) => id),
       refuses: Object.fromEntries(refusals),
     };

@@ -1,4 +1,4 @@
-import type { TableLayout } from '../results/table.js';
+import type { TableLayout } from './table.js';
 import type { Chunk } from './chunk.js';
 
 /** The cells of a chunk's rows, unless one case alone has more. */
@@ -32,7 +32,7 @@ export function chunkPolicy(
   layout: TableLayout,
   seconds: number,
 ): ChunkPolicy {
-  const cells = Math.max(layout.record.width, layout.rowsPerCase * layout.names.length);
+  const cells = Math.max(layout.record.width, layout.rowsPerCase * layout.columns.length);
   const fitting = (mostCells: number): number => Math.max(1, Math.floor(mostCells / cells));
   if (backend === undefined) {
     return { seconds, first: 1, granule: 1, efficient: 1, most: fitting(MOST_CELLS) };

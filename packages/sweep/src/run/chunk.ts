@@ -1,12 +1,12 @@
 import type { Job } from '@couplet/kernel/internal';
+import { formatRows } from '@couplet/results/internal';
 import type { CaseFault, CaseRunner } from '../case-runner.js';
 import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { loadKernel } from '../fused/load.js';
 import type { CompiledKernel } from '../fused/plan-kernel.js';
-import { formatRows } from '../results/csv-rows.js';
-import { rowsOf, type TableLayout } from '../results/table.js';
-import type { Pulse } from '../unfused/pulse.js';
+import { rowsOf, type TableLayout } from './table.js';
+import type { Heartbeat } from '../unfused/heartbeat.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tallyRecords, type Tally } from './tally.js';
 
@@ -61,16 +61,16 @@ export class ChunkMaker {
     this.source = setup.cases && caseSource(setup.cases);
   }
 
-  static async open(setup: ChunkSetup, pulse?: Pulse): Promise<ChunkMaker> {
+  static async open(setup: ChunkSetup, heartbeat?: Heartbeat): Promise<ChunkMaker> {
     const { engine } = setup;
     if ('kernel' in engine) return new ChunkMaker(setup, await loadKernel(engine.kernel));
     // A thread's start counts against the whole sweep, so it loads the engine only if it must.
     const { unfusedRunner } = await import('../unfused/runner.js');
-    return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, pulse));
+    return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, heartbeat));
   }
 
   /** Rows that only become text reuse one array, since dead ones would pile up until a collection. */
-  private readonly lend = (length: number): Float64Array => {
+  private readonly reuseRows = (length: number): Float64Array => {
     if (this.scratch.length < length) this.scratch = new Float64Array(length);
     return this.scratch.subarray(0, length);
   };
@@ -86,12 +86,16 @@ export class ChunkMaker {
     const tally = tallyRecords(this.runner, { first, count, records, width: layout.record.width });
     const rows =
       wanted.csv || wanted.rows
-        ? rowsOf(layout, { first, count, parameters, records }, wanted.rows ? undefined : this.lend)
+        ? rowsOf(
+            layout,
+            { first, count, parameters, records },
+            wanted.rows ? undefined : this.reuseRows,
+          )
         : new Float64Array();
     return {
       first,
       tally,
-      csv: wanted.csv ? formatRows(layout, rows) : new Uint8Array(),
+      csv: wanted.csv ? formatRows(layout.columns, rows) : new Uint8Array(),
       rows: wanted.rows ? rows : new Float64Array(),
       seconds: (performance.now() - began) / 1000,
     };

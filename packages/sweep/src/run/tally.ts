@@ -51,7 +51,7 @@ export function tallyRecords(
     statuses[status]++;
     sums.steps += records[start + FIELD.steps];
     sums.integrations += records[start + FIELD.integrations];
-    sums.doubtful += records[start + FIELD.doubtful];
+    if (records[start + FIELD.doubtful] !== 0) sums.doubtful++;
     if (status === 0 || failures.length === LISTED_FAILURES) continue;
     failures.push({
       case: first + index,
@@ -68,13 +68,18 @@ export function tallyRecords(
 export function addTallies(earlier: Tally, later: Tally): Tally {
   return {
     cases: earlier.cases + later.cases,
-    statuses: earlier.statuses.map((count, status) => count + later.statuses[status]),
+    statuses: addCounts(earlier.statuses, later.statuses),
     steps: earlier.steps + later.steps,
     integrations: earlier.integrations + later.integrations,
     doubtful: earlier.doubtful + later.doubtful,
     failures: [...earlier.failures, ...later.failures].slice(0, LISTED_FAILURES),
     warnings: [...new Set([...earlier.warnings, ...later.warnings])].slice(0, LISTED_WARNINGS),
   };
+}
+
+/** A stored tally may have a shorter list, from a version with fewer entries. */
+function addCounts(earlier: readonly number[], later: readonly number[]): number[] {
+  return later.map((count, index) => count + (earlier[index] ?? 0));
 }
 
 /** How many of the cases failed. */

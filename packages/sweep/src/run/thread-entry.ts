@@ -1,9 +1,9 @@
 // The tasks of a pool thread. Piscina may overlap them, so each waits for the one before it.
 import { workerData } from 'node:worker_threads';
-import { Pulse } from '../unfused/pulse.js';
+import { Heartbeat } from '../unfused/heartbeat.js';
 import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
 
-const pulse = new Pulse(workerData as SharedArrayBuffer);
+const heartbeat = new Heartbeat(workerData as SharedArrayBuffer);
 let maker: ChunkMaker | undefined;
 let last: Promise<unknown> = Promise.resolve();
 
@@ -19,7 +19,7 @@ export function open(setup: ChunkSetup | undefined): Promise<void> {
     const earlier = maker;
     maker = undefined;
     await earlier?.runner.dispose?.();
-    maker = setup && (await ChunkMaker.open(setup, pulse));
+    maker = setup && (await ChunkMaker.open(setup, heartbeat));
   });
 }
 

@@ -1,8 +1,8 @@
-import { DEFAULT_TIMEOUT } from '@couplet/engine/internal';
+import { DEFAULT_TIMEOUT } from '@couplet/engine/internal/worker-options';
 import { fileURLToPath } from 'node:url';
 import type { Piscina } from 'piscina';
 import type { CaseFault } from '../case-runner.js';
-import { Pulse } from '../unfused/pulse.js';
+import { Heartbeat } from '../unfused/heartbeat.js';
 import type { Chunk, ChunkSetup, ChunkTask } from './chunk.js';
 
 /** The chunks that a thread may hold, so that it has work while the calling thread is busy. */
@@ -21,15 +21,15 @@ export class Thread {
 
   private constructor(
     private readonly pool: Piscina,
-    private readonly pulse: Pulse,
+    private readonly heartbeat: Heartbeat,
   ) {}
 
   static async start(): Promise<Thread> {
     const { Piscina } = await import('piscina');
-    const pulse = new Pulse();
+    const heartbeat = new Heartbeat();
     const pool = new Piscina({
       filename: fileURLToPath(new URL('thread-entry.js', import.meta.url)),
-      workerData: pulse.memory,
+      workerData: heartbeat.memory,
       minThreads: 1,
       maxThreads: 1,
       concurrentTasksPerWorker: THREAD_DEPTH,
@@ -39,7 +39,7 @@ export class Thread {
     });
     // A death shows in the task that it interrupts, or in the next one.
     pool.on('error', () => {});
-    return new Thread(pool, pulse);
+    return new Thread(pool, heartbeat);
   }
 
   async open(setup: ChunkSetup | undefined): Promise<void> {
@@ -72,7 +72,7 @@ export class Thread {
       try {
         return (await this.pool.run({ ...task, lost }, { signal: hang.signal })) as Chunk;
       } catch (error) {
-        const culprit = this.pulse.runningCase;
+        const culprit = this.heartbeat.runningCase;
         if (this.isStopped || culprit === undefined || lost.has(culprit)) throw error;
         const cause = (error as Error).message;
         lost.set(
@@ -85,7 +85,7 @@ export class Thread {
         this.tasks--;
         clearInterval(watch);
       }
-      this.pulse.runningCase = undefined;
+      this.heartbeat.runningCase = undefined;
       await this.open(this.setup);
     }
   }
@@ -102,7 +102,7 @@ export class Thread {
     let stretch: number | undefined;
     let since = 0;
     return setInterval(() => {
-      const now = this.pulse.solverStretch;
+      const now = this.heartbeat.solverCall;
       if (now === undefined || now !== stretch) [stretch, since] = [now, performance.now()];
       else if (timeout > 0 && performance.now() - since > 1000 * timeout) hang.abort();
     }, WATCH_MILLISECONDS);

@@ -12,7 +12,7 @@ import { FIELD, recordLayout, STATUSES, type RecordLayout } from '@couplet/kerne
 import { setImmediate } from 'node:timers/promises';
 import type { CaseFault, CaseRunner } from '../case-runner.js';
 import { hasOutsideSolver } from '../prepare/code.js';
-import { Pulse } from './pulse.js';
+import { Heartbeat } from './heartbeat.js';
 import { Reducer } from './reducer.js';
 
 const SLICE_MILLISECONDS = 100;
@@ -26,11 +26,11 @@ export interface Hosting extends WorkerOptions {
 export async function unfusedRunner(
   job: Job,
   hosting: Hosting,
-  pulse = new Pulse(),
+  heartbeat = new Heartbeat(),
 ): Promise<CaseRunner> {
   const solvers = await loadSolver(job.settings);
-  const solver = hasOutsideSolver(job.settings) ? pulse.watch(solvers.solver) : solvers.solver;
-  return new UnfusedRunner(job, hosting, { ...solvers, solver }, pulse);
+  const solver = hasOutsideSolver(job.settings) ? heartbeat.watch(solvers.solver) : solvers.solver;
+  return new UnfusedRunner(job, hosting, { ...solvers, solver }, heartbeat);
 }
 
 class UnfusedRunner implements CaseRunner {
@@ -45,7 +45,7 @@ class UnfusedRunner implements CaseRunner {
     private readonly job: Job,
     private readonly hosting: Hosting,
     private readonly solvers: LoadedSolver,
-    private readonly pulse: Pulse,
+    private readonly heartbeat: Heartbeat,
   ) {
     this.layout = recordLayout(job);
   }
@@ -62,13 +62,13 @@ class UnfusedRunner implements CaseRunner {
       );
       const record = records.subarray(index * width, (index + 1) * width);
       record[FIELD.time] = settings.time.start;
-      this.pulse.runningCase = index;
+      this.heartbeat.runningCase = index;
       const failure = this.lost.get(index) ?? (await this.runCase(values, record).catch(faultFrom));
       if (!failure) continue;
       record[FIELD.status] = STATUSES.indexOf(failure.reason);
       this.messages.set(index, failure.message);
     }
-    this.pulse.runningCase = undefined;
+    this.heartbeat.runningCase = undefined;
     this.lost = new Map();
     return records;
   }

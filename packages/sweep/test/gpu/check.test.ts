@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Float64Check } from '../../src/fused/backends/gpu-check.js';
+import { Float64Check } from '../../src/fused/gpu/float64-check.js';
 import { STATUSES } from '../../../kernel/src/record.js';
 
 const job = {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
 import { expectedColumns, relativeError } from '../kernel/support.js';
-import { device, lacksGpu } from './support.js';
+import { device, lacksGpu } from '../../../backends/test/gpu/support.js';
 
 const inRoot = (path) => fileURLToPath(new URL(`../../../../${path}`, import.meta.url));
 const [PAPER, LORENZ] = ['mass-spring-damper', 'lorenz'].map((name) =>

@@ -1,0 +1,53 @@
+import {
+  buildShader,
+  openDevice,
+  refuseGpuError,
+  testDevice,
+} from '@couplet/backends/internal/gpu';
+import type { Device } from '@couplet/backends/internal/gpu';
+import { emitWasm, GPU_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
+import type { Job } from '@couplet/kernel/internal';
+import { recordLayout } from '@couplet/kernel/internal/record';
+import type { Compiled, CompileRequest } from '../compiled.js';
+import { adaptiveSystems, brief, checkFloat32Limits } from './float32-limits.js';
+import { FINEST_INTEGRATOR_TOLERANCE } from './float32-limits.js';
+import type { GpuJob } from './load.js';
+
+function notesOn(job: Job, { isSoftware }: Device): string[] {
+  const floor =
+    adaptiveSystems(job).length > 0
+      ? `, and integrates to no finer tolerance than ${brief(FINEST_INTEGRATOR_TOLERANCE)}`
+      : '';
+  return [
+    `The back end gpu computes in float32, which has about 7 digits${floor}.`,
+    ...(isSoftware ? ['Its adapter is a software driver, which runs on the processor.'] : []),
+  ];
+}
+
+async function compile(request: CompileRequest): Promise<Compiled> {
+  const { job, cases } = request;
+  const program = request.programFor(GPU_TARGET);
+  const code = buildShader(program);
+  const device = await openDevice();
+  await testDevice(device);
+  const kernel: GpuJob = {
+    backend: 'gpu',
+    code,
+    cases,
+    reference: await emitWasm(request.programFor(VECTOR_TARGET), 2),
+    job: {
+      varied: job.varied,
+      columns: job.columns,
+      metrics: job.metrics.map(({ name }) => name),
+      layout: recordLayout(job),
+      tolerance: job.settings.tolerance,
+    },
+  };
+  return { program, kernel, adapter: device.adapter, notes: notesOn(job, device) };
+}
+
+/** The `gpu` back end. It runs the job in float32 on WebGPU, or throws `InputError`. */
+export function compileGpu(request: CompileRequest): Promise<Compiled> {
+  checkFloat32Limits(request.job);
+  return compile(request).catch(refuseGpuError);
+}

@@ -1,0 +1,71 @@
+import { FIELD, type RecordLayout } from '@couplet/kernel/internal/record';
+import type { Column } from '@couplet/results/internal';
+
+/**
+ * The shape of a sweep's results. Rows travel as numbers, row after row, with a status as its index
+ * in `STATUSES` and NaN for an empty cell. Plain data.
+ */
+export interface TableLayout {
+  /** `case`, the parameters, `status`, `time` in long form, the states and outputs, the metrics. */
+  readonly columns: readonly Column[];
+  readonly statusColumn: number;
+  readonly rowsPerCase: number;
+  /** The times of a case's rows, in long form. */
+  readonly times: Float64Array | undefined;
+  readonly record: RecordLayout;
+}
+
+/** Rows of results as typed columns. */
+export interface ResultColumns {
+  /** Each row's status, as an index into `STATUSES`. */
+  readonly status: Uint8Array;
+  /** Every other column of the result file, in its order. An empty cell is NaN. */
+  readonly columns: ReadonlyMap<string, Float64Array>;
+}
+
+/** The rows of `count` cases from case `first` on, in an array that `allocate` gives. */
+export function rowsOf(
+  { columns, statusColumn, rowsPerCase, times, record }: TableLayout,
+  cases: { first: number; count: number; parameters: Float64Array; records: Float64Array },
+  allocate = (length: number): Float64Array => new Float64Array(length),
+): Float64Array {
+  const { first, count, parameters, records } = cases;
+  const varied = statusColumn - 1;
+  const signals = record.metrics - record.finals;
+  const rows = allocate(count * rowsPerCase * columns.length);
+  let cell = 0;
+  for (let index = 0; index < count; index++) {
+    const start = index * record.width;
+    const status = records[start + FIELD.status];
+    for (let row = 0; row < rowsPerCase; row++) {
+      rows[cell++] = first + index;
+      for (let i = 0; i < varied; i++) rows[cell++] = parameters[index * varied + i];
+      rows[cell++] = status;
+      if (times) rows[cell++] = times[row];
+
+      const values = start + (times ? record.trajectory + row * signals : record.finals);
+      const isReached = status === 0 || (times && times[row] < records[start + FIELD.time]);
+      for (let i = 0; i < signals; i++) rows[cell++] = isReached ? records[values + i] : NaN;
+      for (let i = record.metrics; i < record.trajectory; i++) {
+        rows[cell++] = status === 0 ? records[start + i] : NaN;
+      }
+    }
+  }
+  return rows;
+}
+
+/** Rows as columns. */
+export function columnsOfRows(
+  { columns: schema, statusColumn }: TableLayout,
+  rows: Float64Array,
+): ResultColumns {
+  const count = rows.length / schema.length;
+  const columns = new Map<string, Float64Array>();
+  const status = new Uint8Array(count);
+  schema.forEach(({ name }, column) => {
+    const values = column === statusColumn ? status : new Float64Array(count);
+    for (let row = 0; row < count; row++) values[row] = rows[row * schema.length + column];
+    if (values instanceof Float64Array) columns.set(name, values);
+  });
+  return { status, columns };
+}
