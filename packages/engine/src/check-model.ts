@@ -1,12 +1,7 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { Connection, CoSimulationOptions, Member, SystemGroup, TimeSpan } from '@couplet/core';
-import {
-  resolveSettings,
-  type Model,
-  type Overrides,
-  type Settings,
-  type SystemSpec,
-} from '@couplet/model';
+import type { Model, Overrides, Settings, SystemSpec } from '@couplet/model';
+import { configureModel } from '@couplet/model/internal';
 import { Warnings } from '@couplet/results/internal';
 import { loadSolver, openSystems } from './lazy.js';
 import { jacobiWarning, startFailure } from './run/notices.js';
@@ -55,8 +50,8 @@ export interface CheckReport {
  * const report = await checkModel(await loadModel('model.yaml'));
  * if (report.status === 'failed') console.error(report.problem);
  */
-export async function checkModel(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
-  const settings = resolveSettings(model, options);
+export async function checkModel(given: Model, options: CheckOptions = {}): Promise<CheckReport> {
+  const { model, settings } = await configureModel(given, options);
   const warnings = new Warnings(model.warnings);
   const basics = { time: settings.time, parameters: Object.fromEntries(settings.parameters) };
   try {

@@ -19,6 +19,7 @@ export type {
   DelaySpec,
   DiscreteSpec,
   EventSpec,
+  LookupSpec,
   Metric,
   RangeCheck,
   TableSpec,

@@ -6,4 +6,5 @@ export { readWrittenNumber } from './input/number.js';
 export { readOptionValue } from './input/solver-text.js';
 export { INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
 export { checkMetrics, parseMetrics, resolveMetrics } from './metrics.js';
-export { formulasOf, isBlackBox } from './specs.js';
+export { formulasOf, isBlackBox, signalsOf } from './specs.js';
+export { configureModel, refuseVariedSizes } from './transform/configure.js';

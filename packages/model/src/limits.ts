@@ -13,6 +13,15 @@ export const LIMITS = {
   /** Mappings and lists within one another. */
   nesting: 32,
   systems: 20_000,
+  size: 100_000,
+  /** The entries that all repeats make together. */
+  repeats: 500_000,
+  /** The numbers, names and marks of all repeated formulas and sums, written out. */
+  repeatedTokens: 5_000_000,
+  events: 20_000,
+  lookups: 1000,
+  /** Of all lookups together. */
+  lookupValues: 1_000_000,
   /** Operations within one another, once the `define` entries of a formula are written out. */
   formulaDepth: 10_000,
   /** Macro-steps of full size, and rows of an output grid. */

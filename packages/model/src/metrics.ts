@@ -3,10 +3,19 @@ import { parseTokens, tokenize, type Dialect, type Token } from '@couplet/compil
 import { InputError } from '@couplet/core';
 import { quote, unknownName } from './input/names.js';
 import { REDUCTIONS } from './keys.js';
+import { lookupFunctions } from './lookups/lookup.js';
 import type { Metric, Model } from './model.js';
+import { Budget } from './read/vocabulary.js';
 
 const FORM = /^([^=(]*)=\s*(\w+)\s*\((.*)\)\s*$/su;
 const CONTINUES_NAME = /^[\p{ID_Continue}.[]/u;
+
+/** What a metric's formula may use. */
+interface Context {
+  readonly model: Model;
+  readonly columns: readonly string[];
+  readonly functions: Dialect['functions'];
+}
 
 /** The model's own metrics, then these. One of these replaces the model's of the same name. */
 export function resolveMetrics(
@@ -31,7 +40,12 @@ export function parseMetrics(
   model: Model,
   columns: readonly string[] = [],
 ): Metric[] {
-  return texts.map((text) => parseMetric(text, model, columns));
+  if (texts.length === 0) return [];
+  const called = model.lookups?.filter(({ name }) =>
+    texts.some((text) => text.normalize().includes(name)),
+  );
+  const context = { model, columns, functions: lookupFunctions(called) };
+  return texts.map((text) => parseMetric(text, context));
 }
 
 /** Throws unless every signal that the metrics use is one of these columns. */
@@ -49,7 +63,7 @@ function inMetric(name: string): string {
   return ` in metric ${quote(name)}`;
 }
 
-function parseMetric(written: string, model: Model, columns: readonly string[]): Metric {
+function parseMetric(written: string, context: Context): Metric {
   const parts = FORM.exec(written.normalize());
   if (!parts) {
     throw new InputError(
@@ -66,13 +80,13 @@ function parseMetric(written: string, model: Model, columns: readonly string[]):
   const reduction = REDUCTIONS.find((known) => known === word);
   if (!reduction) throw new InputError(unknownName('reduction', word, REDUCTIONS, inMetric(name)));
 
-  const [formula, time, ...more] = parseArguments(name, inner, model, columns);
+  const [formula, time, ...more] = parseArguments(name, inner, context);
   if (more.length > 0 || (time !== undefined) !== (reduction === 'at')) {
     const form = reduction === 'at' ? 'at(FORMULA, TIME)' : `${reduction}(FORMULA)`;
     throw new InputError(`The metric ${quote(name)} must have the form ${form}.`);
   }
   for (const used of time ? symbolsOf(time) : []) {
-    if (model.parameters.has(used)) continue;
+    if (context.model.parameters.has(used)) continue;
     throw new InputError(`The time${inMetric(name)} may use only parameters, not ${quote(used)}.`);
   }
   return {
@@ -87,13 +101,16 @@ function parseMetric(written: string, model: Model, columns: readonly string[]):
 function parseArguments(
   metric: string,
   text: string,
-  model: Model,
-  columns: readonly string[],
+  { model, columns, functions }: Context,
 ): Expression[] {
+  const budget = new Budget();
   const dialect: Dialect = {
-    wholeNumber: () => undefined,
-    functions: new Map(),
-    reserve: () => undefined,
+    wholeNumber: (name) => model.sizes?.get(name),
+    functions,
+    reserve(tokens, offset) {
+      const problem = budget.spend('repeatedTokens', tokens);
+      if (problem) throw new ExpressionError(problem, offset);
+    },
     variable(name) {
       if (name.includes('.') || name === 't' || model.parameters.has(name)) return symbol(name);
       const owned = columns.find((column) => column.endsWith(`.${name}`));

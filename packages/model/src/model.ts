@@ -116,6 +116,18 @@ export interface DelaySpec {
   readonly delay: Expression;
   /** `y` until the delay has passed, a formula of parameters. Default: the first value of `u`. */
   readonly start?: Expression;
+  /** Where it stands, for messages: `plant.yaml:5`. */
+  readonly place?: string;
+}
+
+/** A function of one or two arguments, given by its values on a grid. */
+export interface LookupSpec {
+  readonly name: string;
+  readonly interpolation: (typeof INTERPOLATIONS)[number];
+  /** The rising points of each argument. */
+  readonly axes: readonly Float64Array[];
+  /** With two arguments, a row for each point of the first, one after another. */
+  readonly values: Float64Array;
 }
 
 /** A result that reduces a formula over time. */
@@ -156,6 +168,12 @@ export interface Model {
   readonly files: readonly string[];
   readonly time: TimeSpan;
   readonly parameters: ReadonlyMap<string, number>;
+  /** The whole numbers for which the arrays are written out. `set` may change them. */
+  readonly sizes?: ReadonlyMap<string, number>;
+  /** What a model with sizes was read from, so that it can be written out for others. */
+  readonly source?: { readonly text: string; readonly parameters: ReadonlyMap<string, number> };
+  /** The systems' formulas have these written out already. Metrics may call them too. */
+  readonly lookups?: readonly LookupSpec[];
   readonly systems: readonly SystemSpec[];
   readonly connections: readonly Connection[];
   readonly coupling: CouplingSpec;

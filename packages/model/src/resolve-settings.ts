@@ -14,7 +14,7 @@ const DEFAULT_TOLERANCE = 1e-6;
 
 /** What replaces a model's own values. Each is the command-line flag of the same name. */
 export interface Overrides extends CouplingSpec {
-  /** New values for the model's parameters. */
+  /** New values for the model's parameters and sizes. */
   readonly set?: Readonly<Record<string, number>>;
   readonly stop?: number;
   /** The first and largest macro-step. */
@@ -37,7 +37,10 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
   const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
   return {
     time: resolveTime(model.time, overrides),
-    parameters: resolveParameters(model.parameters, overrides.set ?? {}),
+    parameters: resolveParameters(
+      new Map([...(model.sizes ?? []), ...model.parameters]),
+      overrides.set ?? {},
+    ),
     scheme: overrides.scheme ?? coupling.scheme ?? SCHEMES[0],
     solver,
     // The model's options are meant for the model's solver.

@@ -24,3 +24,12 @@ export function formulasOf(spec: SystemSpec): Expression[] {
     ...(spec.rangeChecks ?? []).map(({ isOutside }) => isOutside),
   ];
 }
+
+/** The names that give a system's result columns. A black box tells its own only once it runs. */
+export function signalsOf(spec: SystemSpec): { name: string; states: string[]; outputs: string[] } {
+  const namesOf = (list: readonly { name: string }[]): string[] => list.map(({ name }) => name);
+  const states =
+    spec.kind === 'equations' ? namesOf([...spec.states, ...(spec.discrete ?? [])]) : [];
+  const outputs = 'outputs' in spec ? namesOf(spec.outputs) : [];
+  return { name: spec.name, states, outputs: spec.kind === 'delay' ? ['y'] : outputs };
+}

@@ -167,7 +167,12 @@ describe('limits', () => {
 test('any damage to a model gives a model or an error with a place', async () => {
   write('table.csv', 'time,u\n0,1\n1,2\n');
   write('pump.js', '');
+  write('ocv.csv', 'charge,volts\n0,3\n1,4\n');
+  const hybrid = ['battery', 'bouncing-ball', 'chain', 'dead-time', 'rod', 'sampled-control'];
   const originals = [
+    ...hybrid.map(
+      (name) => `${readFileSync(`models/hybrid/${name}.yaml`, 'utf8')}metrics: { m: max(t) }\n`,
+    ),
     GOOD,
     readFileSync('models/valve-loop.yaml', 'utf8'),
     `${HEAD}systems:\n  a: &a { table: table.csv }\n  b: { <<: *a }\n  c:\n    module: pump.js\n    set: { k: 1, s: { text: a } }\n`,
@@ -191,6 +196,10 @@ test('any damage to a model gives a model or an error with a place', async () =>
     '{}',
     '[]',
     'größe',
+    '..',
+    '[i=1..N]',
+    'sum(',
+    'delay',
     '\ud800',
     '---',
   ];
@@ -218,7 +227,7 @@ test('any damage to a model gives a model or an error with a place', async () =>
   });
   await fc.assert(property, {
     seed: 11,
-    numRuns: 1000,
+    numRuns: 2000,
     unbiased: true,
   });
   expect(Math.min(outcomes.models, outcomes.errors)).toBeGreaterThan(10);

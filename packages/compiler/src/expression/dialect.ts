@@ -9,8 +9,11 @@ import { symbolsOf } from './walk.js';
 export interface Dialect {
   /** The whole numbers that indices may use: sizes, and the indices of the repeats around. */
   wholeNumber(name: string): number | undefined;
-  /** The expression for any other name. An element comes with its index worked out: `T[3]`. */
-  variable(name: string, offset: number): Expression;
+  /**
+   * The expression for any other name. An element comes with its index worked out: `T[3]`. It need
+   * not exist where indices alone rule its branch out, as in `i > 1 ? T[i-1] : 0`.
+   */
+  variable(name: string, offset: number, isRuledOut: boolean): Expression;
   /** These come before the built-in functions. */
   readonly functions: ReadonlyMap<string, Callable>;
   /** Told of the terms of a sum before they are written out, so that it can refuse too many. */
@@ -37,4 +40,9 @@ export function pairwiseSum(terms: readonly Expression[], from: number, to: numb
   if (to - from <= 1) return terms[from] ?? constant(0);
   const middle = Math.ceil((from + to) / 2);
   return operation('add', pairwiseSum(terms, from, middle), pairwiseSum(terms, middle, to));
+}
+
+/** Whether a condition holds, if it has no variables. */
+export function fixedTruth(condition: Expression): boolean | undefined {
+  return symbolsOf(condition).size === 0 ? evaluate(condition, new Map()) !== 0 : undefined;
 }

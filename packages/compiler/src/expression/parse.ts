@@ -1,5 +1,5 @@
 import { constant, operation, symbol } from './build.js';
-import { indexValue, pairwiseSum, type Dialect } from './dialect.js';
+import { fixedTruth, indexValue, pairwiseSum, type Dialect } from './dialect.js';
 import type { Expression, Operator } from './expression.js';
 import { adviceOnFunction, BUILT_IN } from './functions.js';
 import { quote, TokenCursor } from './token-cursor.js';
@@ -45,6 +45,8 @@ class Parser extends TokenCursor {
   private readonly indices = new Map<string, number>();
   /** How many indices, or bounds of a sum, are being read. */
   private indexDepth = 0;
+  /** Whether a condition without variables rules out the branch being read. */
+  private isRuledOut = false;
 
   constructor(
     tokens: readonly Token[],
@@ -65,13 +67,23 @@ class Parser extends TokenCursor {
   /** A chain `a ? b : c ? d : e` is read in a loop, so that it may have any number of pieces. */
   private conditional(): Expression {
     const pieces: [Expression, Expression][] = [];
+    const wasRuledOut = this.isRuledOut;
     let last = this.infix(1);
     while (this.take('?')) {
+      const holds = this.dialect && fixedTruth(last);
+      const isDecided = this.isRuledOut;
+      this.isRuledOut = isDecided || holds === false;
       pieces.push([last, this.nested(() => this.conditional())]);
+      this.isRuledOut = isDecided || holds === true;
       if (!this.take(':')) throw this.expected('the ":" of "condition ? a : b"');
       last = this.infix(1);
     }
-    return pieces.reduceRight((otherwise, piece) => operation('select', ...piece, otherwise), last);
+    this.isRuledOut = wasRuledOut;
+    return pieces.reduceRight((otherwise, [condition, value]) => {
+      const holds = this.dialect && fixedTruth(condition);
+      if (holds === undefined) return operation('select', condition, value, otherwise);
+      return holds ? value : otherwise;
+    }, last);
   }
 
   private infix(lowestLevel: number): Expression {
@@ -130,7 +142,9 @@ class Parser extends TokenCursor {
     }
     const value = this.indices.get(name) ?? this.dialect.wholeNumber(name);
     if (value !== undefined) return constant(value);
-    return this.indexDepth > 0 ? symbol(name) : this.dialect.variable(name, offset);
+    return this.indexDepth > 0
+      ? symbol(name)
+      : this.dialect.variable(name, offset, this.isRuledOut);
   }
 
   private index(): number {
@@ -138,7 +152,7 @@ class Parser extends TokenCursor {
     this.indexDepth++;
     const formula = this.nested(() => this.conditional());
     this.indexDepth--;
-    return indexValue(formula, offset);
+    return this.isRuledOut ? 0 : indexValue(formula, offset);
   }
 
   private call(name: Token): Expression {

@@ -1,8 +1,8 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
 import { algebraicLoops } from '@couplet/core/internal';
-import { resolveSettings, type Model, type Settings } from '@couplet/model';
-import { isBlackBox } from '@couplet/model/internal';
+import type { Model, Settings } from '@couplet/model';
+import { configureModel, isBlackBox } from '@couplet/model/internal';
 import {
   packageVersions,
   prepareResultPath,
@@ -26,10 +26,10 @@ type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | '
  * const model = await loadModel('model.yaml');
  * const { status, final } = await runModel(model, { set: { D_D: 2 }, out: 'run.csv' });
  */
-export async function runModel(model: Model, options: RunOptions = {}): Promise<RunSummary> {
+export async function runModel(given: Model, options: RunOptions = {}): Promise<RunSummary> {
   const ownSolver = typeof options.solver === 'object' ? options.solver : undefined;
   const solverName = typeof options.solver === 'string' ? options.solver : undefined;
-  const settings = resolveSettings(model, { ...options, solver: solverName });
+  const { model, settings } = await configureModel(given, { ...options, solver: solverName });
   const rows = new Rows(options, await destinationOf(model, settings, options));
   const loaded = await loadSolver(settings);
   const solver = ownSolver ?? loaded.solver;

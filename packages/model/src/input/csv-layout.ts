@@ -57,9 +57,7 @@ function bareCell(cell: string): string {
  * after `foldCase`, tell a header from a title.
  */
 export function findLayout(text: string, expectedNames: ReadonlySet<string>): Layout | undefined {
-  const declared = /^"?sep=(.)/i.exec(text)?.[1];
-  const delimiters = declared && DELIMITERS.includes(declared) ? [declared] : DELIMITERS;
-  const candidates = delimiters.flatMap((delimiter) => {
+  const candidates = delimitersOf(text).flatMap((delimiter) => {
     const { headings, sample } = readTop(text, delimiter, expectedNames);
     const hasOnlyNumbers = sample.filter(Boolean).every(isNumber);
     const width = widthOf(sample);
@@ -76,6 +74,12 @@ export function findLayout(text: string, expectedNames: ReadonlySet<string>): La
     });
   });
   return candidates.sort((one, other) => compareMerits(other.merits, one.merits))[0];
+}
+
+/** The delimiters that a file may have: the one that it declares, or else all. */
+export function delimitersOf(text: string): readonly string[] {
+  const declared = /^"?sep=(.)/i.exec(text)?.[1];
+  return declared && DELIMITERS.includes(declared) ? [declared] : DELIMITERS;
 }
 
 /** The names in a header, which NumPy and gnuplot write as a comment. */

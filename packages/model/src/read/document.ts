@@ -12,7 +12,6 @@ import {
 } from 'yaml';
 import type { CST, Node, YAMLError } from 'yaml';
 import { quote } from '../input/names.js';
-import { readText } from '../input/text.js';
 import { inMebibytes, LIMITS } from '../limits.js';
 
 /** A parsed model file. Every scalar is still text: what it means depends on where it stands. */
@@ -29,13 +28,17 @@ const HINTS = [
   [/^ *\t/, 'Indent with spaces.'],
   [/^```/, 'Remove the lines of backticks around the model.'],
   [/(^|\s)\/[/*]/, "A comment begins with '#'."],
+  [
+    /[{[].*[\p{L}\p{N}_]\[/u,
+    'Within { } or [ ], a name or a formula with an index needs quotes around it.',
+  ],
   [/[?!]/, "A formula that holds ': ', or begins with '!', needs quotes around it."],
 ] as const;
 
 /** Parses YAML, and so JSON, in time and memory that are linear in the size of the file. */
-export async function readDocument(file: string): Promise<ModelDocument> {
+export function parseDocument(file: string, written: string): ModelDocument {
   // Text pasted from a web page or a word processor is often indented with no-break spaces.
-  const text = (await readText(file, LIMITS.modelBytes)).replaceAll('\u00a0', ' ');
+  const text = written.replaceAll('\u00a0', ' ');
   const lineCounter = new LineCounter();
   const placeAt = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);

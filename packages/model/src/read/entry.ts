@@ -1,8 +1,10 @@
 import { InputError, type Place } from '@couplet/core';
+import { basename } from 'node:path';
 import { isMap, isScalar, isSeq, type Node, type YAMLMap } from 'yaml';
 import { quote, unknownName } from '../input/names.js';
 import { LIMITS } from '../limits.js';
 import type { ModelDocument } from './document.js';
+import { vocabularyOf, type Vocabulary } from './vocabulary.js';
 
 const NULL_SPELLINGS = new Set(['', '~', 'null', 'Null', 'NULL']);
 const MERGE_KEY = '<<';
@@ -17,11 +19,31 @@ export class Entry {
     /** The keys that lead here, as in `systems.body.states`. Empty for the whole model. */
     private readonly path: string,
     private readonly keyOffset: number,
+    readonly vocabulary: Vocabulary = vocabularyOf(),
+    /** The indices of the repeats that the entry stands in. */
+    readonly indices: ReadonlyMap<string, number> = new Map(),
   ) {}
 
   /** The whole of a document. */
   static rootOf(document: ModelDocument): Entry {
     return new Entry(document, document.root, '', '', document.root?.range?.[0] ?? 0);
+  }
+
+  /** The entry, with formulas that see these sizes and lookups. */
+  using(vocabulary: Vocabulary): Entry {
+    return new Entry(this.document, this.node, this.name, this.path, this.keyOffset, vocabulary);
+  }
+
+  /** One of the entries that a repeat makes. Messages still quote the key as it is written. */
+  repeat(name: string, indices = this.indices): Entry {
+    const { document, node, path, keyOffset, vocabulary } = this;
+    return new Entry(document, node, name, path, keyOffset, vocabulary, indices);
+  }
+
+  /** The place for a message of a run, as in `ball.yaml:10`. */
+  get shortPlace(): string {
+    const { file, line } = this.place;
+    return this.withIndices(`${basename(file)}:${line}`);
   }
 
   /** Where the key stands. */
@@ -55,7 +77,7 @@ export class Entry {
 
   /** Refuses the entry, pointing at its key. */
   fail(problem: string): never {
-    throw new InputError(problem, this.place);
+    throw new InputError(this.withIndices(problem), this.place);
   }
 
   /** Refuses the value, pointing at the character of `text()` at `offset`. */
@@ -71,7 +93,7 @@ export class Entry {
       if (found < 0 || found >= end) break;
       at = index < offset ? found + 1 : found;
     }
-    throw new InputError(problem, this.document.placeAt(at));
+    throw new InputError(this.withIndices(problem), this.document.placeAt(at));
   }
 
   /** The value exactly as written. `expected` says what should stand here, as in `a path`. */
@@ -100,7 +122,7 @@ export class Entry {
     return this.node.items.map((item) => {
       const node = this.document.resolve(item);
       const offset = node?.range?.[0] ?? this.keyOffset;
-      return new Entry(this.document, node, this.name, this.path, offset);
+      return this.child(node, this.name, this.path, offset);
     });
   }
 
@@ -126,6 +148,16 @@ export class Entry {
     return this.fail(`The key '${key}' is missing from ${this.label}. For example: ${example}`);
   }
 
+  private child(node: Node | undefined, name: string, path: string, offset: number): Entry {
+    return new Entry(this.document, node, name, path, offset, this.vocabulary, this.indices);
+  }
+
+  private withIndices(text: string): string {
+    if (this.indices.size === 0) return text;
+    const values = [...this.indices].map(([name, value]) => `${name} = ${value}`).join(', ');
+    return text.replace(/\.?$/, (stop) => ` (for ${values})${stop}`);
+  }
+
   private entriesByKey(mergeDepth: number): Map<string, Entry> {
     const entries = new Map<string, Entry>();
     if (this.isEmpty) return entries;
@@ -139,7 +171,7 @@ export class Entry {
         entry.fail(`Merges are nested deeper than the limit of ${LIMITS.nesting}.`);
       }
       for (const source of entry.isList ? entry.items() : [entry]) {
-        const merged = new Entry(this.document, source.node, '', this.path, entry.keyOffset);
+        const merged = this.child(source.node, '', this.path, entry.keyOffset);
         for (const [key, inherited] of merged.entriesByKey(mergeDepth + 1)) {
           if (!entries.has(key)) entries.set(key, inherited);
         }
@@ -159,7 +191,7 @@ export class Entry {
         : '';
       const path = this.path ? `${this.path}.${name}` : name;
       const offset = key?.range?.[0] ?? this.keyOffset;
-      const entry = new Entry(this.document, this.document.resolve(pair.value), name, path, offset);
+      const entry = this.child(this.document.resolve(pair.value), name, path, offset);
       if (name === '') entry.fail(`A key in ${this.label} is not a name.`);
       if (mapping.flow && pair.value === null) {
         entry.fail(

@@ -1,7 +1,9 @@
 import { InputError, type Connection, type Port } from '@couplet/core';
 import { quote, unknownName } from '../input/names.js';
+import { signalsOf } from '../specs.js';
 import type { Entry } from './entry.js';
 import type { ReadSystem } from './reading.js';
+import { missingElement, repeatedEntries, resolveLabel } from './repeats.js';
 
 /** A connection as it is written, before its names are checked. */
 export interface WrittenConnection extends Connection {
@@ -13,12 +15,12 @@ type Side = 'input' | 'output';
 
 /** Reads `connections`, as far as that can be done without the systems. */
 export function readConnections(connections: Entry | undefined): WrittenConnection[] {
-  return (connections?.entries() ?? []).map((entry) => ({
+  return repeatedEntries(connections, 'label').map((entry) => ({
     entry,
     input: splitPort(entry, entry.name, 'input'),
     output: splitPort(
       entry,
-      entry.text("the one output that drives it, as 'system.output'"),
+      resolveLabel(entry, entry.text("the one output that drives it, as 'system.output'")),
       'output',
     ),
   }));
@@ -66,7 +68,8 @@ export async function checkConnections(
 
 function problemWith({ system, name }: Port, side: Side, systems: Systems): string | undefined {
   const found = systems.get(system);
-  if (!found) return unknownName('system', system, systems.keys());
+  if (!found)
+    return missingElement(system, systems.keys()) ?? unknownName('system', system, systems.keys());
   const { ports, spec } = found;
   if (!ports || ports[`${side}s`].has(name)) return undefined;
   const port = quote(`${system}.${name}`);
@@ -74,11 +77,14 @@ function problemWith({ system, name }: Port, side: Side, systems: Systems): stri
   if (ports[`${otherSide}s`].has(name)) {
     return `${port} is an ${otherSide}, not an ${side}. A connection reads 'system.input: system.output'.`;
   }
-  const isState = spec.kind === 'equations' && spec.states.some((state) => state.name === name);
+  const isState = signalsOf(spec).states.includes(name);
   if (isState && side === 'output') {
     return `${port} is a state, not an output. Add '${name}: ${name}' to the system's outputs.`;
   }
-  return unknownName(side, name, ports[`${side}s`], ` of system ${quote(system)}`);
+  return (
+    missingElement(name, ports[`${side}s`]) ??
+    unknownName(side, name, ports[`${side}s`], ` of system ${quote(system)}`)
+  );
 }
 
 async function conversionOf(

@@ -1,47 +1,75 @@
+import type { Expression } from '@couplet/compiler';
 import { quote, unknownName } from '../input/names.js';
 import { KEYS } from '../keys.js';
-import type { NamedExpression, StateSpec } from '../model.js';
+import type { EquationSpec, NamedExpression, StateSpec } from '../model.js';
 import type { Entry } from './entry.js';
+import { readEvents } from './read-events.js';
 import type { Reading, ReadSystem } from './reading.js';
+import { missingElement, repeatedEntries, repeatedItems } from './repeats.js';
 import { Scope } from './scope.js';
 import { readIntegrator } from './values.js';
 
 /** Reads a system of equations. */
-export function readEquations(system: Entry, { parameters }: Reading): ReadSystem {
+export function readEquations(system: Entry, { parameters, ranges }: Reading): ReadSystem {
   const fields = system.fields(KEYS.equations);
-  const inputEntries = fields.inputs?.items() ?? [];
-  const stateEntries = fields.states?.entries() ?? [];
-  const outputEntries = fields.outputs?.entries() ?? [];
-  const outputNames = outputEntries.map(({ name }) => name);
+  const inputs = repeatedItems(fields.inputs);
+  const states = repeatedEntries(fields.states, 'variable');
+  const discrete = repeatedEntries(fields.discrete, 'variable');
+  const outputs = repeatedEntries(fields.outputs, 'label');
 
-  const scope = new Scope(system.name, parameters, outputNames);
-  for (const entry of inputEntries) scope.declare(entry, entry.text(), 'an input');
-  for (const entry of stateEntries) scope.declare(entry, entry.name, 'a state');
-  scope.define(fields.define?.entries() ?? []);
+  const scope = new Scope(system.name, parameters, namesOf(outputs));
+  for (const entry of inputs) scope.declare(entry, 'an input');
+  for (const entry of states) scope.declare(entry, 'a state');
+  for (const entry of discrete) scope.declare(entry, 'a discrete variable');
+  scope.define(repeatedEntries(fields.define, 'variable'));
 
-  const stateNames = new Set(stateEntries.map(({ name }) => name));
-  const derivatives = new Map<string, Entry>();
-  for (const entry of fields.derivatives?.entries() ?? []) {
-    if (!stateNames.has(entry.name)) {
-      entry.fail(unknownName('state', entry.name, stateNames, ` in ${fields.derivatives?.label}`));
-    }
-    derivatives.set(entry.name, entry);
-  }
-
-  const requiredInputs = new Map(inputEntries.map((entry) => [entry.text(), entry]));
-  const inputs = [...requiredInputs.keys()];
-  return {
-    spec: {
-      kind: 'equations',
-      name: system.name,
-      inputs,
-      states: stateEntries.map((entry) => readState(entry, derivatives.get(entry.name), scope)),
-      outputs: outputEntries.map((entry) => readOutput(entry, stateNames, scope)),
-      integrator: readIntegrator(fields.integrator),
-    },
-    ports: { inputs: new Set(inputs), outputs: new Set(outputNames) },
-    requiredInputs,
+  const derivatives = derivativesOf(fields.derivatives, namesOf(states), scope);
+  const columns = namesOf([...states, ...discrete]);
+  const events = readEvents(fields.events, scope);
+  const spec: EquationSpec = {
+    kind: 'equations',
+    name: system.name,
+    inputs: inputs.map(({ name }) => name),
+    states: states.map((entry) => readState(entry, derivatives.get(entry.name), scope)),
+    ...(discrete.length > 0 && {
+      discrete: discrete.map((entry) => ({ name: entry.name, start: readStart(entry, scope) })),
+    }),
+    ...(events.length > 0 && { events }),
+    outputs: outputs.map((entry) => readOutput(entry, columns, scope)),
+    integrator: readIntegrator(fields.integrator),
   };
+  const rangeChecks = ranges.checksOf(spec);
+  return {
+    spec: rangeChecks.length > 0 ? { ...spec, rangeChecks } : spec,
+    ports: { inputs: namesOf(inputs), outputs: namesOf(outputs) },
+    requiredInputs: new Map(inputs.map((entry) => [entry.name, entry])),
+  };
+}
+
+function namesOf(entries: readonly Entry[]): Set<string> {
+  return new Set(entries.map(({ name }) => name));
+}
+
+function derivativesOf(
+  mapping: Entry | undefined,
+  states: ReadonlySet<string>,
+  scope: Scope,
+): Map<string, Entry> {
+  const entries = repeatedEntries(mapping, 'variable');
+  for (const entry of entries.filter(({ name }) => !states.has(name))) {
+    const { name } = entry;
+    if (scope.roleOf(name) === 'a discrete variable') {
+      entry.fail(`${quote(name)} is a discrete variable, which has no derivative: events set it.`);
+    }
+    entry.fail(
+      missingElement(name, states) ?? unknownName('state', name, states, ` in ${mapping?.label}`),
+    );
+  }
+  return new Map(entries.map((entry) => [entry.name, entry]));
+}
+
+function readStart(entry: Entry, scope: Scope): Expression {
+  return scope.parameterFormula(entry, `The start value of ${quote(entry.name)}`);
 }
 
 function readState(state: Entry, derivative: Entry | undefined, scope: Scope): StateSpec {
@@ -53,19 +81,19 @@ function readState(state: Entry, derivative: Entry | undefined, scope: Scope): S
   }
   return {
     name: state.name,
-    start: scope.startValue(state),
+    start: readStart(state, scope),
     derivative: scope.formula(derivative),
   };
 }
 
 /** An output may have a state's name only if it is that state: the two share a result column. */
-function readOutput(entry: Entry, stateNames: ReadonlySet<string>, scope: Scope): NamedExpression {
+function readOutput(entry: Entry, columns: ReadonlySet<string>, scope: Scope): NamedExpression {
   const { name } = entry;
   const expression = scope.formula(entry);
   const isThatState = expression.kind === 'symbol' && expression.name === name;
-  if (stateNames.has(name) && !isThatState) {
+  if (columns.has(name) && !isThatState) {
     entry.fail(
-      `The output ${quote(name)} has the name of a state but another value, so results would ` +
+      `The output ${quote(name)} has the name of ${scope.roleOf(name)} but another value, so results would ` +
         'have two columns of that name. Rename the output.',
     );
   }

@@ -1,53 +1,80 @@
 import type { TimeSpan } from '@couplet/core';
 import { resolve } from 'node:path';
 import { nearestName, quote, unknownName } from '../input/names.js';
+import { readText } from '../input/text.js';
 import { KEYS, MODEL_FORMAT } from '../keys.js';
 import { LIMITS, timeProblem } from '../limits.js';
+import { lookupFunctions } from '../lookups/lookup.js';
+import { RangeChecker } from '../lookups/range-checks.js';
 import type { Model } from '../model.js';
+import { sizeProblem } from '../sizes.js';
+import { checkTiming } from '../timing.js';
 import { cloneable } from './cloneable.js';
-import { readDocument } from './document.js';
+import { parseDocument } from './document.js';
 import { Entry } from './entry.js';
 import { checkConnections, readConnections, type WrittenConnection } from './read-connections.js';
 import { readCoupling } from './read-coupling.js';
+import { readDelay } from './read-delay.js';
 import { readEquations } from './read-equations.js';
+import { readLookups } from './read-lookups.js';
+import { readMetrics } from './read-metrics.js';
 import { readModule } from './read-module.js';
 import { readTable } from './read-table.js';
 import type { Reading, ReadSystem } from './reading.js';
+import { repeatedEntries } from './repeats.js';
 import { checkSymbolName, readNumber, readPositive } from './values.js';
+import { vocabularyOf } from './vocabulary.js';
 
-const FILE_KINDS = ['fmu', 'module', 'table'] as const;
+const KIND_KEYS = ['fmu', 'module', 'table', 'delay'] as const;
 
 /** Reads and checks a model file in YAML or JSON. */
 export async function readModel(file: string): Promise<Model> {
-  const root = Entry.rootOf(await readDocument(file));
+  return readModelText(file, await readText(file, LIMITS.modelBytes));
+}
+
+/** As `readModel`, given the file's text, and perhaps other sizes than it has. */
+export async function readModelText(
+  file: string,
+  text: string,
+  otherSizes?: ReadonlyMap<string, number>,
+): Promise<Model> {
+  const root = Entry.rootOf(parseDocument(file, text));
   if (root.isEmpty) root.fail('The file is empty.');
   checkFormat(root);
   const fields = root.fields(KEYS.model);
   if (!fields.format) root.lacks('format', `format: ${MODEL_FORMAT}`);
   const time = readTime(fields.time ?? root.lacks('time', 'time: { stop: 10, step: 0.01 }'));
   const coupling = readCoupling(fields.coupling);
-  const written = readConnections(fields.connections);
-  const reading: Reading = {
-    parameters: readParameters(fields.parameters),
-    usedOutputs: outputsUsedBy(written),
-    files: new Set(),
-    warnings: [],
-  };
+  const notes = { files: new Set<string>(), warnings: [] };
+  const sizes = otherSizes ?? readSizes(fields.sizes);
+  const lookups = await readLookups(fields.lookups, notes);
+  const functions = lookupFunctions(lookups);
+  const vocabulary = vocabularyOf(sizes, functions);
+  const written = readConnections(fields.connections?.using(vocabulary));
+  const parameters = readParameters(fields.parameters?.using(vocabularyOf(sizes)));
+  const ranges = new RangeChecker(functions.values());
+  const reading: Reading = { parameters, ranges, usedOutputs: outputsUsedBy(written), ...notes };
   const systems = await readSystems(
-    fields.systems ?? root.lacks('systems', 'systems: { clock: { outputs: { now: t } } }'),
+    fields.systems?.using(vocabulary) ??
+      root.lacks('systems', 'systems: { clock: { outputs: { now: t } } }'),
     reading,
   );
-  return {
+  const model: Model = {
     file: resolve(file),
     files: [...reading.files],
     time,
-    parameters: reading.parameters,
+    parameters,
+    ...(sizes.size > 0 && { sizes, source: { text, parameters: new Map(parameters) } }),
+    ...(lookups.length > 0 && { lookups }),
     systems: [...systems.values()].map(({ spec }) => cloneable(spec)),
     connections: await checkConnections(written, systems, reading.warnings),
     coupling,
     connectionPlaces: new Map(written.map(({ entry }) => [entry.name, entry.place])),
     warnings: reading.warnings,
   };
+  // A run may yet change the parameters, and checks the formulas that use them.
+  checkTiming({ file, systems: model.systems }, new Map());
+  return fields.metrics ? { ...model, metrics: readMetrics(fields.metrics, model) } : model;
 }
 
 /** This comes first, since the keys of another format would only be unknown. */
@@ -69,9 +96,26 @@ function readTime(entry: Entry): TimeSpan {
   return problem === undefined ? time : entry.fail(problem);
 }
 
+function readSizes(mapping: Entry | undefined): Map<string, number> {
+  const sizes = new Map<string, number>();
+  for (const entry of mapping?.entries() ?? []) {
+    checkSymbolName(entry, entry.name, 'a size');
+    const value = readNumber(entry);
+    const problem = sizeProblem(entry.name, value);
+    if (problem) entry.failAt(0, problem);
+    sizes.set(entry.name, value);
+  }
+  return sizes;
+}
+
 function readParameters(parameters: Entry | undefined): Map<string, number> {
   const entries = parameters?.entries() ?? [];
-  for (const entry of entries) checkSymbolName(entry, entry.name, 'a parameter');
+  for (const entry of entries) {
+    checkSymbolName(entry, entry.name, 'a parameter');
+    if (entry.vocabulary.sizes.has(entry.name)) {
+      entry.fail(`${quote(entry.name)} is a parameter, and also a size. Rename one of them.`);
+    }
+  }
   return new Map(entries.map((entry) => [entry.name, readNumber(entry)]));
 }
 
@@ -84,7 +128,7 @@ function outputsUsedBy(connections: readonly WrittenConnection[]): Map<string, S
 }
 
 async function readSystems(entry: Entry, reading: Reading): Promise<Map<string, ReadSystem>> {
-  const entries = entry.entries();
+  const entries = repeatedEntries(entry, 'label');
   if (entries.length === 0) entry.fail('A model needs at least one system.');
   if (entries.length > LIMITS.systems) {
     entry.fail(`The model has ${entries.length} systems, over the limit of ${LIMITS.systems}.`);
@@ -108,20 +152,22 @@ async function readSystem(system: Entry, reading: Reading): Promise<ReadSystem> 
       return readModule(system, reading);
     case 'table':
       return readTable(system, reading);
+    case 'delay':
+      return readDelay(system, reading);
     case undefined:
       return readEquations(system, reading);
   }
 }
 
-/** A system that names no file is one of equations, unless the key for its file is misspelt. */
-function kindOf(system: Entry): (typeof FILE_KINDS)[number] | undefined {
+/** A system without the key of another kind is one of equations, unless that key is misspelt. */
+function kindOf(system: Entry): (typeof KIND_KEYS)[number] | undefined {
   const entries = system.entries();
-  const kind = FILE_KINDS.find((key) => entries.some(({ name }) => name === key));
+  const kind = KIND_KEYS.find((key) => entries.some(({ name }) => name === key));
   if (kind) return kind;
-  const validKeys = [...KEYS.equations, ...FILE_KINDS];
+  const validKeys = [...KEYS.equations, ...KIND_KEYS];
   for (const entry of entries) {
     const nearest = nearestName(entry.name, validKeys);
-    if (FILE_KINDS.some((key) => key === nearest)) {
+    if (KIND_KEYS.some((key) => key === nearest)) {
       entry.fail(unknownName('key', entry.name, validKeys, ` in ${system.label}`));
     }
   }

@@ -5,9 +5,10 @@ import { readWrittenNumber } from '../input/number.js';
 import { KEYS } from '../keys.js';
 import type { SetValue } from '../model.js';
 import type { Entry } from './entry.js';
+import { tryFormula } from './formulas.js';
 import { isFlag, readSetNumber, readSetText } from './read-set.js';
 import type { Reading, ReadSystem } from './reading.js';
-import { readPath, tryFormula } from './values.js';
+import { readPath } from './values.js';
 
 const DATE = /^\d{4}-\d\d-\d\d$/;
 
@@ -32,7 +33,7 @@ function isFlagOrFormula(entry: Entry, parameters: ReadonlyMap<string, number>):
   const text = entry.text('a number, a formula, true, false or text');
   if (isFlag(text) || readWrittenNumber(text)) return true;
   if (DATE.test(text)) return false;
-  const formula = tryFormula(text);
+  const formula = tryFormula(entry, text);
   if (formula instanceof ExpressionError) {
     const words = text.split(/[\s+*^()]+/);
     return /[+*^(]/.test(text) && words.some((word) => parameters.has(word));

@@ -1,7 +1,7 @@
 import { symbolsOf, type Expression } from '@couplet/compiler';
 import { unknownName } from '../input/names.js';
 import type { Entry } from './entry.js';
-import { failAtName, readFormula } from './values.js';
+import { failAtName, readFormula } from './formulas.js';
 
 type Parameters = ReadonlyMap<string, number>;
 

@@ -1,10 +1,12 @@
 import type { FmuSummary } from '../fmu/index.js';
+import type { RangeChecker } from '../lookups/range-checks.js';
 import type { SystemSpec } from '../model.js';
 import type { Entry } from './entry.js';
 
 /** What reading one system needs of the rest of the model, and what it adds to it. */
 export interface Reading {
   readonly parameters: ReadonlyMap<string, number>;
+  readonly ranges: RangeChecker;
   /** By system, the outputs that connections name. */
   readonly usedOutputs: ReadonlyMap<string, ReadonlySet<string>>;
   /** Gathers the absolute paths of the files that systems name. */

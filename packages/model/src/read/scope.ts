@@ -1,12 +1,14 @@
-import { substitute, symbolsOf, type Expression } from '@couplet/compiler';
+import { substitute, symbol, symbolsOf, type Expression } from '@couplet/compiler';
 import { foldExpressions } from '@couplet/compiler/internal';
 import { quote, unknownName } from '../input/names.js';
 import { LIMITS } from '../limits.js';
 import type { Entry } from './entry.js';
-import { checkSymbolName, failAtName, readFormula } from './values.js';
+import { failAtName, readFormula } from './formulas.js';
+import { missingElement } from './repeats.js';
+import { checkSymbolName } from './values.js';
 
 /** What a name in a system's formulas stands for. */
-type Role = 'an input' | 'a state' | 'a define';
+type Role = 'an input' | 'a state' | 'a discrete variable' | 'a define';
 
 interface Formula {
   readonly entry: Entry;
@@ -23,15 +25,17 @@ export class Scope {
   constructor(
     private readonly system: string,
     private readonly parameters: ReadonlyMap<string, number>,
-    private readonly outputNames: readonly string[],
+    private readonly outputNames: ReadonlySet<string>,
   ) {}
 
   /** Adds a name, which must not have another meaning already. */
-  declare(entry: Entry, name: string, role: Role): void {
-    checkSymbolName(entry, name, role);
+  declare(entry: Entry, role: Role): void {
+    const { name } = entry;
+    checkSymbolName(entry, name.replace(/(\[[-\d,]+\])+$/, ''), role);
     const clash = `${quote(name)} is ${role} of system ${quote(this.system)}, and also`;
-    if (this.parameters.has(name)) {
-      entry.fail(`${clash} a parameter, which every system sees. Rename one of them.`);
+    if (this.parameters.has(name) || entry.vocabulary.sizes.has(name)) {
+      const other = this.parameters.has(name) ? 'a parameter' : 'a size';
+      entry.fail(`${clash} ${other}, which every system sees. Rename one of them.`);
     }
     const earlier = this.declared.get(name);
     if (earlier) {
@@ -43,7 +47,7 @@ export class Scope {
 
   /** Adds the `define` entries, which may use one another in any order. Call it last. */
   define(entries: readonly Entry[]): void {
-    for (const entry of entries) this.declare(entry, entry.name, 'a define');
+    for (const entry of entries) this.declare(entry, 'a define');
     const formulas = new Map(entries.map((entry) => [entry.name, this.parse(entry)]));
     for (const formula of inOrderOfUse(formulas)) {
       this.depths.set(formula.entry.name, this.checkDepth(formula));
@@ -58,8 +62,8 @@ export class Scope {
     return substitute(formula.expression, this.definitions);
   }
 
-  /** A formula of parameters alone. */
-  startValue(entry: Entry): Expression {
+  /** A formula of parameters alone. `what` begins the message for any other. */
+  parameterFormula(entry: Entry, what: string): Expression {
     const expression = this.formula(entry);
     for (const name of symbolsOf(expression)) {
       if (this.parameters.has(name)) continue;
@@ -67,26 +71,57 @@ export class Scope {
       failAtName(
         entry,
         name,
-        `The start value of ${quote(entry.name)} may use only parameters, ` +
-          `but ${quote(name)} is ${role}.`,
+        `${what} may use only parameters, ` + `but ${quote(name)} is ${role}.`,
       );
     }
     return expression;
   }
 
-  private parse(entry: Entry): Formula {
-    const expression = readFormula(entry);
-    const symbols = symbolsOf(expression);
-    for (const name of symbols) {
-      if (name === 't' || this.declared.has(name) || this.parameters.has(name)) continue;
-      const valid = [...this.declared.keys(), ...this.parameters.keys(), 't', 'pi'];
-      const problem = this.outputNames.includes(name)
-        ? `Unknown name ${quote(name)} in ${entry.label}: formulas do not see outputs. ` +
-          "Declare it under 'define' or 'inputs'."
-        : unknownName('name', name, valid, ` in ${entry.label}`);
-      failAtName(entry, name, problem);
+  /** Refuses an entry of an event's `set` unless it names a state or a discrete variable. */
+  checkSettable(entry: Entry): void {
+    const { name } = entry;
+    const isSettable = (role?: string): boolean =>
+      role === 'a state' || role === 'a discrete variable';
+    const role = this.roleOf(name);
+    if (isSettable(role)) return;
+    if (role) {
+      entry.fail(
+        `An event can set only states and discrete variables, but ${quote(name)} is ${role}.`,
+      );
     }
-    return { entry, expression, symbols };
+    const valid = [...this.declared.keys()].filter((other) => isSettable(this.roleOf(other)));
+    entry.fail(
+      missingElement(name, valid) ??
+        unknownName('state or discrete variable', name, valid, ` in ${entry.label}`),
+    );
+  }
+
+  /** What a name stands for, as in `a state`. */
+  roleOf(name: string): string | undefined {
+    if (this.parameters.has(name)) return 'a parameter';
+    return this.declared.get(name)?.role ?? (this.outputNames.has(name) ? 'an output' : undefined);
+  }
+
+  private parse(entry: Entry): Formula {
+    const expression = readFormula(entry, (name, offset, isRuledOut) => {
+      const isKnown = name === 't' || this.declared.has(name) || this.parameters.has(name);
+      if (isKnown || (isRuledOut && name.includes('['))) return symbol(name);
+      return entry.failAt(offset, this.unknown(entry, name));
+    });
+    return { entry, expression, symbols: symbolsOf(expression) };
+  }
+
+  private unknown(entry: Entry, name: string): string {
+    const problem = `Unknown name ${quote(name)} in ${entry.label}:`;
+    if (this.outputNames.has(name)) {
+      return `${problem} formulas do not see outputs. Declare it under 'define' or 'inputs'.`;
+    }
+    const { sizes, functions } = entry.vocabulary;
+    if (functions.has(name)) return `${problem} it is a lookup, so call it: ${name}(x).`;
+    const missing = missingElement(name, this.declared.keys());
+    if (missing) return `In ${entry.label}: ${missing}`;
+    const valid = [...this.declared.keys(), ...this.parameters.keys(), ...sizes.keys(), 't', 'pi'];
+    return unknownName('name', name, [...valid, ...entry.indices.keys()], ` in ${entry.label}`);
   }
 
   private checkDepth({ entry, expression }: Formula): number {

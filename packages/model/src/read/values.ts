@@ -1,45 +1,20 @@
-import {
-  constant,
-  evaluate,
-  ExpressionError,
-  isName,
-  parseExpression,
-  RESERVED_NAMES,
-  symbolsOf,
-  type Expression,
-} from '@couplet/compiler';
+import { evaluate, ExpressionError, isName, RESERVED_NAMES, symbolsOf } from '@couplet/compiler';
 import { INTEGRATORS } from '@couplet/integrators';
 import { statSync } from 'node:fs';
 import { dirname, join, isAbsolute } from 'node:path';
 import { fileErrorCause } from '../input/file-errors.js';
 import { quote } from '../input/names.js';
-import { ambiguityOf, readWrittenNumber } from '../input/number.js';
 import { KEYS } from '../keys.js';
 import type { IntegratorSpec } from '../model.js';
 import type { Entry } from './entry.js';
+import { tryFormula, writtenNumber } from './formulas.js';
 
-/** The formula that text spells, or why it spells none. */
-export function tryFormula(text: string): Expression | ExpressionError {
-  try {
-    return parseExpression(text);
-  } catch (error) {
-    if (error instanceof ExpressionError) return error;
-    throw error;
-  }
-}
-
-function writtenNumber(entry: Entry, text: string): number | undefined {
-  const number = readWrittenNumber(text);
-  if (number?.ambiguous && number.mark === ',') entry.failAt(0, ambiguityOf(text));
-  return number?.value;
-}
-
-/** A number, which may be written as a formula without names, such as `1 / 60`. */
+/** A number, which may be written as a formula without variables, such as `1 / 60`. */
 export function readNumber(entry: Entry): number {
   const text = entry.text('a number');
   const written = writtenNumber(entry, text);
   if (written !== undefined) return written;
-  const formula = tryFormula(text);
+  const formula = tryFormula(entry, text);
   const isConstant = !(formula instanceof ExpressionError) && symbolsOf(formula).size === 0;
   const value = isConstant ? evaluate(formula, new Map()) : NaN;
   if (Number.isFinite(value)) return value;
@@ -50,22 +25,6 @@ export function readNumber(entry: Entry): number {
 export function readPositive(entry: Entry): number {
   const value = readNumber(entry);
   return value > 0 ? value : entry.failAt(0, `${entry.label} must be above 0, but is ${value}.`);
-}
-
-/** A formula. Its names are the caller's to check. */
-export function readFormula(entry: Entry): Expression {
-  const text = entry.text('a number or a formula');
-  const written = writtenNumber(entry, text);
-  if (written !== undefined) return constant(written);
-  const formula = tryFormula(text);
-  if (!(formula instanceof ExpressionError)) return formula;
-  return entry.failAt(formula.offset, `In the formula for ${entry.label}: ${formula.message}`);
-}
-
-/** Refuses a formula, pointing at the first use of a name in it. */
-export function failAtName(entry: Entry, name: string, problem: string): never {
-  const words = entry.text().matchAll(/[\p{L}\p{N}\p{M}_]+/gu);
-  return entry.failAt([...words].find(([word]) => word === name)?.index ?? 0, problem);
 }
 
 /** Refuses a name that formulas could not use. `role` is what it names, as in `a state`. */

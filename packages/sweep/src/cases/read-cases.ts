@@ -1,6 +1,6 @@
 import { InputError } from '@couplet/core';
 import type { Model } from '@couplet/model';
-import { quote, readNumberTable, unknownName } from '@couplet/model/internal';
+import { quote, readNumberTable, refuseVariedSizes, unknownName } from '@couplet/model/internal';
 
 /** A cases file, as it was read. */
 export interface CasesFile {
@@ -24,6 +24,7 @@ export async function readCases(file: string, model: Model): Promise<CasesFile> 
     expectedNames,
     skip: (header) => resultColumns(header, model, file),
   });
+  refuseVariedSizes(model, names);
   const unknown = names.find((name) => !model.parameters.has(name));
   if (unknown !== undefined) {
     const problem = unknownName('parameter', unknown, expectedNames, ' in the header');

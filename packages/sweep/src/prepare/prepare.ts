@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
 import type { Job } from '@couplet/kernel/internal';
-import { resolveSettings, type Model } from '@couplet/model';
-import { quote, resolveMetrics, unknownName } from '@couplet/model/internal';
+import type { Model } from '@couplet/model';
+import { configureModel, quote, resolveMetrics, unknownName } from '@couplet/model/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { BACKEND_CHOICES } from '../choices.js';
@@ -24,13 +24,13 @@ export interface Prepared {
 
 /** Checks the options against the model. */
 export async function prepare(
-  model: Model,
+  given: Model,
   options: SweepOptions,
   hosting: Hosting,
 ): Promise<Prepared> {
-  const settings = resolveSettings(model, options);
-  checkCases(options.cases, settings.parameters);
+  checkCases(options.cases, new Map([...(given.sizes ?? []), ...given.parameters]));
   const source = caseSource(options.cases);
+  const { model, settings } = await configureModel(given, options, source.names);
   checkOptions(options, source.names);
 
   const probed = { model, settings, source, hosting, signal: options.signal };

@@ -1,7 +1,7 @@
 import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/model';
-import { isBlackBox } from '@couplet/model/internal';
+import { isBlackBox, signalsOf } from '@couplet/model/internal';
 import type { CaseSource } from '../cases/source.js';
 import type { Hosting } from '../unfused/runner.js';
 
@@ -20,16 +20,7 @@ export interface Probed {
 /** Every state and output. A black box tells them only once it runs, which one case may prevent. */
 export async function findColumns(sweep: Probed): Promise<string[]> {
   const { model, settings } = sweep;
-  if (!model.systems.some(isBlackBox)) {
-    const namesOf = (list: readonly { name: string }[]): string[] => list.map(({ name }) => name);
-    return columnsOf(
-      model.systems.map((spec) => ({
-        name: spec.name,
-        states: spec.kind === 'equations' ? namesOf(spec.states) : [],
-        outputs: 'outputs' in spec ? namesOf(spec.outputs) : [],
-      })),
-    );
-  }
+  if (!model.systems.some(isBlackBox)) return columnsOf(model.systems.map(signalsOf));
   const errors: unknown[] = [];
   for (const parameters of [...spreadCases(sweep), settings.parameters]) {
     try {

@@ -1,0 +1,46 @@
+import { InputError } from '@couplet/core';
+import { quote } from '../input/names.js';
+import type { Model } from '../model.js';
+import { resolveSettings, type Overrides } from '../resolve-settings.js';
+import type { Settings } from '../settings.js';
+import { checkTiming } from '../timing.js';
+import { resizeModel } from './resize.js';
+
+/**
+ * The model that a run, a sweep or a check works on, and its settings: with its arrays written out
+ * for the sizes in `set`, and its periods and delays checked. `varied` names the parameters that
+ * differ from case to case.
+ */
+export async function configureModel(
+  loaded: Model,
+  overrides: Overrides,
+  varied: readonly string[] = [],
+): Promise<{ model: Model; settings: Settings }> {
+  refuseVariedSizes(loaded, varied);
+  const model = await resizeModel(loaded, overrides.set ?? {});
+  const settings = resolveSettings(model, overrides);
+  refuseUnsupported(model);
+  const fixed = new Map(settings.parameters);
+  for (const name of varied) fixed.delete(name);
+  checkTiming(model, fixed, settings.time);
+  return { model, settings };
+}
+
+/** Throws if one of these names is a size. */
+export function refuseVariedSizes({ sizes }: Model, varied: readonly string[]): void {
+  const size = varied.find((name) => sizes?.has(name));
+  if (size === undefined) return;
+  throw new InputError(
+    `${quote(size)} is a size, which cannot be varied: all cases have the same columns. ` +
+      `Make one sweep for each value, with --set ${size}=….`,
+  );
+}
+
+function refuseUnsupported({ file, systems, lookups }: Model): void {
+  const isHybrid = (spec: Model['systems'][number]): boolean =>
+    spec.kind === 'delay' || (spec.kind === 'equations' && Boolean(spec.events ?? spec.discrete));
+  if (!lookups && !systems.some(isHybrid)) return;
+  throw new InputError('This version cannot run discrete variables, events, lookups or delays.', {
+    file,
+  });
+}
