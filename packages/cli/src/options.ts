@@ -56,6 +56,7 @@ export function addSettingsOptions(command: Command): Command {
       '--integrator <NAME>',
       'dopri5, tsit5, bs3, rk4 or rosenbrock, for every system that Couplet integrates',
     )
+    .option('--merge', 'integrate the equation systems as one, without coupling error')
     .option(
       '--timeout <SECONDS>',
       'the longest that one call of a module or an FMU may take (default 60; 0: no limit)',
@@ -91,7 +92,7 @@ export function addExamples(command: Command, ...examples: string[]): Command {
 export function overridesFrom(flags: SettingsFlags): Overrides {
   const { set, stop, step, scheme, solver, kernels, integrator, outputStep } = flags;
   const { tolerance, atol, rtol, accuracy, solverOption: solverOptions } = flags;
-  const method = { scheme, solver, solverOptions, kernels, integrator };
+  const method = { scheme, solver, solverOptions, kernels, integrator, merge: flags.merge };
   return { set, stop, step, outputStep, tolerance, atol, rtol, accuracy, ...method };
 }
 

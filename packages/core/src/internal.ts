@@ -4,7 +4,7 @@ export { SCALE_DECAY, smallestScale } from './solving/convergence.js';
 export { absoluteAccuracy } from './stepping/coupling-error.js';
 export { RESOLUTION_RULE } from './stepping/resolution.js';
 export { algebraicLoops } from './coupling/loops.js';
-export { solveOrder } from './coupling/solve-order.js';
+export { solveOrder, stronglyConnected } from './coupling/solve-order.js';
 export { STEP_RULE } from './stepping/step-control.js';
 export {
   countingGrid,

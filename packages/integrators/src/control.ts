@@ -62,3 +62,6 @@ export const STIFFNESS_CHECK_PERIOD = 100;
 
 /** The steps in all after which it is worth a warning that stability limits most of them. */
 export const STIFF_WARNING_STEPS = 20_000;
+
+/** How much tighter than the coupling a system is integrated by default, so that the solver does not see its error. */
+export const TIGHTENING = 100;

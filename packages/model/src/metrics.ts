@@ -1,4 +1,11 @@
-import { ExpressionError, isName, symbol, symbolsOf, type Expression } from '@couplet/compiler';
+import {
+  ExpressionError,
+  isName,
+  substitute,
+  symbol,
+  symbolsOf,
+  type Expression,
+} from '@couplet/compiler';
 import { parseTokens, tokenize, type Dialect, type Token } from '@couplet/compiler/internal';
 import { InputError } from '@couplet/core';
 import { quote, unknownName } from './input/names.js';
@@ -6,6 +13,7 @@ import { REDUCTIONS } from './keys.js';
 import { lookupFunctions } from './lookups/lookup.js';
 import type { Metric, Model } from './model.js';
 import { Budget } from './read/vocabulary.js';
+import { originalName } from './transform/merged-columns.js';
 
 const FORM = /^([^=(]*)=\s*(\w+)\s*\((.*)\)\s*$/su;
 const CONTINUES_NAME = /^[\p{ID_Continue}.[]/u;
@@ -21,14 +29,19 @@ interface Context {
 export function resolveMetrics(
   model: Model,
   texts: readonly string[],
-  columns: readonly string[],
+  runningColumns: readonly string[],
 ): Metric[] {
+  const running = new Map(
+    runningColumns.map((column) => [originalName(model, column), symbol(column)]),
+  );
+  const columns = [...running.keys()];
   const given = parseMetrics(texts, model, columns);
   const kept = (model.metrics ?? []).filter((own) => !given.some(({ name }) => name === own.name));
   const keptTexts = kept.map(({ text }) => text);
   const metrics = [...parseMetrics(keptTexts, model, columns), ...given];
   checkMetrics(metrics, columns);
-  return metrics;
+  if (!model.merged) return metrics;
+  return metrics.map((metric) => ({ ...metric, formula: substitute(metric.formula, running) }));
 }
 
 /**

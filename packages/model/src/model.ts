@@ -175,6 +175,8 @@ export interface Model {
   /** The systems' formulas have these written out already. Metrics may call them too. */
   readonly lookups?: readonly LookupSpec[];
   readonly systems: readonly SystemSpec[];
+  /** If the equation systems are merged: the name of the one, and those of all systems before. */
+  readonly merged?: { readonly name: string; readonly systems: readonly string[] };
   readonly connections: readonly Connection[];
   readonly coupling: CouplingSpec;
   /** The metrics that every run and sweep of the model reports. */

@@ -21,6 +21,8 @@ export interface Overrides extends CouplingSpec {
   readonly step?: number;
   /** The method of every system that Couplet integrates. */
   readonly integrator?: IntegratorName;
+  /** Integrates the equation systems as one. Algebraic loops and other kinds stay coupled. */
+  readonly merge?: boolean;
   /** Rows on a regular grid. Default: a row per macro-step. */
   readonly outputStep?: number;
   /** Or rows at these rising times, and at the stop time. It has no flag. */
@@ -52,6 +54,7 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
     tolerance: resolveTolerance(coupling, overrides, accuracy),
     ...(accuracy !== undefined && { accuracy }),
     ...(integrator !== undefined && { integrator }),
+    ...(overrides.merge && { merge: true }),
     ...(outputStep !== undefined && { outputStep }),
     ...(outputTimes !== undefined && { outputTimes: [...outputTimes] }),
   };

@@ -15,6 +15,8 @@ export interface Settings {
   readonly accuracy?: number;
   /** Replaces the method of every system that Couplet integrates. */
   readonly integrator?: IntegratorName;
+  /** Whether the equation systems are integrated as one. */
+  readonly merge?: true;
   readonly outputStep?: number;
   readonly outputTimes?: readonly number[];
 }

@@ -1,5 +1,5 @@
 import type { Expression } from '@couplet/compiler';
-import type { SystemSpec } from './model.js';
+import type { EquationSpec, NamedExpression, SystemSpec } from './model.js';
 
 /** Whether a system is the user's own code, which may print, crash or hang. */
 export function isBlackBox({ kind }: SystemSpec): boolean {
@@ -32,4 +32,31 @@ export function signalsOf(spec: SystemSpec): { name: string; states: string[]; o
     spec.kind === 'equations' ? namesOf([...spec.states, ...(spec.discrete ?? [])]) : [];
   const outputs = 'outputs' in spec ? namesOf(spec.outputs) : [];
   return { name: spec.name, states, outputs: spec.kind === 'delay' ? ['y'] : outputs };
+}
+
+/** A system of equations with each of the formulas that `formulasOf` lists replaced. */
+export function mapFormulas(
+  spec: EquationSpec,
+  map: (formula: Expression) => Expression,
+): EquationSpec {
+  const named = (list: readonly NamedExpression[]): NamedExpression[] =>
+    list.map(({ name, expression }) => ({ name, expression: map(expression) }));
+  return {
+    ...spec,
+    states: spec.states.map(({ name, start, derivative }) => ({
+      name,
+      start: map(start),
+      derivative: map(derivative),
+    })),
+    discrete: spec.discrete?.map(({ name, start }) => ({ name, start: map(start) })),
+    events: spec.events?.map(({ when, every, from, set, ...rest }) => ({
+      ...rest,
+      ...(when && { when: map(when) }),
+      ...(every && { every: map(every) }),
+      ...(from && { from: map(from) }),
+      set: named(set),
+    })),
+    rangeChecks: spec.rangeChecks?.map((check) => ({ ...check, isOutside: map(check.isOutside) })),
+    outputs: named(spec.outputs),
+  };
 }

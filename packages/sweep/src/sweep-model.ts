@@ -180,7 +180,7 @@ class Sweep {
     await onPlan?.({
       cases: source.count,
       parameters: source.names,
-      signals: job.columns,
+      signals: layout.signals,
       metrics: job.metrics.map(({ name }) => name),
       rowsPerCase: layout.rowsPerCase,
       parametersOf: source.parametersOf,

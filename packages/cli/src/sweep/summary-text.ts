@@ -66,7 +66,10 @@ function runCommand(
 ): string {
   const flags = Object.entries(rest)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [`--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`, String(value)]);
+    .map(([name, value]) => [
+      `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
+      ...(value === true ? [] : [String(value)]),
+    ]);
   const words = [
     modelPath.startsWith('-') ? `./${modelPath}` : modelPath,
     ...assignments(set).flatMap((assignment) => ['--set', assignment]),

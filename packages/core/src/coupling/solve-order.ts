@@ -9,7 +9,7 @@ export interface Stage {
 }
 
 /** Tarjan's strongly connected components, each after those it depends on, without recursion. */
-function components(edges: readonly (readonly number[])[]): number[][] {
+export function stronglyConnected(edges: readonly (readonly number[])[]): number[][] {
   const found: number[][] = [];
   const open: number[] = [];
   const UNSEEN = -1;
@@ -49,7 +49,7 @@ export function solveOrder(wiring: Wiring): Stage[] {
   const edges = wiring.map(({ dependsOn }) => dependsOn);
   const depths = wiring.map(() => -1);
   const stages: Stage[] = [];
-  for (const component of components(edges)) {
+  for (const component of stronglyConnected(edges)) {
     const needs = component.flatMap((input) => edges[input]);
     const depth = needs.reduce((deepest, input) => Math.max(deepest, depths[input] + 1), 0);
     for (const input of component) depths[input] = depth;

@@ -2,7 +2,7 @@ import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
 import { algebraicLoops } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/model';
-import { configureModel, isBlackBox } from '@couplet/model/internal';
+import { configureModel, isBlackBox, originalColumns } from '@couplet/model/internal';
 import {
   packageVersions,
   prepareResultPath,
@@ -13,6 +13,7 @@ import { loadSolver, openSystems } from '../lazy.js';
 import type { OpenSystems } from '../open-systems.js';
 import { drive } from './drive.js';
 import { jacobiWarning, startFailure } from './notices.js';
+import { inOriginalOrder } from './original-columns.js';
 import { Rows, type ResultFile } from './rows.js';
 import type { RunOptions, RunSummary } from './run-options.js';
 
@@ -50,7 +51,7 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   try {
     systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
     options.onLoops?.(algebraicLoops(systems.group.members, model.connections));
-    outcome = await simulate(systems.group, rows, options, coupling);
+    outcome = await simulate(model, systems.group, rows, options, coupling);
   } catch (error) {
     if (!(error instanceof SystemFault)) {
       rows.abandon();
@@ -86,6 +87,7 @@ async function destinationOf(
 }
 
 async function simulate(
+  model: Model,
   group: SystemGroup,
   rows: Rows,
   { signal, stopOnSigint = false, onStep, onProgress, monitor }: RunOptions,
@@ -96,9 +98,11 @@ async function simulate(
     const warning = jacobiWarning(analyseLoops(group, { ...coupling, solver }).spectralRadius);
     if (warning) coupling.onWarning?.(warning);
   }
-  const simulation = coSimulate(group, { ...coupling, onRow: rows.add, onStep, monitor });
+  const original = originalColumns(model, group.members);
+  const listeners = inOriginalOrder(original, { onRow: rows.add, onStep });
+  const simulation = coSimulate(group, { ...coupling, ...listeners, monitor });
   try {
-    await rows.begin(simulation.columns);
+    await rows.begin(original?.names ?? simulation.columns);
     const { start, stop } = coupling.time;
     const hasEnded = await drive(simulation, {
       signal,

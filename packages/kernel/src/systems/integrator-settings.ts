@@ -1,6 +1,6 @@
 import type { Tolerance } from '@couplet/core';
 import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
-import { MIN_TOLERANCE } from '@couplet/integrators/internal';
+import { MIN_TOLERANCE, TIGHTENING } from '@couplet/integrators/internal';
 import type { IntegratorSpec, Settings } from '@couplet/model';
 
 /** How a system is integrated, with the defaults filled in. */
@@ -9,9 +9,6 @@ export interface ResolvedIntegrator {
   readonly tolerance: Tolerance;
   readonly step: number | undefined;
 }
-
-/** The integrator's error must not be what the coupling's solver sees. */
-const TIGHTENING = 100;
 
 /** With no absolute tolerance no state could leave 0, so one is set for states below this size. */
 const NEGLIGIBLE_STATE = 1e-6;

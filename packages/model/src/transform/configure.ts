@@ -8,7 +8,8 @@ import { resizeModel } from './resize.js';
 
 /**
  * The model that a run, a sweep or a check works on, and its settings: with its arrays written out
- * for the sizes in `set`, and its periods and delays checked. `varied` names the parameters that
+ * for the sizes in `set`, its periods and delays checked, and merged if asked.
+ * `varied` names the parameters that
  * differ from case to case.
  */
 export async function configureModel(
@@ -23,7 +24,9 @@ export async function configureModel(
   const fixed = new Map(settings.parameters);
   for (const name of varied) fixed.delete(name);
   checkTiming(model, fixed, settings.time);
-  return { model, settings };
+  if (!settings.merge) return { model, settings };
+  const { mergeModel } = await import('./merge.js');
+  return { model: mergeModel(model, settings), settings };
 }
 
 /** Throws if one of these names is a size. */

@@ -2,7 +2,7 @@ import { InputError } from '@couplet/core';
 import { rowTimes } from '@couplet/core/internal';
 import type { Job } from '@couplet/kernel/internal';
 import { recordLayout, STATUSES } from '@couplet/kernel/internal/record';
-import { quote } from '@couplet/model/internal';
+import { quote, type OriginalColumns } from '@couplet/model/internal';
 import type { Column } from '@couplet/results/internal';
 import type { TableLayout } from '../run/table.js';
 
@@ -10,10 +10,11 @@ import type { TableLayout } from '../run/table.js';
 const MOST_CELLS = 1e7;
 
 /** The table of a job's results. Throws if two columns would have one name, or a case is too big. */
-export function tableLayout(job: Job): TableLayout {
+export function tableLayout(job: Job, original?: OriginalColumns): TableLayout {
   const { varied, metrics, settings } = job;
   const grid = rowTimes(settings);
-  const computed = [...(grid ? ['time'] : []), ...job.columns, ...metrics.map(({ name }) => name)];
+  const signals = original?.names ?? job.columns;
+  const computed = [...(grid ? ['time'] : []), ...signals, ...metrics.map(({ name }) => name)];
   const columns: Column[] = [
     { name: 'case', type: 'int64' },
     ...varied.map((name): Column => ({ name, type: 'float64' })),
@@ -42,6 +43,8 @@ export function tableLayout(job: Job): TableLayout {
   }
   return {
     columns,
+    signals,
+    signalOrder: Int32Array.from(original?.order ?? signals.keys()),
     statusColumn: 1 + varied.length,
     rowsPerCase: grid?.count ?? 1,
     times: grid && Float64Array.from({ length: grid.count }, (_, row) => grid.at(row)),

@@ -1,7 +1,14 @@
 import { InputError } from '@couplet/core';
+import { columnsOf } from '@couplet/core/internal';
 import type { Job } from '@couplet/kernel/internal';
 import type { Model } from '@couplet/model';
-import { configureModel, quote, resolveMetrics, unknownName } from '@couplet/model/internal';
+import {
+  configureModel,
+  originalColumns,
+  quote,
+  resolveMetrics,
+  unknownName,
+} from '@couplet/model/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { BACKEND_CHOICES } from '../choices.js';
@@ -9,7 +16,7 @@ import type { SweepOptions } from '../options.js';
 import type { TableLayout } from '../run/table.js';
 import type { Hosting } from '../unfused/runner.js';
 import { tableLayout } from './layout.js';
-import { findColumns, jacobiWarnings } from './probe.js';
+import { findSignals, jacobiWarnings } from './probe.js';
 
 const MOST_THREADS = 1024;
 
@@ -34,7 +41,8 @@ export async function prepare(
   checkOptions(options, source.names);
 
   const probed = { model, settings, source, hosting, signal: options.signal };
-  const columns = await findColumns(probed);
+  const signals = await findSignals(probed);
+  const columns = columnsOf(signals);
   const metrics = resolveMetrics(model, options.metrics ?? [], columns);
   for (const { name, reduction, formula } of metrics) {
     const isColumn = formula.kind === 'symbol' && columns.includes(formula.name);
@@ -44,7 +52,7 @@ export async function prepare(
     );
   }
   const job = { model, settings, varied: source.names, columns, metrics };
-  const layout = tableLayout(job);
+  const layout = tableLayout(job, originalColumns(model, signals));
   const warnings = [...(model.warnings ?? []), ...(await jacobiWarnings(probed))];
   return { job, source, layout, hosting, warnings };
 }

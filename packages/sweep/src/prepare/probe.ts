@@ -1,7 +1,6 @@
 import { analyseLoops, InputError, SystemFault, type SystemGroup } from '@couplet/core';
-import { columnsOf } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/model';
-import { isBlackBox, signalsOf } from '@couplet/model/internal';
+import { isBlackBox, signalsOf, type Signals } from '@couplet/model/internal';
 import type { CaseSource } from '../cases/source.js';
 import type { Hosting } from '../unfused/runner.js';
 
@@ -18,13 +17,13 @@ export interface Probed {
 }
 
 /** Every state and output. A black box tells them only once it runs, which one case may prevent. */
-export async function findColumns(sweep: Probed): Promise<string[]> {
+export async function findSignals(sweep: Probed): Promise<readonly Signals[]> {
   const { model, settings } = sweep;
-  if (!model.systems.some(isBlackBox)) return columnsOf(model.systems.map(signalsOf));
+  if (!model.systems.some(isBlackBox)) return model.systems.map(signalsOf);
   const errors: unknown[] = [];
   for (const parameters of [...spreadCases(sweep), settings.parameters]) {
     try {
-      return await withSystems(sweep, parameters, ({ members }) => columnsOf(members));
+      return await withSystems(sweep, parameters, ({ members }) => members);
     } catch (error) {
       if (!isDueToCase(error)) throw error;
       errors.push(error);

@@ -8,6 +8,9 @@ import type { Column } from '@couplet/results/internal';
 export interface TableLayout {
   /** `case`, the parameters, `status`, `time` in long form, the states and outputs, the metrics. */
   readonly columns: readonly Column[];
+  /** The states and outputs, and where each stands among those of a record. */
+  readonly signals: readonly string[];
+  readonly signalOrder: Int32Array;
   readonly statusColumn: number;
   readonly rowsPerCase: number;
   /** The times of a case's rows, in long form. */
@@ -25,7 +28,7 @@ export interface ResultColumns {
 
 /** The rows of `count` cases from case `first` on, in an array that `allocate` gives. */
 export function rowsOf(
-  { columns, statusColumn, rowsPerCase, times, record }: TableLayout,
+  { columns, signalOrder, statusColumn, rowsPerCase, times, record }: TableLayout,
   cases: { first: number; count: number; parameters: Float64Array; records: Float64Array },
   allocate = (length: number): Float64Array => new Float64Array(length),
 ): Float64Array {
@@ -45,7 +48,8 @@ export function rowsOf(
 
       const values = start + (times ? record.trajectory + row * signals : record.finals);
       const isReached = status === 0 || (times && times[row] < records[start + FIELD.time]);
-      for (let i = 0; i < signals; i++) rows[cell++] = isReached ? records[values + i] : NaN;
+      for (let i = 0; i < signals; i++)
+        rows[cell++] = isReached ? records[values + signalOrder[i]] : NaN;
       for (let i = record.metrics; i < record.trajectory; i++) {
         rows[cell++] = status === 0 ? records[start + i] : NaN;
       }
