@@ -1,8 +1,10 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { Connection, CoSimulationOptions, Member, SystemGroup, TimeSpan } from '@couplet/core';
+import { columnsOf } from '@couplet/core/internal';
 import type { Model, Overrides, Settings, SystemSpec } from '@couplet/model';
-import { configureModel } from '@couplet/model/internal';
+import { configureModel, resolveMetrics } from '@couplet/model/internal';
 import { Warnings } from '@couplet/results/internal';
+import { describeEvents, describeModel } from './describe-model.js';
 import { loadSolver, openSystems } from './lazy.js';
 import { jacobiWarning, startFailure } from './run/notices.js';
 import type { WorkerOptions } from './worker-options.js';
@@ -18,6 +20,10 @@ export interface SystemReport {
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
   readonly states: readonly string[];
+  /** Those of its states that only events change. */
+  readonly discrete?: readonly string[];
+  /** Each event's place and what it does, as in `ball.yaml:10: on a condition, sets v`. */
+  readonly events?: readonly string[];
   /** What the system offers, such as `rollback` and `dense output`. */
   readonly capabilities: readonly string[];
   /** How it is stepped: an integrator, an interpolation, or an FMU's stepping mode. */
@@ -34,6 +40,12 @@ export interface CheckReport {
   readonly problem?: string;
   readonly time: TimeSpan;
   readonly parameters: Readonly<Record<string, number>>;
+  /** The sizes of arrays, which `parameters` holds too. */
+  readonly sizes?: Readonly<Record<string, number>>;
+  /** Each lookup, as in `ocv: linear, x from 0 to 1 in 6 points`. */
+  readonly lookups?: readonly string[];
+  /** The model's own metrics, as `NAME=REDUCTION(FORMULA)`. */
+  readonly metrics?: readonly string[];
   readonly systems: readonly SystemReport[];
   /** The connections of each algebraic loop, as `system.input: system.output`. */
   readonly loops: readonly (readonly string[])[];
@@ -53,7 +65,11 @@ export interface CheckReport {
 export async function checkModel(given: Model, options: CheckOptions = {}): Promise<CheckReport> {
   const { model, settings } = await configureModel(given, options);
   const warnings = new Warnings(model.warnings);
-  const basics = { time: settings.time, parameters: Object.fromEntries(settings.parameters) };
+  const basics = {
+    time: settings.time,
+    parameters: Object.fromEntries(settings.parameters),
+    ...describeModel(model),
+  };
   try {
     const { problem, ...findings } = await examine(model, settings, options, warnings);
     const verdict = problem ? { status: 'failed' as const, problem } : { status: 'ok' as const };
@@ -76,6 +92,7 @@ async function examine(
   const opened = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
   try {
     const { group } = opened;
+    resolveMetrics(model, [], columnsOf(group.members));
     const report = async (member: Member, index: number): Promise<SystemReport> => {
       const { name, inputs, outputs, states } = member;
       const spec = model.systems[index];
@@ -84,7 +101,15 @@ async function examine(
         { ...member, ...opened.abilities[index] },
         settings,
       );
-      return { name, kind: spec.kind, inputs, outputs, states, ...stepping };
+      return {
+        name,
+        kind: spec.kind,
+        inputs,
+        outputs,
+        states,
+        ...describeEvents(spec),
+        ...stepping,
+      };
     };
     const systems = await Promise.all(group.members.map(report));
     const { connections } = model;

@@ -27,7 +27,10 @@ connections: { a.u: b.y, b.u: a.y, c.u: b.y, pipe.u: c.n, a.late: pipe.y }
   const [{ inputs, discrete, events }] = systems;
   expect(namesOf(systems)).toEqual(['merged', 'pipe']);
   expect(inputs).toEqual(['a.u', 'a.late', 'b.u']);
-  expect(connections[2]).toEqual({ input: { system: 'pipe', name: 'u' }, output: { system: 'merged', name: 'c.n' } });
+  expect(connections[2]).toEqual({
+    input: { system: 'pipe', name: 'u' },
+    output: { system: 'merged', name: 'c.n' },
+  });
   expect([namesOf(discrete), namesOf(events[0].set)]).toEqual([['c.n'], ['c.n']]);
   expect(valueAt(events[0].set[0].expression, { 'b.u': 6, 'c.n': 1 })).toBe(3);
 });
@@ -45,14 +48,22 @@ connections:
 });
 
 test.each([
-  [{ method: 'rk4', step: 0.1 }, { method: 'rk4', step: 0.01 }, { method: 'rk4', step: 0.01 }],
+  [
+    { method: 'rk4', step: 0.1 },
+    { method: 'rk4', step: 0.01 },
+    { method: 'rk4', step: 0.01 },
+  ],
   [{ method: 'rk4' }, {}, {}],
   [{ method: 'tsit5' }, { method: 'rosenbrock' }, { method: 'rosenbrock' }],
   [{ tolerance: 1e-3 }, {}, {}],
   [{ tolerance: 1e-12 }, {}, { tolerance: 1e-12 }],
   [{ tolerance: 1e-3 }, { tolerance: 1e-4 }, { tolerance: 1e-4 }],
 ])('the integrators %j and %j become %j', async (one, other, expected) => {
-  const [a, b] = [one, other].map((integrator) => ({ states: { x: 0 }, derivatives: { x: 1 }, integrator }));
+  const [a, b] = [one, other].map((integrator) => ({
+    states: { x: 0 },
+    derivatives: { x: 1 },
+    integrator,
+  }));
   const { systems } = await merge(`systems: ${JSON.stringify({ a, b, algebraic: {} })}`);
   expect(systems[0].integrator).toEqual(expected);
 });

@@ -11,6 +11,8 @@ import {
 } from '../options.js';
 import { aligned, counted, EXIT, note, print, printJson, warn } from '../terminal.js';
 
+const MOST_EVENTS_SHOWN = 12;
+
 /** Adds `couplet check`. */
 export function addCheckCommand(program: Command): void {
   const command = program
@@ -33,25 +35,59 @@ async function check(path: string, flags: SettingsFlags & WorkersFlags): Promise
 
 function reportText(path: string, report: CheckReport): string {
   const { start, stop, step } = report.time;
-  const parameters = Object.entries(report.parameters).map(([name, value]) => `${name} = ${value}`);
+  const { sizes = {}, lookups = [], metrics = [] } = report;
+  const parameters = Object.entries(report.parameters).filter(
+    ([name]) => !Object.hasOwn(sizes, name),
+  );
   return [
     `${path}${report.status === 'ok' ? ' is valid' : ''}: ${counted(report.systems.length, 'system')}, ` +
       `from t = ${start} to ${stop} in steps of up to ${step}.`,
-    ...(parameters.length > 0 ? [`Parameters: ${listNames(parameters)}`] : []),
-    ...report.systems.flatMap(systemLines),
+    ...valuesLine('Sizes', Object.entries(sizes)),
+    ...valuesLine('Parameters', parameters),
+    ...lookups.map((lookup) => `Lookup ${lookup}`),
+    ...metrics.map((metric) => `Metric ${metric}`),
+    ...groupRepeats(report.systems).flatMap(systemLines),
     '',
     ...loopLines(report),
   ].join('\n');
 }
 
-function systemLines(system: SystemReport): string[] {
-  const lists = (['inputs', 'states', 'outputs', 'capabilities'] as const)
-    .filter((key) => system[key].length > 0)
-    .map((key) => [key, listNames(system[key])] as const);
+function valuesLine(title: string, values: readonly [string, number][]): string[] {
+  const assignments = values.map(([name, value]) => `${name} = ${value}`);
+  return values.length > 0 ? [`${title}: ${listNames(assignments)}`] : [];
+}
+
+/** Neighbours that differ only in their indices, as the systems of an array do, are shown once. */
+function groupRepeats(systems: readonly SystemReport[]): SystemReport[][] {
+  const groups: SystemReport[][] = [];
+  let previous = '';
+  for (const system of systems) {
+    const name = system.name.replace(/\[[-\d,]+\]/g, '[]');
+    const shape = JSON.stringify({ ...system, name, events: system.events?.length });
+    if (shape === previous) groups[groups.length - 1].push(system);
+    else groups.push([system]);
+    previous = shape;
+  }
+  return groups;
+}
+
+function systemLines(group: readonly SystemReport[]): string[] {
+  const [system] = group;
+  const { inputs, outputs, capabilities, discrete = [], events = [] } = system;
+  const isDiscrete = new Set(discrete);
+  const states = system.states.filter((name) => !isDiscrete.has(name));
+  const lists = Object.entries({ inputs, states, discrete, outputs, capabilities })
+    .filter(([, names]) => names.length > 0)
+    .map(([key, names]) => [key, listNames(names)] as const);
+  const shown = events.slice(0, MOST_EVENTS_SHOWN);
+  if (events.length > shown.length) shown.push(`and ${events.length - shown.length} more`);
+  const eventRows = shown.map((event, index) => [index === 0 ? 'events' : '', event] as const);
+  const title =
+    group.length > 1 ? `${system.name} to ${group[group.length - 1].name}` : system.name;
   return [
     '',
-    `${system.name} (${system.kind})`,
-    ...aligned([...lists, ['road', system.road], ['accuracy', system.accuracy]]),
+    `${title} (${system.kind})`,
+    ...aligned([...lists, ...eventRows, ['road', system.road], ['accuracy', system.accuracy]]),
   ];
 }
 

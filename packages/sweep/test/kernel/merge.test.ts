@@ -37,10 +37,17 @@ it('a merged chain has no coupling error, however long its macro-step', async ()
 it('tables and black boxes stay beside it, and every column stays in its place', async () => {
   write('ramp.csv', 'time,u\n0,0\n1,2\n');
   write(
-    'double.js',
+    'double.mjs',
     `export default () => ({
       inputs: ['u'], outputs: ['y'], states: ['seven'],
-      MODULE
+      evaluate(time, [u], outputs) { outputs[0] = 2 * u; },
+      step({ start, end, inputs: [a, b, c, d] }, outputs) {
+        const s = end - start;
+        outputs[0] = 2 * (a + s * (b + s * (c + s * d)));
+      },
+      readStates(states) { states[0] = 7; },
+      accept() {},
+      rollback() {},
     });`,
   );
   const model = await loadModel(
@@ -50,7 +57,7 @@ it('tables and black boxes stay beside it, and every column stays in its place',
 time: { stop: 1, step: 0.1 }
 parameters: { k: 3 }
 systems:
-  merged: { module: double.js }
+  merged: { module: double.mjs }
   a: { inputs: [u], states: { x: 0 }, derivatives: { x: k * u }, outputs: { x: x, minus: -x } }
   ramp: { table: ramp.csv }
   b: { inputs: [u, v], states: { x: 5 }, derivatives: { x: 0 }, outputs: { u: u + v + x } }
@@ -58,43 +65,66 @@ connections: { a.u: ramp.u, merged.u: a.x, b.u: merged.y, b.v: a.minus }
 `,
     ),
   );
-  const expected = { 'merged.seven': 7, 'a.x': 3, 'b.x': 5, 'merged.y': 6, 'a.minus': -3, 'ramp.u': 2, 'b.u': 8 };
+  const expected = {
+    'merged.seven': 7,
+    'a.x': 3,
+    'b.x': 5,
+    'merged.y': 6,
+    'a.minus': -3,
+    'ramp.u': 2,
+    'b.u': 8,
+  };
   const sampled = new Float64Array(7);
-  const { final } = await runModel(model, { merge: true, onStep: (step) => step.sample(step.end, sampled) });
+  const { final } = await runModel(model, {
+    merge: true,
+    onStep: (step) => step.sample(step.end, sampled),
+  });
   const { columns } = await collectSweep(model, {
     cases: { grid: [{ name: 'k', values: [3] }] },
-    metrics: ['area=integral(b.u)'],
+    metrics: ['area=integral(a.minus)'],
     merge: true,
   });
   const near = Object.entries(expected).map(([name, value]) => [name, expect.closeTo(value, 6)]);
   expect(Object.entries(final).slice(1)).toEqual(near);
   expect([...sampled]).toEqual(near.map(([, value]) => value));
   const row = [...columns].slice(2).map(([name, [value]]) => [name, value]);
-  expect(row).toEqual([...near, ['area', expect.closeTo(6, 6)]]);
+  expect(row).toEqual([...near, ['area', expect.closeTo(-1, 6)]]);
 });
 
 const coefficient = fc.integer({ min: -9, max: 9 }).map((tenths) => tenths / 10);
 
 /** No output is steeper than 0.6 in its inputs together, so every loop has exactly one solution. */
 const system = fc
-  .tuple(fc.array(coefficient, { minLength: 7, maxLength: 7 }), fc.boolean(), fc.constantFrom('sin', 'tanh', 'abs'))
+  .tuple(
+    fc.array(coefficient, { minLength: 7, maxLength: 7 }),
+    fc.boolean(),
+    fc.constantFrom('sin', 'tanh', 'abs'),
+  )
   .map(([c, feedsThrough, shape]) => ({
     inputs: ['a', 'b'],
     states: { x: c[0], v: 'p' },
     derivatives: { x: `v + ${c[1]} * a`, v: `${c[2]} * ${shape}(b) - x + ${c[3]} * cos(3 * t)` },
-    outputs: { x: 'x', y: feedsThrough ? `v + (${c[4]} * a + ${c[5]} * sin(b)) / 3` : `${c[6]} * x * v` },
+    outputs: {
+      x: 'x',
+      y: feedsThrough ? `v + (${c[4]} * a + ${c[5]} * sin(b)) / 3` : `${c[6]} * x * v`,
+    },
   }));
 const source = fc.tuple(fc.nat(), fc.constantFrom('x', 'y'));
-const network = fc.array(fc.tuple(system, source, source), { minLength: 2, maxLength: 6 }).map((parts) => ({
-  time: { stop: 2, step: 0.05 },
-  parameters: { p: 1 },
-  systems: Object.fromEntries(parts.map(([content], i) => [`s${i}`, content])),
-  connections: Object.fromEntries(
-    parts.flatMap(([, ...sources], i) =>
-      sources.map(([from, output], k) => [`s${i}.${'ab'[k]}`, `s${from % parts.length}.${output}`]),
+const network = fc
+  .array(fc.tuple(system, source, source), { minLength: 2, maxLength: 6 })
+  .map((parts) => ({
+    time: { stop: 2, step: 0.05 },
+    parameters: { p: 1 },
+    systems: Object.fromEntries(parts.map(([content], i) => [`s${i}`, content])),
+    connections: Object.fromEntries(
+      parts.flatMap(([, ...sources], i) =>
+        sources.map(([from, output], k) => [
+          `s${i}.${'ab'[k]}`,
+          `s${from % parts.length}.${output}`,
+        ]),
+      ),
     ),
-  ),
-}));
+  }));
 
 it('random networks agree with their merged form, in a run and in the kernel', () => {
   const property = fc.asyncProperty(network, async (content) => {
