@@ -56,11 +56,16 @@ it('refuses an unknown option with status 2', async () => {
   expect(stderr).toMatch(/no option "depth".*beta/);
 });
 
-it('ends with a message, and no stack, where an outside solver throws', async () => {
-  const source = 'export default () => ({ name: "bad", open: () => ({ solve: () => null.x }) });';
+it.each([
+  ['throws', 'null.x', 1, /Solver bad threw TypeError/],
+  ['returns no result', 'true', 2, /Solver bad must return/],
+])('ends a run and a sweep alike where an outside solver %s', async (_, body, exit, message) => {
+  const source = `export default () => ({ name: "bad", open: () => ({ solve: () => ${body} }) });`;
   writeFileSync(join(folder, 'bad.mjs'), source);
-  const { status, stderr } = await couplet('run', '--solver=./bad.mjs');
-  expect(status).toBe(2);
-  expect(stderr).toMatch(/Solver bad threw TypeError/);
-  expect(stderr).not.toMatch(/^\s+at /m);
+  for (const command of [['run'], ['sweep', '--vary=D_D=1,2']]) {
+    const { status, stderr } = await couplet(...command, '--solver=./bad.mjs');
+    expect(stderr).toMatch(message);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect(status).toBe(exit);
+  }
 });

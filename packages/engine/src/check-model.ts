@@ -2,7 +2,7 @@ import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { Connection, CoSimulationOptions, Member, SystemGroup, TimeSpan } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
 import type { Model, Overrides, Settings, SystemSpec } from '@couplet/model';
-import { configureModel, resolveMetrics } from '@couplet/model/internal';
+import { configureModel, resolveMetrics, warningsBeforeRun } from '@couplet/model/internal';
 import { Warnings } from '@couplet/results/internal';
 import { describeEvents, describeModel } from './describe-model.js';
 import { loadSolver, openSystems } from './lazy.js';
@@ -64,7 +64,7 @@ export interface CheckReport {
  */
 export async function checkModel(given: Model, options: CheckOptions = {}): Promise<CheckReport> {
   const { model, settings } = await configureModel(given, options);
-  const warnings = new Warnings(model.warnings);
+  const warnings = new Warnings(warningsBeforeRun(model, settings));
   const basics = {
     time: settings.time,
     parameters: Object.fromEntries(settings.parameters),

@@ -125,11 +125,21 @@ describe('an outside solver', () => {
     ['export default () => { throw new Error("no licence"); };', /no licence/],
     ['export default () => ({ name: "odd", open() {} });', /no solve/],
     [solving('return true;'), /must return \{ reason, iterations \}/],
-    [solving('for (;;) problem.residual(x, x.slice());'), /did not stop/],
   ])('is refused: %s', async (source, message) => {
     const error = await runWith(source).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);
     expect(error.message).toMatch(message);
+  });
+
+  it.each([
+    [solving('for (;;) problem.residual(x, x.slice());'), /t = 0: Solver odd did not stop/],
+    [solving('throw new Error("lost");'), /t = 0: Solver odd threw Error: lost/],
+  ])('fails the run: %s', async (source, message) => {
+    const { failure } = await runWith(source);
+    expect(failure).toMatchObject({
+      reason: 'system-error',
+      message: expect.stringMatching(message),
+    });
   });
 
   it('cannot claim a false success', async () => {

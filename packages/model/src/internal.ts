@@ -4,6 +4,7 @@ export { listNames, quote, unknownName } from './input/names.js';
 export { readNumberTable, type NumberTable } from './input/number-table.js';
 export { readWrittenNumber } from './input/number.js';
 export { readOptionValue } from './input/solver-text.js';
+export { warningsBeforeRun } from './warnings.js';
 export { INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
 export { checkMetrics, parseMetrics, resolveMetrics } from './metrics.js';
 export { formulasOf, isBlackBox, signalsOf } from './specs.js';

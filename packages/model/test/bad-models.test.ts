@@ -107,7 +107,7 @@ test('a fault in a formula is pointed at, within quotes and over lines', async (
 test.each([
   ['time,u\n0,1\n2,1\n1,1\n', 4, /Time runs backwards: 1 follows 2/],
   ['time,u\n0,1\n0,2\n0,3\n', 4, /stands three times/],
-  ['T,Time\n0,1\n1,2\n', 1, /first column is its time/],
+  [',u\n0,1\n1,2\n', 2, /no name for that column/],
   ['time\n0\n1\n', 1, /needs a column of times and one of values/],
   ['date,u,v\n2024-01-01,1,2\n', 2, /'2024-01-01' is not a number/],
 ])('the table %j is refused on line %i', async (content, line, cause) => {

@@ -25,6 +25,10 @@ const GERMAN = 'time;größe€\n0;1,5\n0,5;-1234,5\n2;1,00E-08\n';
 describe('a file reads like the clean one', () => {
   test.each([
     ['as it is', CLEAN],
+    ...['', '""', 'Unnamed: 0'].map((name) => [
+      `with an index column named '${name}'`,
+      `${name},time,größe€\n0,0,1.5\n1,0.5,-1234.5\n7,2,1e-8\n`,
+    ]),
     ['with a byte-order mark', `\uFEFF${CLEAN}`],
     ['in UTF-16', Buffer.from(`\uFEFF${CLEAN}`, 'utf16le')],
     ['in big-endian UTF-16', Buffer.from(`\uFEFF${CLEAN}`, 'utf16le').swap16()],
@@ -119,12 +123,18 @@ test.each([
   ['time,u\n0,NaN\n2,1.125\n3,2500\n', 2, /'NaN' is not a number/],
   ['Zeit,u\n0,n/a\n2,1.125\n3,2500\n', 2, /'n\/a' is not a number/],
   ['time,u\n#N/A,1\n1,2\n', 2, /'#N\/A' is not a number/],
-  ['time,u\ns,N\n0,1\n', 2, /'s' is not a number/],
+  ['time,u\n0,1\ns,N\n', 3, /'s' is not a number/],
+  ['time,u\nNaN,NaN\n0,1\n', 2, /'NaN' is not a number/],
+  ['time,u\nabc,1\n2,1\n', 2, /'abc' is not a number/],
+  ['time,u\n1.2.3,4x\n2,1\n', 2, /'1.2.3' is not a number/],
+  ...['0,1\n1,2\n2,3\n', '0 1\n1 2\n2 3\n', '0;1,5\n1;2\n', '0\t1\n1\t2\n', '0, 1\n1, 2\n'].map(
+    (text) => [text, 1, /header is missing/],
+  ),
   ['time\nabc\n1\n', 2, /'abc' is not a number/],
   ['time,u\n0,1e999\n1,2\n', 2, /'1e999' is not a number/],
   ['time,u\n0,0x10\n1,2\n', 2, /'0x10' is not a number/],
   ['time,u,u\n0,1,2\n', 1, /Duplicate column 'u'/],
-  [',time\n0,1\n', 2, /no name for that column/],
+  [',time\n0.5,1\n', 2, /no name for that column/],
   ['time,u\n0,1\n1,"2\n2,3\n', 3, /quote is not closed/],
   ['0,1\nabc,2\n3,4\n', 1, /header is missing/],
   ['time,u\n', 1, /No row of numbers/],
@@ -153,3 +163,17 @@ test('a million rows come as typed columns', async () => {
   expect(columns[1].reduce((sum, value) => sum + value)).toBe((count * (count - 1)) / 4);
   expect(lines.at(-1)).toBe(count + 1);
 });
+
+test('a row of units is left out with a warning, and a first row with a label is not', async () => {
+  const { warnings, columns } = await read('time\nms\n1\n2\n');
+  expect([...columns[0]]).toEqual([1, 2]);
+  expect(warnings).toEqual([expect.stringMatching(/table.csv:2: This row of units is left out/)]);
+  expect(plain(await read('Label,time\ns,1\nm,2\n')).columns).toEqual([[1, 2]]);
+});
+
+test.each(['s,N', '[s],[1]', '(ms),', 's,1', 'seconds,kg·m/s²'])(
+  'the units %s are left out',
+  async (units) => {
+    expect(plain(await read(CLEAN.replace('\n', `\n${units}\n`)))).toEqual(TABLE);
+  },
+);

@@ -68,14 +68,14 @@ export async function loadParquet(): Promise<
 }
 
 function isNullable(column: Column): boolean {
-  return !hasLabels(column) && column.nullable === true;
+  return hasLabels(column) ? column.type === 'flags' : column.nullable === true;
 }
 
 function stored(
   column: Column,
   values: Float64Array,
-): Float64Array | BigInt64Array | (number | null)[] | string[] {
-  if (hasLabels(column)) return Array.from(values, (value) => labelOf(column, value));
+): Float64Array | BigInt64Array | (number | null)[] | (string | null)[] {
+  if (hasLabels(column)) return Array.from(values, (value) => labelOf(column, value) || null);
   if (column.type === 'int64') {
     const integers = new BigInt64Array(values.length);
     for (let row = 0; row < values.length; row++) integers[row] = BigInt(values[row]);

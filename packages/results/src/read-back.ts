@@ -78,7 +78,7 @@ export async function* readParquetRows(
     const cells = rows.flatMap((row) =>
       row.map((cell, index) => {
         const column = columns[index];
-        return hasLabels(column) ? valueOfLabel(column, String(cell)) : Number(cell ?? NaN);
+        return hasLabels(column) ? valueOfLabel(column, String(cell ?? '')) : Number(cell ?? NaN);
       }),
     );
     yield Float64Array.from(cells);

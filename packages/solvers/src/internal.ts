@@ -1,1 +1,1 @@
-export { supervise } from './supervise.js';
+export { ContractBreach, supervise } from './supervise.js';

@@ -1,5 +1,6 @@
 import {
   InputError,
+  SystemFault,
   type NonlinearProblem,
   type NonlinearSolver,
   type SolveResult,
@@ -29,6 +30,9 @@ export function isResult(value: unknown): value is SolveResult {
   const { reason, iterations } = (value ?? {}) as Partial<SolveResult>;
   return Object.hasOwn(REASONS, String(reason)) && Number.isInteger(iterations);
 }
+
+/** An outside solver does not have the shape of one, so no run or case can work with it. */
+export class ContractBreach extends InputError {}
 
 /** A session of an outside solver, held to the contract. */
 class SupervisedSession implements SolverSession {
@@ -83,7 +87,7 @@ class SupervisedSession implements SolverSession {
       residual: (x, residual) => {
         try {
           if (++evaluations > evaluationLimit(this.size)) {
-            throw this.breach(`did not stop within ${evaluationLimit(this.size)} evaluations`);
+            throw this.fault(`did not stop within ${evaluationLimit(this.size)} evaluations`);
           }
           problem.residual(x, residual);
         } catch (error) {
@@ -101,18 +105,23 @@ class SupervisedSession implements SolverSession {
       return call();
     } catch (error) {
       if (error === this.passing) throw error;
-      throw this.breach(`threw ${String(error)}`);
+      throw this.fault(`threw ${String(error)}`);
     }
   }
 
-  private breach(what: string): InputError {
-    return new InputError(`Solver ${this.solver.name} ${what}.`);
+  private breach(what: string): ContractBreach {
+    return new ContractBreach(`Solver ${this.solver.name} ${what}.`);
+  }
+
+  private fault(what: string): SystemFault {
+    return new SystemFault(`Solver ${this.solver.name} ${what}.`);
   }
 }
 
 /**
  * Holds an outside solver to the contract. A success that the problem's own test does not bear out
- * becomes `stagnated`. A crash, a malformed result or endless evaluation becomes an `InputError`.
+ * becomes `stagnated`. A throw or endless evaluation fails the run, as a `SystemFault`. A malformed
+ * session or result is a `ContractBreach`.
  */
 export function supervise(solver: NonlinearSolver): NonlinearSolver {
   return { name: solver.name, open: (size) => new SupervisedSession(solver, size) };

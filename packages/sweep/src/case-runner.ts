@@ -14,6 +14,8 @@ export interface CaseRunner {
   skip?(lost: ReadonlyMap<number, CaseFault>): void;
   /** Why a case of the last `run` failed, where the runner knows more than the status. */
   messageOf?(index: number): string | undefined;
+  /** How many cases of the last `run` were run a second time. */
+  readonly rerun?: number;
   /** The distinct warnings of all cases so far. */
   warnings?(): readonly string[];
   /** Remarks for the summary. They are asked for once, after the last chunk. */

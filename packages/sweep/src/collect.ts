@@ -22,6 +22,7 @@ export interface CollectedSweep extends ResultColumns {
 export async function collectSweep(model: Model, options: SweepOptions): Promise<CollectedSweep> {
   const columns = new Map<string, Float64Array>();
   let status = new Uint8Array();
+  let doubt = new Uint32Array();
   let filled = 0;
   const summary = await sweepModel(model, {
     ...options,
@@ -29,6 +30,7 @@ export async function collectSweep(model: Model, options: SweepOptions): Promise
       const rows = plan.cases * plan.rowsPerCase;
       if (rows > MOST_ROWS) throw new InputError(`${rows} rows are too many to keep in memory.`);
       status = new Uint8Array(rows);
+      doubt = new Uint32Array(rows);
       return options.onPlan?.(plan);
     },
     onResults(results) {
@@ -38,11 +40,12 @@ export async function collectSweep(model: Model, options: SweepOptions): Promise
         columns.set(name, column);
       }
       status.set(results.status, filled);
+      doubt.set(results.doubt, filled);
       filled += results.status.length;
       return options.onResults?.(results);
     },
   });
   // An interrupted sweep has filled only a part.
   for (const [name, column] of columns) columns.set(name, column.subarray(0, filled));
-  return { summary, status: status.subarray(0, filled), columns };
+  return { summary, status: status.subarray(0, filled), doubt: doubt.subarray(0, filled), columns };
 }

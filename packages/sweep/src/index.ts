@@ -9,8 +9,8 @@ export type {
   SweepSummary,
 } from './options.js';
 export { QueueError } from './queue/error.js';
-export { STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
-export type { ResultColumns } from './run/table.js';
+export { DOUBTS, STATUSES, type CaseStatus, type Doubt } from '@couplet/kernel/internal/record';
+export { doubtsOf, type ResultColumns } from './run/table.js';
 export { runWorker } from './run-worker.js';
 export type { FailedCase } from './run/tally.js';
 export { sweepModel } from './sweep-model.js';

@@ -1,5 +1,5 @@
 import type { Overrides, WorkerOptions } from '@couplet/engine';
-import type { CaseStatus } from '@couplet/kernel/internal/record';
+import type { CaseStatus, Doubt } from '@couplet/kernel/internal/record';
 import type { Cases } from './cases/cases.js';
 import type { BACKENDS } from './choices.js';
 import type { ResultColumns } from './run/table.js';
@@ -15,6 +15,8 @@ export interface SweepOptions extends Overrides, WorkerOptions {
   readonly metrics?: readonly string[];
   /** Default: `auto`, which is always float64. One asked for by name is never swapped. */
   readonly backend?: Backend | 'auto';
+  /** Runs a case whose coupling fails in the kernel again, on the orchestrator. Default: true. */
+  readonly rerun?: boolean;
   /** Default: all cores. */
   readonly threads?: number;
   /** A `redis://` or `rediss://` address. The cases then run on the workers of that queue. */
@@ -45,7 +47,7 @@ export interface SweepPlan {
   readonly parameters: readonly string[];
   /** The names of the states and outputs. */
   readonly signals: readonly string[];
-  /** The names of the metrics. */
+  /** The names of the metrics, after `end_time` where an event may end a case. */
   readonly metrics: readonly string[];
   /** 1, or with `outputStep` the times of a trajectory. */
   readonly rowsPerCase: number;
@@ -81,8 +83,12 @@ export interface SweepSummary {
   /** Macro-steps and integrations, over all cases. */
   readonly steps: number;
   readonly integrations: number;
-  /** The cases that missed `accuracy`, or have a signal too fast for the step or too small for `atol`. */
+  /** The cases whose results may be inaccurate. */
   readonly doubtful: number;
+  /** How many cases have each doubt that occurred. */
+  readonly doubts: Readonly<Partial<Record<Doubt, number>>>;
+  /** The cases that failed in the kernel and were run again, whatever came of that. */
+  readonly rerun: number;
   /** What the back end has to say. */
   readonly notes: readonly string[];
   /** Whatever may have lowered the accuracy, or needs attention. */

@@ -1,8 +1,9 @@
-import { STATUSES } from '@couplet/kernel/internal/record';
+import { DOUBTS, STATUSES } from '@couplet/kernel/internal/record';
 import type { CaseSource } from './cases/source.js';
 import type { SweepSummary } from './options.js';
 import type { Plan } from './prepare/plan.js';
 import { caseParameters } from './prepare/probe.js';
+import type { TableLayout } from './run/table.js';
 import { failedIn, type Tally } from './run/tally.js';
 
 /** The summary of the cases in `tally`. */
@@ -14,7 +15,6 @@ export function summarise(
 ): SweepSummary {
   const failed = failedIn(tally);
   const whole = failed > 0 ? 'failed' : 'ok';
-  const counts = STATUSES.map((status, index) => [status, tally.statuses[index]] as const);
   return {
     status: tally.cases < source.count ? 'interrupted' : whole,
     cases: source.count,
@@ -24,7 +24,7 @@ export function summarise(
     fused: unfusedReason === undefined,
     ...(unfusedReason !== undefined && { unfusedReason }),
     ...(adapter !== undefined && { adapter }),
-    statuses: Object.fromEntries(counts.filter(([, count]) => count > 0)),
+    statuses: countsByName(STATUSES, tally.statuses),
     failures: tally.failures.map((failure) => ({
       ...failure,
       parameters: Object.fromEntries(caseParameters(source, failure.case)),
@@ -32,15 +32,31 @@ export function summarise(
     steps: tally.steps,
     integrations: tally.integrations,
     doubtful: tally.doubtful,
+    doubts: countsByName(DOUBTS, tally.doubts),
+    rerun: tally.rerun,
     ...rest,
   };
 }
 
+function countsByName(names: readonly string[], counts: readonly number[]): Record<string, number> {
+  const entries = names.map((name, index) => [name, counts[index]] as const);
+  return Object.fromEntries(entries.filter(([, count]) => count > 0));
+}
+
 /** The warning that cases may be inaccurate, if any may. */
-export function accuracyWarnings({ doubtful, cases }: Tally): string[] {
+export function accuracyWarnings(
+  { doubtful, doubts, cases }: Tally,
+  { columns, hasDoubt }: TableLayout,
+): string[] {
   if (doubtful === 0) return [];
+  const opening = `In ${doubtful} of ${cases} cases, the results may be inaccurate`;
+  const details = '`couplet run` of such a case';
+  if (!hasDoubt) return [`${opening}. ${details} says why.`];
+  const reasons = Object.entries(countsByName(DOUBTS, doubts)).map(
+    ([doubt, count]) => `${count} ${doubt}`,
+  );
   return [
-    `In ${doubtful} of ${cases} cases, the results may be inaccurate: a signal jumps, or is ` +
-      'too fast for the macro-step or too small for the tolerance. `couplet run` names it.',
+    `${opening}: ${reasons.join(', ')}. The column ${columns.at(-1)?.name} says which, ` +
+      `and ${details} says more.`,
   ];
 }

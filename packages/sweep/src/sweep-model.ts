@@ -3,7 +3,13 @@ import { isBlackBox } from '@couplet/model/internal';
 import { prepareResultPath, Warnings } from '@couplet/results/internal';
 import { availableParallelism } from 'node:os';
 import type { SweepOptions, SweepSummary } from './options.js';
-import { checkSameSweep, identityOf, upgradeWarnings, type Identity } from './prepare/identity.js';
+import {
+  asBegun,
+  checkSameSweep,
+  identityOf,
+  upgradeWarnings,
+  type Identity,
+} from './prepare/identity.js';
 import { prepare, type Prepared } from './prepare/prepare.js';
 import { plan } from './prepare/plan.js';
 import type { Checkpoint } from './store/partial-folder.js';
@@ -56,7 +62,7 @@ class Sweep {
   private readonly threads: number;
 
   constructor(
-    private readonly prepared: Prepared,
+    private prepared: Prepared,
     private readonly options: SweepOptions,
     private readonly began: number,
   ) {
@@ -67,9 +73,9 @@ class Sweep {
   async run(): Promise<SweepSummary> {
     const { out } = this.options;
     if (out === undefined) return this.compute(undefined);
-    const { job, layout } = this.prepared;
+    const { job } = this.prepared;
     const format = prepareResultPath(out, [job.model.file, ...job.model.files]);
-    const store = await Store.open(out, format, layout.columns);
+    const store = await Store.open(out, format);
     try {
       const output = await this.findEarlier(store);
       return await (output.finished ? this.recall(store, output.finished) : this.compute(output));
@@ -80,16 +86,17 @@ class Sweep {
 
   private async findEarlier(store: Store): Promise<Output> {
     const { cases, resume, onWarning, backend = 'auto' } = this.options;
-    const identity = await identityOf(this.prepared.job, cases);
     if (!resume) {
       const warning = await store.checkRestart();
       // Like the one below, it says nothing of the results, so the summary does not keep it.
       if (warning) onWarning?.(warning);
-      return { store, identity };
+      return { store, identity: await identityOf(this.prepared, cases) };
     }
     const unfinished = await store.unfinished();
     const finished = unfinished ? undefined : await store.finished();
     const earlier = unfinished?.metadata ?? finished;
+    if (earlier) this.prepared = asBegun(this.prepared, earlier);
+    const identity = await identityOf(this.prepared, cases);
     if (earlier) checkSameSweep(earlier, { ...identity, backend }, store.out);
     else onWarning?.(`${store.out} has no sweep to resume, so this one starts at case 0.`);
     if (unfinished) upgradeWarnings(unfinished.metadata, identity).forEach(this.warnings.add);
@@ -98,10 +105,13 @@ class Sweep {
 
   /** Gives the results and the summary of a sweep that has finished before. */
   private async recall(store: Store, { summary }: FinishedMetadata): Promise<SweepSummary> {
-    await this.announce(store.finishedRows());
+    await this.announce(store.finishedRows(this.prepared.layout.columns));
     summary.warnings.forEach(this.warnings.add);
     const warnings = this.warnings.all;
-    return { ...summary, resumed: summary.cases, threads: 0, seconds: this.seconds(), warnings };
+    // The first release did not count these.
+    const { doubts = {}, rerun = 0 } = summary;
+    const now = { resumed: summary.cases, threads: 0, seconds: this.seconds(), warnings };
+    return { ...summary, doubts, rerun, ...now };
   }
 
   private async compute(output: Output | undefined): Promise<SweepSummary> {
@@ -142,9 +152,9 @@ class Sweep {
       rows: store?.format === 'parquet' || onResults !== undefined,
     };
     await executor.open({ job, backend, setup: { engine, layout, wanted, cases } });
-    await this.announce(unfinished && store?.unfinishedRows(unfinished));
+    await this.announce(unfinished && store?.unfinishedRows(unfinished, layout.columns));
     if (unfinished || !signal?.aborted)
-      await output?.store.begin({ ...output.identity, backend }, unfinished);
+      await output?.store.begin({ ...output.identity, backend }, layout.columns, unfinished);
 
     const write = async (chunk: Chunk): Promise<void> => {
       await store?.append(chunk);
@@ -163,7 +173,7 @@ class Sweep {
     if (!scheduler.isOver) executor.serve(scheduler);
     await scheduler.ended;
 
-    [...tally.warnings, ...accuracyWarnings(tally)].forEach(this.warnings.add);
+    [...tally.warnings, ...accuracyWarnings(tally, layout)].forEach(this.warnings.add);
     return summarise(tally, source, planned, {
       resumed,
       threads: executor.threads,
@@ -181,7 +191,10 @@ class Sweep {
       cases: source.count,
       parameters: source.names,
       signals: layout.signals,
-      metrics: job.metrics.map(({ name }) => name),
+      metrics: [
+        ...(layout.endTime ? [layout.endTime] : []),
+        ...job.metrics.map(({ name }) => name),
+      ],
       rowsPerCase: layout.rowsPerCase,
       parametersOf: source.parametersOf,
     });

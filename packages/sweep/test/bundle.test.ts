@@ -5,6 +5,7 @@ import { deserialize, serialize } from 'node:v8';
 import { afterEach, expect, test, vi } from 'vitest';
 import { DECAY, integrator } from '../../../test/support/modules.js';
 import { scratch } from '../../../test/support/scratch.js';
+import { tableLayout } from '../src/prepare/layout.js';
 import { readBundle } from '../src/queue/bundle-schema.js';
 import { packBundle } from '../src/queue/bundle.js';
 import { openWorkspace } from '../src/queue/workspace.js';
@@ -25,7 +26,11 @@ async function bundleBytes() {
   const text = DECAY.replace('box.mjs', 'box.js').replace('-rate * x', '-2 * rate * x');
   const model = await loadModel(write('model/decay.yaml', text));
   const job = { model, settings: resolveSettings(model), varied: [], columns: [], metrics: [] };
-  const setup = { wanted: { csv: true, rows: false }, engine: { hosting: {} } };
+  const setup = {
+    wanted: { csv: true, rows: false },
+    layout: tableLayout(job),
+    engine: { hosting: {} },
+  };
   return packBundle({ job, backend: 'js', setup });
 }
 

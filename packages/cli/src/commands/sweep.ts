@@ -26,6 +26,7 @@ export function addSweepCommand(program: Command): void {
       'auto (default), js, wasm, native or gpu',
       oneOf('back end', BACKEND_CHOICES),
     )
+    .option('--no-rerun', 'do not run a case again on the orchestrator if it fails in the kernel')
     .option('--threads <N>', 'how many threads run cases (default: all cores)', parseNumber)
     .option('--queue <redis://…>', 'run the cases on the workers of a queue')
     .option('--resume', 'go on with the sweep that was writing --out');

@@ -15,7 +15,7 @@ const HOW_TO_RESUME = 'The same command with --resume goes on from there.';
 
 /** Does what `couplet sweep` is asked to. */
 export async function sweep(path: string, flags: SweepFlags): Promise<void> {
-  const { out, backend, threads, queue, resume, workers, timeout } = flags;
+  const { out, backend, rerun, threads, queue, resume, workers, timeout } = flags;
   const model = await loadModel(path);
   const overrides = overridesFrom(flags);
   const cases = await casesFrom(flags, model);
@@ -31,7 +31,7 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
       sweepModel(model, {
         ...overrides,
         ...{ cases, metrics: flags.metric, out, resume, signal },
-        ...{ backend, threads, queue, workers, timeout },
+        ...{ backend, rerun, threads, queue, workers, timeout },
         onPlan: (plan) => readers.forEach((reader) => reader.start(plan)),
         onResults:
           readers.length === 0

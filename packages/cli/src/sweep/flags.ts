@@ -9,6 +9,6 @@ export interface SweepFlags
     ResultFlags,
     WorkersFlags,
     CaseFlags,
-    Pick<SweepOptions, 'backend' | 'threads' | 'queue' | 'resume'> {
+    Pick<SweepOptions, 'backend' | 'rerun' | 'threads' | 'queue' | 'resume'> {
   readonly metric?: readonly string[];
 }

@@ -1,4 +1,4 @@
-import { STATUSES, type ResultColumns, type SweepPlan } from '@couplet/sweep';
+import { doubtsOf, STATUSES, type ResultColumns, type SweepPlan } from '@couplet/sweep';
 import { withCommas } from '../terminal.js';
 
 const ROWS = 10;
@@ -8,6 +8,7 @@ const DIGITS = 6;
 /** The first rows of a sweep that has no result file, as a table to read. */
 export class Preview {
   private readonly table: string[][] = [];
+  private readonly doubts: string[] = [];
   private hidden = { rows: 0, columns: 0 };
 
   start({ cases, rowsPerCase, parameters, signals, metrics }: SweepPlan): void {
@@ -17,7 +18,7 @@ export class Preview {
     this.hidden = { rows: cases * rowsPerCase, columns: signals.length - shown.length };
   }
 
-  add({ status, columns }: ResultColumns): void {
+  add({ status, doubt, columns }: ResultColumns): void {
     const [names] = this.table;
     for (let row = 0; row < status.length && this.table.length <= ROWS; row++) {
       const cellOf = (name: string): string => {
@@ -26,16 +27,17 @@ export class Preview {
         return Number.isNaN(value) ? '' : String(Number(value.toPrecision(DIGITS)));
       };
       this.table.push(names.map(cellOf));
+      this.doubts.push(doubtsOf(doubt[row]).join(' '));
       this.hidden.rows--;
     }
   }
 
   lines(): string[] {
-    const [names = []] = this.table;
-    const widths = names.map((_, column) =>
-      Math.max(...this.table.map((row) => row[column].length)),
-    );
-    const lines = this.table.map((row) =>
+    const doubts = this.doubts.some(Boolean) ? ['doubt', ...this.doubts] : [];
+    const table = this.table.map((row, index) => [...row, doubts[index] ?? '']);
+    const [names = []] = table;
+    const widths = names.map((_, column) => Math.max(...table.map((row) => row[column].length)));
+    const lines = table.map((row) =>
       `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`.trimEnd(),
     );
     const more = Object.entries(this.hidden)

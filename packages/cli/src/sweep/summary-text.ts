@@ -9,7 +9,7 @@ export function summaryText(
   { out, report }: ResultFlags,
   preview: readonly string[],
 ): string {
-  const { finished, resumed, failed, backend, adapter, threads, unfusedReason } = summary;
+  const { finished, resumed, failed, rerun, backend, adapter, threads, unfusedReason } = summary;
   const where = adapter === undefined ? counted(threads, 'thread') : adapter;
   const earlier = resumed > 0 ? `, after ${withCommas(resumed)} from before` : '';
   const work =
@@ -20,6 +20,7 @@ export function summaryText(
   const lines = [
     `${work}: ${failed === 0 ? 'none' : withCommas(failed)} failed.`,
     ...(unfusedReason === undefined ? [] : [`Not fused into a kernel: ${unfusedReason}`]),
+    ...(rerun === 0 ? [] : [`Run again after failing in the kernel: ${counted(rerun, 'case')}.`]),
     ...summary.notes,
   ];
   if (out === undefined) {

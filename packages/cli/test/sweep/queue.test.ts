@@ -100,6 +100,28 @@ describe.skipIf(lacks('redis-server', runs('redis-server', '--version')))('on a 
     expect(worker.output.stderr).toContain('Lost the Redis');
   });
 
+  test.each(['from-*', 'wait', '*'])(
+    'a sweep outlasts the eviction of its keys %s',
+    async (keys) => {
+      const out = path('evicted.csv');
+      const sweep = start([...paper, ...queue, '--out', out]);
+      await until(async () => (await client.keys('couplet:queue:*:from-*')).length > 0);
+      await client.del(await client.keys(`couplet:queue:*:${keys}`));
+      startWorker();
+      await sweep.ended;
+      expect(sameBytes(out, path('paper.csv'))).toBe(true);
+      rmSync(out);
+    },
+  );
+
+  test('workers run failed cases again, unless told not to', async () => {
+    startWorker();
+    const failing = ['sweep', PAPER, '--vary', 'D_D=0,1', '--json', ...queue];
+    expect(JSON.parse((await couplet(failing)).stdout)).toMatchObject({ failed: 1, rerun: 1 });
+    const once = await couplet([...failing, '--no-rerun']);
+    expect(JSON.parse(once.stdout)).toMatchObject({ failed: 1, rerun: 0 });
+  });
+
   test('a module and its imports travel, to the workers that allow code', async () => {
     const out = path('module.csv');
     const refused = start([...gated, ...queue, '--out', out]);

@@ -21,7 +21,7 @@ test('a cases file and a grid give their rows in order, and a report', async () 
   expect(status).toBe(0);
   expect(JSON.parse(stdout)).toMatchObject({ status: 'ok', cases: 6, failed: 0, threads: 1 });
   const [header, ...rows] = rowsOf(path('a.csv'));
-  expect(header.join()).toBe('case,beta,sigma,rho,status,lorenz.x,lorenz.y,lorenz.z,top');
+  expect(header.join()).toBe('case,beta,sigma,rho,status,lorenz.x,lorenz.y,lorenz.z,top,doubt');
   expect(rows.map((row) => row.slice(0, 5).join(' '))).toEqual([
     ...['0 2.5 10 1 ok', '1 2.5 10 10 ok', '2 2.5 10 100 ok'],
     ...['3 3 9.5 1 ok', '4 3 9.5 10 ok', '5 3 9.5 100 ok'],

@@ -21,7 +21,7 @@ export function describeStop(solver: NonlinearSolver, result: SolveResult, gap: 
 }
 
 export function setbackFrom({ reason, message, system }: StepRefused | SystemFault): Setback {
-  return { reason, system, cause: `the system ${system} reports: ${message}` };
+  return { reason, system, cause: system ? `the system ${system} reports: ${message}` : message };
 }
 
 function toFailure(setback: Setback, time: number, opening: string, advice?: string): Failure {

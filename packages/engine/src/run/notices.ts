@@ -13,6 +13,6 @@ export function jacobiWarning(spectralRadius: number | undefined): string | unde
 
 /** The failure of a system that threw, crashed or hung while it was being made. */
 export function startFailure({ reason, system, message }: SystemFault, time: number): Failure {
-  const culprit = system === undefined ? 'A system' : `System '${system}'`;
+  const culprit = system === undefined ? 'The run' : `System '${system}'`;
   return { reason, time, system, message: `${culprit} could not start at t = ${time}: ${message}` };
 }

@@ -2,7 +2,12 @@ import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
 import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
 import { algebraicLoops } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/model';
-import { configureModel, isBlackBox, originalColumns } from '@couplet/model/internal';
+import {
+  configureModel,
+  isBlackBox,
+  originalColumns,
+  warningsBeforeRun,
+} from '@couplet/model/internal';
 import {
   packageVersions,
   prepareResultPath,
@@ -34,7 +39,7 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   const rows = new Rows(options, await destinationOf(model, settings, options));
   const loaded = await loadSolver(settings);
   const solver = ownSolver ?? loaded.solver;
-  const warnings = new Warnings(model.warnings, options.onWarning);
+  const warnings = new Warnings(warningsBeforeRun(model, settings), options.onWarning);
   const { workers = 'auto', timeout } = options;
 
   const coupling: CoSimulationOptions = {

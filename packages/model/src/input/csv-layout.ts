@@ -108,7 +108,11 @@ function readTop(
     sample = row.cells;
     // Split at any delimiter, so that a wrong one cannot make a row of data look like a heading.
     const [first] = (row.cells.find(Boolean) ?? '').split(/[\t;,|]/, 1);
-    if (isNumber(first.trim())) {
+    const words = row.cells
+      .join(' ')
+      .split(/[\s;,|]+/)
+      .filter(Boolean);
+    if (isNumber(first.trim()) || words.every(isNumber)) {
       if (headings.length > 0) return false;
       followsNumbers = true;
     } else if (!followsNumbers || countExpected(row, expectedNames) > 0) {

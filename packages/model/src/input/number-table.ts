@@ -13,8 +13,11 @@ export interface NumberTableOptions {
    * from one of them only in letter case is given their spelling. Other names are kept.
    */
   readonly expectedNames?: Iterable<string>;
-  /** Refuses a first column of text. Otherwise it is left out, as any column of remarks is. */
-  readonly needsFirstColumn?: boolean;
+  /**
+   * Refuses a first column of text or without a name, perhaps depending on the header. Otherwise it
+   * is left out, as remarks and row labels are.
+   */
+  readonly needsFirstColumn?: boolean | ((names: readonly string[]) => boolean);
   /** Given the header, names the columns whose cells are not read. */
   readonly skip?: (names: readonly string[]) => Iterable<string>;
 }
@@ -36,10 +39,18 @@ export async function readNumberTable(
   }
   const { header, delimiter } = layout;
   const headings = respell(headerNames(header), expectedNames);
-  const names = headings.slice(0, widthOf(headings));
-  const needed = new Set([...expectedNames, ...(options.needsFirstColumn ? [names[0]] : [])]);
-  const skipped = new Set(options.skip?.(names));
-  const builder = new TableBuilder({ file, text, delimiter, header, names, needed, skipped });
+  // This is what pandas calls an index that it has read back.
+  const names = headings
+    .slice(0, widthOf(headings))
+    .map((name) => name.replace(/^Unnamed: 0$/, ''));
+  const { needsFirstColumn: rule = false } = options;
+  const needsFirst = typeof rule === 'function' ? rule(names) : rule;
+  const builder = new TableBuilder({
+    ...{ file, text, delimiter, header, names },
+    hasIndex: names[0] === '' && !needsFirst,
+    needed: new Set([...expectedNames, ...(needsFirst ? [names[0]] : [])]),
+    skipped: new Set(options.skip?.(names.filter(Boolean))),
+  });
   forEachRow(text, delimiter, (row) => {
     const isComment = row.cells[0].startsWith('# ');
     if (row.line > header.line && !isComment) builder.add(row);

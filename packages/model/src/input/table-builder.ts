@@ -3,6 +3,7 @@ import type { Layout, Row } from './csv-layout.js';
 import { DecimalMarks, settleDecimalMarks } from './decimal-marks.js';
 import { quote } from './names.js';
 import { isNumber, readWrittenNumber, type WrittenNumber } from './number.js';
+import { isRowOfUnits } from './units-row.js';
 
 /** A CSV file of numbers under a header. It has at least one column and one row. */
 export interface NumberTable {
@@ -21,6 +22,8 @@ export interface TableSource extends Layout {
   readonly text: string;
   /** A column without a name must be empty. */
   readonly names: readonly string[];
+  /** Whether the first column has no name because it labels the rows, as pandas and R write it. */
+  readonly hasIndex?: boolean;
   /** The columns that must hold numbers. Any other that holds none is left out as remarks. */
   readonly needed: ReadonlySet<string>;
   /** The columns that are left out, whatever they hold. */
@@ -40,6 +43,9 @@ export class TableBuilder {
   private readonly columns: Column[] = [];
   /** The indices of the columns of remarks. The first row decides which those are. */
   private readonly remarks: number[] = [];
+  /** The row under the header, until the next one shows whether it gives units. */
+  private topRow: Row | undefined;
+  private unitsLine: number | undefined;
   private firstRow: Row | undefined;
   private count = 0;
 
@@ -55,6 +61,16 @@ export class TableBuilder {
   }
 
   add(row: Row): void {
+    const { topRow } = this;
+    const isTop = !topRow && !this.firstRow;
+    this.topRow = isTop ? row : undefined;
+    if (topRow && !topRow.malformed && isRowOfUnits(topRow.cells, row.cells)) {
+      this.unitsLine = topRow.line;
+    } else if (topRow) this.addNumbers(topRow);
+    if (!isTop) this.addNumbers(row);
+  }
+
+  private addNumbers(row: Row): void {
     const { cells, line } = row;
     this.checkShape(row);
     const firstRow = (this.firstRow ??= this.chooseColumns(row));
@@ -74,11 +90,17 @@ export class TableBuilder {
 
   finish(): NumberTable {
     const { file, header, names, delimiter } = this.source;
+    if (this.topRow) this.addNumbers(this.topRow);
     if (this.count === 0) this.fail(header.line, 'No row of numbers follows the header.');
     const leftOut = this.remarks.map(
       (index) =>
         `${file}:${header.line}: The column ${quote(names[index])} holds no number, and is left out.`,
     );
+    if (this.unitsLine !== undefined) {
+      leftOut.push(
+        `${file}:${this.unitsLine}: This row of units is left out. No value is converted.`,
+      );
+    }
     return {
       names: this.columns.map(({ name }) => name),
       columns: this.columns.map(({ values }) => values.subarray(0, this.count)),
@@ -111,9 +133,13 @@ export class TableBuilder {
   }
 
   private checkShape({ cells, line, malformed }: Row): void {
-    const { names, header, delimiter } = this.source;
+    const { names, header, delimiter, hasIndex } = this.source;
     if (malformed) this.fail(line, 'A quote is not closed, or text follows it.');
-    const stray = cells.findIndex((cell, index) => cell !== '' && !names[index]);
+    // Fractions label no rows: they are values whose name was lost.
+    const isLabelled = hasIndex && Number.isInteger(readWrittenNumber(cells[0])?.value ?? 0);
+    const stray = cells.findIndex(
+      (cell, index) => cell !== '' && !names[index] && !(index === 0 && isLabelled),
+    );
     if (stray < 0) return;
     const mayHaveDecimalCommas = delimiter === ',' && stray >= names.length;
     this.fail(

@@ -52,7 +52,10 @@ async function readData(lookup: Entry, fields: Fields, notes: Notes): Promise<Da
 }
 
 async function readCurveFile(file: string, { warnings }: Notes): Promise<Data> {
-  const table = await readNumberTable(file, { needsFirstColumn: true });
+  const table = await readNumberTable(file, {
+    // A third column without a name labels the rows.
+    needsFirstColumn: (header) => header[0] !== '' || header.length !== 3,
+  });
   const { names, columns, lines, headerLine } = table;
   if (names.length !== 2) {
     throw new InputError(

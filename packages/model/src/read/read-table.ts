@@ -7,6 +7,9 @@ import type { Entry } from './entry.js';
 import type { Reading, ReadSystem } from './reading.js';
 import { readPath } from './values.js';
 
+/** What a column of times is called, the surest first. It may have its unit in brackets. */
+const TIME_NAMES = [/^time$/i, /^t$/, /^time\s*(\[.*\]|\(.*\))$/i];
+
 /** Reads a table system and its CSV file. */
 export async function readTable(system: Entry, reading: Reading): Promise<ReadSystem> {
   const fields = system.fields(KEYS.table);
@@ -15,15 +18,17 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   const usedOutputs = reading.usedOutputs.get(system.name) ?? new Set<string>();
   const table = await readNumberTable(file, {
     expectedNames: ['time', ...usedOutputs],
-    needsFirstColumn: true,
+    needsFirstColumn: (names) => timeColumn(names, usedOutputs) === 0,
   });
-  checkColumns(table, file, usedOutputs);
-  checkTimes(table, file);
+  checkColumns(table, file);
+  const time = timeColumn(table.names, usedOutputs);
+  const times = table.columns[time];
+  checkTimes(times, table.lines, file);
   reading.files.add(resolve(file));
   reading.warnings.push(...table.warnings);
 
-  const [times, ...columns] = table.columns;
-  const outputNames = table.names.slice(1);
+  const columns = table.columns.toSpliced(time, 1);
+  const outputNames = table.names.toSpliced(time, 1);
   return {
     spec: {
       kind: 'table',
@@ -36,31 +41,23 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   };
 }
 
-function checkColumns(
-  { names, headerLine }: NumberTable,
-  file: string,
-  usedOutputs: ReadonlySet<string>,
-): void {
-  const place = { file, line: headerLine };
-  if (names.length < 2) {
-    throw new InputError(
-      `A table needs a column of times and one of values, but this has only ${quote(names[0])}.`,
-      place,
-    );
-  }
-  const timeColumn = names.findIndex(
-    (name) => /^(t|[Tt]ime|TIME)$/.test(name) && !usedOutputs.has(name),
+/** The column that is named as the time and that no connection reads, or else the first. */
+function timeColumn(names: readonly string[], usedOutputs: ReadonlySet<string>): number {
+  const named = TIME_NAMES.map((pattern) =>
+    names.findIndex((name, index) => pattern.test(name) && (index === 0 || !usedOutputs.has(name))),
   );
-  if (timeColumn > 0) {
-    throw new InputError(
-      `A table's first column is its time, but that is ${quote(names[0])}, and ` +
-        `${quote(names[timeColumn])} is column ${timeColumn + 1}. Move the time to the front.`,
-      place,
-    );
-  }
+  return named.find((index) => index >= 0) ?? 0;
 }
 
-function checkTimes({ columns: [times], lines }: NumberTable, file: string): void {
+function checkColumns({ names, headerLine }: NumberTable, file: string): void {
+  if (names.length >= 2) return;
+  throw new InputError(
+    `A table needs a column of times and one of values, but this has only ${quote(names[0])}.`,
+    { file, line: headerLine },
+  );
+}
+
+function checkTimes(times: Float64Array, lines: Uint32Array, file: string): void {
   for (let row = 1; row < times.length; row++) {
     if (times[row] < times[row - 1]) {
       throw new InputError(

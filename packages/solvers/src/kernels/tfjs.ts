@@ -94,10 +94,26 @@ function firstLine(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).split('\n')[0];
 }
 
+/** Throws unless the operations of a block work. */
+function tryOut(tf: Tf): void {
+  const block = new TensorBlock(tf, 2);
+  const vector = Float64Array.of(1, 2);
+  const products = new Float64Array(2);
+  try {
+    for (const slot of [0, 1, 0]) block.set(slot, vector);
+    block.dots(vector, 2, products);
+    block.addCombination(products, 1, vector);
+  } finally {
+    block.dispose();
+  }
+}
+
 async function loadNative(): Promise<Tf> {
   const loaded = (await import(/* @vite-ignore */ NATIVE_PACKAGE)) as Tf & { default?: Tf };
   const tf = loaded.default ?? loaded;
   if (!(await tf.setBackend('tensorflow'))) throw new Error('its back end did not start');
+  // It may load and then throw on first use, as 4.22 does on Node 24.
+  tryOut(tf);
   return tf;
 }
 
@@ -120,7 +136,7 @@ function kernelsOn(tf: Tf, name: string): VectorKernels {
 }
 
 /**
- * Kernels on TensorFlow.js, in float32: on `@tensorflow/tfjs-node` where that is installed, else on
+ * Kernels on TensorFlow.js, in float32: on `@tensorflow/tfjs-node` where that works, else on
  * the wasm back end. Their `name` says which. It becomes the current back end of TensorFlow.js.
  */
 export async function loadTfjsKernels(): Promise<VectorKernels> {

@@ -46,7 +46,9 @@ function resultColumns(header: readonly string[], { parameters }: Model, file: s
     );
   }
   const results = header.slice(status);
-  const doubtful = results.find((name) => parameters.has(name));
+  // A sweep's own last column is text, and so no parameter.
+  const numeric = /^doubt_*$/.test(results[results.length - 1]) ? results.slice(0, -1) : results;
+  const doubtful = numeric.find((name) => parameters.has(name));
   if (doubtful !== undefined) {
     throw new InputError(
       `The column ${quote(doubtful)} follows 'status', so it may be a metric or a parameter. ` +

@@ -1,6 +1,6 @@
 import { InputError } from '@couplet/core';
 import { resultMetadata, type ResultMetadata } from '@couplet/results/internal';
-import type { Job } from '@couplet/kernel/internal';
+import { DOUBTS } from '@couplet/kernel/internal/record';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
@@ -9,6 +9,7 @@ import { SAMPLINGS } from '../choices.js';
 import type { Backend } from '../options.js';
 import { sweepVersions, versionDifferences } from '../versions.js';
 import { codeFilesOf } from './imports.js';
+import type { Prepared } from './prepare.js';
 
 /** A longer list of values is recorded by its hash. */
 const LONGEST_LIST = 1000;
@@ -20,6 +21,10 @@ export interface Identity extends ResultMetadata {
     readonly metrics: readonly string[];
     /** The SHA-256 of the modules, the solver's file and the files that they import. */
     readonly code?: string;
+    /** The meaning of the column `doubt`. A sweep of the first release has neither. */
+    readonly doubts?: readonly string[];
+    /** Whether cases that fail in the kernel are run again. Default: false. */
+    readonly rerun?: boolean;
   };
 }
 
@@ -28,7 +33,10 @@ export interface SweepMetadata extends Identity {
   readonly backend: Backend;
 }
 
-export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
+export async function identityOf(
+  { job, layout, rerun }: Prepared,
+  cases: Cases,
+): Promise<Identity> {
   const { files } = await codeFilesOf(job);
   const identity: Identity = {
     ...(await resultMetadata(job.model, job.settings, sweepVersions())),
@@ -36,10 +44,34 @@ export async function identityOf(job: Job, cases: Cases): Promise<Identity> {
       cases: describeCases(cases),
       metrics: job.metrics.map(({ text }) => text),
       ...(files.length > 0 && { code: sha256(files.map((file) => readFileSync(file))) }),
+      ...(layout.hasDoubt && { doubts: DOUBTS }),
+      ...(rerun && { rerun }),
     },
   };
   // As it will be read back.
   return JSON.parse(JSON.stringify(identity)) as Identity;
+}
+
+/**
+ * A sweep as it has to go on after `earlier`. One of the first release keeps its columns, and does
+ * without the defaults that have been added since, so that all its cases are computed alike.
+ */
+export function asBegun(prepared: Prepared, earlier: Identity): Prepared {
+  if (earlier.sweep.doubts) return prepared;
+  const { settings } = prepared.job;
+  const tolerance = without(settings.tolerance, 'followsSize');
+  const job = { ...prepared.job, settings: { ...without(settings, 'errorControl'), tolerance } };
+  const columns = prepared.layout.columns.slice(0, -1);
+  return {
+    ...prepared,
+    job,
+    layout: { ...prepared.layout, columns, hasDoubt: false },
+    rerun: false,
+  };
+}
+
+function without<Whole extends object>(whole: Whole, optionalKey: string): Whole {
+  return Object.fromEntries(Object.entries(whole).filter(([key]) => key !== optionalKey)) as Whole;
 }
 
 /** Throws unless a sweep that was begun as `earlier` can go on as `now`. */
@@ -59,6 +91,9 @@ export function checkSameSweep(
   changes.push(...settingChanges('', earlier.settings, now.settings));
   if (differs(({ sweep }) => sweep.cases)) changes.push('the cases have changed');
   if (differs(({ sweep }) => sweep.metrics)) changes.push('the metrics have changed');
+  if (differs(({ sweep }) => sweep.rerun)) {
+    changes.push(`it was begun ${earlier.sweep.rerun ? 'without' : 'with'} --no-rerun`);
+  }
   const autoKeepsIt = now.backend === 'auto' && earlier.backend !== 'gpu';
   if (!autoKeepsIt && now.backend !== earlier.backend) {
     changes.push(`the back end was ${earlier.backend}, not ${now.backend}`);

@@ -1,7 +1,7 @@
 import { InputError } from '@couplet/core';
 import { rowTimes } from '@couplet/core/internal';
 import type { Job } from '@couplet/kernel/internal';
-import { recordLayout, STATUSES } from '@couplet/kernel/internal/record';
+import { DOUBTS, recordLayout, STATUSES } from '@couplet/kernel/internal/record';
 import { quote, type OriginalColumns } from '@couplet/model/internal';
 import type { Column } from '@couplet/results/internal';
 import type { TableLayout } from '../run/table.js';
@@ -14,12 +14,21 @@ export function tableLayout(job: Job, original?: OriginalColumns): TableLayout {
   const { varied, metrics, settings } = job;
   const grid = rowTimes(settings);
   const signals = original?.names ?? job.columns;
-  const computed = [...(grid ? ['time'] : []), ...signals, ...metrics.map(({ name }) => name)];
+  const metricNames = metrics.map(({ name }) => name);
+  const usersNames = [...varied, ...metricNames];
+  const endTime = hasStopEvent(job) ? freeName('end_time', usersNames) : undefined;
+  const computed = [
+    ...(grid ? ['time'] : []),
+    ...signals,
+    ...(endTime === undefined ? [] : [endTime]),
+    ...metricNames,
+  ];
   const columns: Column[] = [
     { name: 'case', type: 'int64' },
     ...varied.map((name): Column => ({ name, type: 'float64' })),
     { name: 'status', type: 'choice', labels: STATUSES },
     ...computed.map((name): Column => ({ name, type: 'float64', nullable: true })),
+    { name: freeName('doubt', usersNames), type: 'flags', labels: DOUBTS },
   ];
   const seen = new Set<string>();
   for (const { name } of columns) {
@@ -46,8 +55,21 @@ export function tableLayout(job: Job, original?: OriginalColumns): TableLayout {
     signals,
     signalOrder: Int32Array.from(original?.order ?? signals.keys()),
     statusColumn: 1 + varied.length,
+    endTime,
+    hasDoubt: true,
     rowsPerCase: grid?.count ?? 1,
     times: grid && Float64Array.from({ length: grid.count }, (_, row) => grid.at(row)),
     record: recordLayout(job),
   };
+}
+
+function hasStopEvent({ model }: Job): boolean {
+  return model.systems.some(
+    (spec) => spec.kind === 'equations' && spec.events?.some(({ stop }) => stop),
+  );
+}
+
+/** A parameter or a metric keeps its name, and Couplet's own column gives way. */
+function freeName(name: string, taken: readonly string[]): string {
+  return taken.includes(name) ? freeName(`${name}_`, taken) : name;
 }

@@ -15,7 +15,7 @@ export interface Plan {
 
 /** Compiles the kernel, or falls to the unfused runner. */
 export async function plan(
-  { job, hosting }: Pick<Prepared, 'job' | 'hosting'>,
+  { job, hosting, rerun }: Pick<Prepared, 'job' | 'hosting' | 'rerun'>,
   options: KernelRequest,
 ): Promise<Plan> {
   const { planKernel } = await import('../fused/plan-kernel.js');
@@ -23,7 +23,9 @@ export async function plan(
   const planned = await planKernel(job, options);
   if (planned.fused) {
     const { kernel, backend, adapter, notes } = planned;
-    return { engine: { kernel }, backend, adapter, notes };
+    // Without a connection there is nothing to solve, and a run would do just the same.
+    const mayDoBetter = rerun && job.model.connections.length > 0;
+    return { engine: { kernel, rerun: mayDoBetter ? job : undefined }, backend, adapter, notes };
   }
   return {
     engine: { job, hosting },

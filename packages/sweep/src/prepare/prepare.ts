@@ -8,6 +8,7 @@ import {
   quote,
   resolveMetrics,
   unknownName,
+  warningsBeforeRun,
 } from '@couplet/model/internal';
 import { checkCases } from '../cases/check.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
@@ -26,6 +27,8 @@ export interface Prepared {
   readonly source: CaseSource;
   readonly layout: TableLayout;
   readonly hosting: Hosting;
+  /** Whether cases that fail in the kernel are run again. */
+  readonly rerun: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -53,8 +56,8 @@ export async function prepare(
   }
   const job = { model, settings, varied: source.names, columns, metrics };
   const layout = tableLayout(job, originalColumns(model, signals));
-  const warnings = [...(model.warnings ?? []), ...(await jacobiWarnings(probed))];
-  return { job, source, layout, hosting, warnings };
+  const warnings = [...warningsBeforeRun(model, settings), ...(await jacobiWarnings(probed))];
+  return { job, source, layout, hosting, rerun: options.rerun ?? true, warnings };
 }
 
 /** Throws unless this is a number of threads. */

@@ -4,7 +4,6 @@ import type { Redis } from 'ioredis';
 import { serialize } from 'node:v8';
 import { runsCode } from '../prepare/code.js';
 import { sweepVersions, versionDifferences } from '../versions.js';
-import { tableLayout } from '../prepare/layout.js';
 import { plan } from '../prepare/plan.js';
 import type { ChunkSetup } from '../run/chunk.js';
 import { Thread } from '../run/thread.js';
@@ -103,11 +102,11 @@ export class Assignment {
     this.removals.push(fmus.remove);
     const { workers, timeout = bundle.timeout } = this.context.hosting;
     const hosting = { workers, timeout, fmuFolder: fmus.folder };
-    const { backend, wanted } = bundle;
-    const { engine } = await plan({ job, hosting }, { backend, cases: Infinity });
+    const { backend, table, rerun } = bundle;
+    const { engine } = await plan({ job, hosting, rerun }, { backend, cases: Infinity });
     if (this.ending) return;
 
-    const setup = { engine, layout: tableLayout(job), wanted };
+    const setup = { engine, ...table };
     this.worker = new Worker<ChunkJob>(this.id, ({ data }) => this.take(data, setup), {
       ...LOCKS,
       connection: redis,

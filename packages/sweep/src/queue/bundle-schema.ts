@@ -87,7 +87,12 @@ const job = z.object({
     solver: z.string(),
     solverOptions: z.record(z.string(), z.union([number, z.string(), z.boolean()])),
     kernels: z.enum(KERNELS),
-    tolerance: z.object({ absolute: number, relative: number }),
+    tolerance: z.object({
+      absolute: number,
+      relative: number,
+      followsSize: z.boolean().optional(),
+    }),
+    errorControl: z.boolean().optional(),
     accuracy: number.optional(),
     integrator: z.enum(INTEGRATORS).optional(),
     outputStep: number.optional(),
@@ -105,10 +110,21 @@ const job = z.object({
   ),
 });
 
+const layout = z.object({
+  columns: z.array(z.object({ name: z.string(), type: z.string(), labels: names.optional() })),
+  signalOrder: z.instanceof(Int32Array),
+  statusColumn: number,
+  hasDoubt: z.boolean(),
+  rowsPerCase: number,
+  times: z.instanceof(Float64Array).optional(),
+  record: z.record(z.string(), number),
+});
+
 const bundle = z.object({
   job,
   backend: z.enum(BACKENDS),
-  wanted: z.object({ csv: z.boolean(), rows: z.boolean() }),
+  table: z.object({ layout, wanted: z.object({ csv: z.boolean(), rows: z.boolean() }) }),
+  rerun: z.boolean(),
   timeout: number.optional(),
   files: z.map(z.string(), z.instanceof(Uint8Array)),
   hasSolverFile: z.boolean(),

@@ -9,6 +9,7 @@ import type { Backend } from '../options.js';
 import { codeFilesOf, moduleTypeAt } from '../prepare/imports.js';
 import type { Wanted } from '../run/chunk.js';
 import type { Work } from '../run/executor.js';
+import type { TableLayout } from '../run/table.js';
 
 /** Just below the longest value that Redis takes. */
 const MOST_BYTES = 500 * 2 ** 20;
@@ -17,7 +18,8 @@ const MOST_BYTES = 500 * 2 ** 20;
 export interface Bundle {
   readonly job: Job;
   readonly backend: Backend;
-  readonly wanted: Wanted;
+  readonly table: { readonly layout: TableLayout; readonly wanted: Wanted };
+  readonly rerun: boolean;
   readonly timeout: WorkerOptions['timeout'];
   /** By their paths, with forward slashes, from the folder that holds them all. */
   readonly files: ReadonlyMap<string, Uint8Array>;
@@ -52,7 +54,8 @@ export async function packBundle({ job, backend, setup }: Work): Promise<Buffer>
   const bundle: Bundle = {
     job: relocate(job, hasSolverFile, (path) => keyOf(realpathSync(path))),
     backend,
-    wanted: setup.wanted,
+    table: { layout: setup.layout, wanted: setup.wanted },
+    rerun: 'kernel' in setup.engine && setup.engine.rerun !== undefined,
     timeout: 'hosting' in setup.engine ? setup.engine.hosting.timeout : undefined,
     files,
     hasSolverFile,

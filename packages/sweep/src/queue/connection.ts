@@ -1,5 +1,6 @@
 import { InputError } from '@couplet/core';
 import { Redis, type RedisOptions } from 'ioredis';
+import { isIP } from 'node:net';
 
 const CONNECT_MILLISECONDS = 5000;
 const RETRY_MILLISECONDS = 250;
@@ -26,13 +27,16 @@ export class Server {
       const isRedis = /^rediss?:$/.test(url.protocol) && url.hostname !== '';
       if (!isRedis || !/^(\/\d*)?$/.test(url.pathname) || url.search || url.hash) throw new Error();
       this.name = `${url.protocol}//${url.host}${url.pathname}`;
+      const host = url.hostname.replace(/^\[|\]$/g, '');
+      // Hosted servers choose their certificate by this name, which may not be an IP address.
+      const servername = isIP(host) ? undefined : host;
       this.#options = {
-        host: url.hostname.replace(/^\[|\]$/g, ''),
+        host,
         port: Number(url.port || 6379),
         db: Number(url.pathname.slice(1)),
         username: decodeURIComponent(url.username) || undefined,
         password: decodeURIComponent(url.password) || process.env.COUPLET_QUEUE_PASSWORD,
-        tls: url.protocol === 'rediss:' ? {} : undefined,
+        tls: url.protocol === 'rediss:' ? { servername } : undefined,
       };
     } catch {
       throw new InputError(

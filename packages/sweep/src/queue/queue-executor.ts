@@ -28,13 +28,15 @@ const SLOTS_PER_THREAD = 2;
 /** A chunk whose result has not come. */
 interface Pending {
   readonly job: ChunkJob;
+  /** How often it has been queued again. */
+  attempt: number;
   checked: number;
   resolve(chunk: Chunk): void;
 }
 
 /**
- * The workers of a queue. Redis is trusted with nothing: whatever it lacks, after a restart or the
- * loss of a worker, is put there again, and a result that comes twice is dropped.
+ * The workers of a queue. Redis is trusted with nothing: whatever it lacks, after a restart, an
+ * eviction or the loss of a worker, is put there again, and a result that comes twice is dropped.
  */
 export class QueueExecutor implements Executor {
   readonly chunkSeconds = 0.25;
@@ -99,13 +101,14 @@ export class QueueExecutor implements Executor {
     const parameters = Buffer.from(source.parametersOf(first, count).buffer).toString('base64');
     const job = { first, count, parameters };
     return new Promise((resolve) => {
-      this.pending.set(first, { job, checked: performance.now(), resolve });
-      this.add(job).catch(fail);
+      const pending = { job, attempt: 0, checked: performance.now(), resolve };
+      this.pending.set(first, pending);
+      this.add(pending).catch(fail);
     });
   }
 
-  private async add(job: ChunkJob): Promise<void> {
-    await this.queue.add('chunk', job, { jobId: jobIdOf(job) });
+  private async add(pending: Pending): Promise<void> {
+    await this.queue.add('chunk', pending.job, { jobId: jobIdOf(pending) });
   }
 
   private async receive(scheduler: Scheduler): Promise<void> {
@@ -137,8 +140,11 @@ export class QueueExecutor implements Executor {
   private async recheck(pending: Pending): Promise<void> {
     if (performance.now() - pending.checked < RECHECK_MILLISECONDS) return;
     pending.checked = performance.now();
-    const state = await this.queue.getJobState(jobIdOf(pending.job));
-    if (state === 'unknown' && this.pending.has(pending.job.first)) await this.add(pending.job);
+    const state = await this.queue.getJobState(jobIdOf(pending));
+    if (state === 'waiting' || state === 'active' || !this.pending.has(pending.job.first)) return;
+    // Redis may have evicted only some of the job's keys, and the rest would block its id.
+    pending.attempt++;
+    await this.add(pending);
   }
 
   /** The threads that serve this sweep. Throws if there are workers, and all refuse it. */
@@ -183,6 +189,6 @@ export class QueueExecutor implements Executor {
   }
 }
 
-function jobIdOf({ first }: ChunkJob): string {
-  return `from-${first}`;
+function jobIdOf({ job, attempt }: Pending): string {
+  return `from-${job.first}-${attempt}`;
 }

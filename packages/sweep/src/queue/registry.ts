@@ -74,7 +74,7 @@ export class LeaseRegistry<Entry> {
 export const SWEEPS = new LeaseRegistry<Offer>('sweep', 30_000);
 export const WORKERS = new LeaseRegistry<WorkerStatus>('worker', 10_000);
 
-/** A sweep's queue. A job is gone once it has ended, so that it can be added again. */
+/** A sweep's queue. A job is gone once it has ended. */
 export function chunkQueue(redis: Redis, id: string): Queue<ChunkJob> {
   const queue = new Queue<ChunkJob>(id, {
     connection: redis,

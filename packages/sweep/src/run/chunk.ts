@@ -4,7 +4,8 @@ import type { CaseFault, CaseRunner } from '../case-runner.js';
 import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';
 import { loadKernel } from '../fused/load.js';
-import type { CompiledKernel } from '../fused/plan-kernel.js';
+import type { CompiledKernel } from '../fused/compiled.js';
+import { RerunningKernel } from '../fused/rerun.js';
 import { rowsOf, type TableLayout } from './table.js';
 import type { Heartbeat } from '../unfused/heartbeat.js';
 import type { Hosting } from '../unfused/runner.js';
@@ -12,7 +13,12 @@ import { tallyRecords, type Tally } from './tally.js';
 
 /** What computes the cases. */
 export type Engine =
-  { readonly kernel: CompiledKernel } | { readonly job: Job; readonly hosting: Hosting };
+  | {
+      readonly kernel: CompiledKernel;
+      /** The job, if cases that fail in the kernel are to be run again. */
+      readonly rerun: Job | undefined;
+    }
+  | { readonly job: Job; readonly hosting: Hosting };
 
 /** The forms in which a chunk's rows are wanted. */
 export interface Wanted {
@@ -63,7 +69,13 @@ export class ChunkMaker {
 
   static async open(setup: ChunkSetup, heartbeat?: Heartbeat): Promise<ChunkMaker> {
     const { engine } = setup;
-    if ('kernel' in engine) return new ChunkMaker(setup, await loadKernel(engine.kernel));
+    if ('kernel' in engine) {
+      const kernel = await loadKernel(engine.kernel);
+      return new ChunkMaker(
+        setup,
+        engine.rerun ? new RerunningKernel(kernel, engine.rerun) : kernel,
+      );
+    }
     // A thread's start counts against the whole sweep, so it loads the engine only if it must.
     const { unfusedRunner } = await import('../unfused/runner.js');
     return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, heartbeat));

@@ -1,4 +1,4 @@
-import { FIELD, STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
+import { DOUBTS, FIELD, STATUSES, type CaseStatus } from '@couplet/kernel/internal/record';
 import type { CaseRunner } from '../case-runner.js';
 
 const LISTED_FAILURES = 5;
@@ -10,7 +10,7 @@ export interface FailedCase {
   readonly status: CaseStatus;
   /** The last time reached. */
   readonly time: number;
-  /** When, where and why. The fused kernel gives none: a run of the case does. */
+  /** When, where and why. The fused kernel gives none, unless the case was run again. */
   readonly message?: string;
 }
 
@@ -22,6 +22,9 @@ export interface Tally {
   readonly steps: number;
   readonly integrations: number;
   readonly doubtful: number;
+  /** How many cases have each of `DOUBTS`. */
+  readonly doubts: readonly number[];
+  readonly rerun: number;
   /** The first few. */
   readonly failures: readonly FailedCase[];
   readonly warnings: readonly string[];
@@ -33,6 +36,8 @@ export const EMPTY_TALLY: Tally = {
   steps: 0,
   integrations: 0,
   doubtful: 0,
+  doubts: DOUBTS.map(() => 0),
+  rerun: 0,
   failures: [],
   warnings: [],
 };
@@ -44,6 +49,7 @@ export function tallyRecords(
 ): Tally {
   const { first, count, records, width } = chunk;
   const statuses = STATUSES.map(() => 0);
+  const doubts = DOUBTS.map(() => 0);
   const failures: FailedCase[] = [];
   const sums = { steps: 0, integrations: 0, doubtful: 0 };
   for (let index = 0, start = 0; index < count; index++, start += width) {
@@ -51,7 +57,9 @@ export function tallyRecords(
     statuses[status]++;
     sums.steps += records[start + FIELD.steps];
     sums.integrations += records[start + FIELD.integrations];
-    if (records[start + FIELD.doubtful] !== 0) sums.doubtful++;
+    const mask = records[start + FIELD.doubtful];
+    if (mask !== 0) sums.doubtful++;
+    for (let bit = 0; mask >> bit !== 0; bit++) doubts[bit] += (mask >> bit) & 1;
     if (status === 0 || failures.length === LISTED_FAILURES) continue;
     failures.push({
       case: first + index,
@@ -61,7 +69,7 @@ export function tallyRecords(
     });
   }
   const warnings = runner.warnings?.().slice(0, LISTED_WARNINGS) ?? [];
-  return { cases: count, statuses, ...sums, failures, warnings };
+  return { cases: count, statuses, ...sums, doubts, rerun: runner.rerun ?? 0, failures, warnings };
 }
 
 /** The tally of some cases and of those that follow them. */
@@ -72,6 +80,8 @@ export function addTallies(earlier: Tally, later: Tally): Tally {
     steps: earlier.steps + later.steps,
     integrations: earlier.integrations + later.integrations,
     doubtful: earlier.doubtful + later.doubtful,
+    doubts: addCounts(earlier.doubts, later.doubts),
+    rerun: earlier.rerun + later.rerun,
     failures: [...earlier.failures, ...later.failures].slice(0, LISTED_FAILURES),
     warnings: [...new Set([...earlier.warnings, ...later.warnings])].slice(0, LISTED_WARNINGS),
   };

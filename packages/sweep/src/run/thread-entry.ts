@@ -1,7 +1,11 @@
 // The tasks of a pool thread. Piscina may overlap them, so each waits for the one before it.
+import { InputError } from '@couplet/core';
 import { workerData } from 'node:worker_threads';
 import { Heartbeat } from '../unfused/heartbeat.js';
 import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
+
+/** An error loses its class between threads, so bad input comes back as a value. */
+export type ThreadAnswer = Chunk | { readonly inputError: string };
 
 const heartbeat = new Heartbeat(workerData as SharedArrayBuffer);
 let maker: ChunkMaker | undefined;
@@ -24,9 +28,14 @@ export function open(setup: ChunkSetup | undefined): Promise<void> {
 }
 
 /** Piscina loads the default export as the thread starts. */
-export default function make(task: ChunkTask): Promise<Chunk> {
+export default function make(task: ChunkTask): Promise<ThreadAnswer> {
   return inTurn(async () => {
     if (!maker) throw new Error('The thread has no sweep open.');
-    return maker.make(task);
+    try {
+      return await maker.make(task);
+    } catch (error) {
+      if (error instanceof InputError) return { inputError: error.message };
+      throw error;
+    }
   });
 }

@@ -1,9 +1,11 @@
+import { InputError } from '@couplet/core';
 import { DEFAULT_TIMEOUT } from '@couplet/engine/internal/worker-options';
 import { fileURLToPath } from 'node:url';
 import type { Piscina } from 'piscina';
 import type { CaseFault } from '../case-runner.js';
 import { Heartbeat } from '../unfused/heartbeat.js';
 import type { Chunk, ChunkSetup, ChunkTask } from './chunk.js';
+import type { ThreadAnswer } from './thread-entry.js';
 
 /** The chunks that a thread may hold, so that it has work while the calling thread is busy. */
 export const THREAD_DEPTH = 3;
@@ -51,7 +53,7 @@ export class Thread {
   async make(task: ChunkTask): Promise<Chunk> {
     this.tasks++;
     try {
-      return (await this.pool.run(task)) as Chunk;
+      return chunkOf(await this.pool.run(task));
     } finally {
       this.tasks--;
     }
@@ -70,8 +72,9 @@ export class Thread {
       const watch = this.watchSolver(timeout, hang);
       this.tasks++;
       try {
-        return (await this.pool.run({ ...task, lost }, { signal: hang.signal })) as Chunk;
+        return chunkOf(await this.pool.run({ ...task, lost }, { signal: hang.signal }));
       } catch (error) {
+        if (error instanceof InputError) throw error;
         const culprit = this.heartbeat.runningCase;
         if (this.isStopped || culprit === undefined || lost.has(culprit)) throw error;
         const cause = (error as Error).message;
@@ -107,4 +110,9 @@ export class Thread {
       else if (timeout > 0 && performance.now() - since > 1000 * timeout) hang.abort();
     }, WATCH_MILLISECONDS);
   }
+}
+
+function chunkOf(answer: ThreadAnswer): Chunk {
+  if ('inputError' in answer) throw new InputError(answer.inputError);
+  return answer;
 }

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { SweepMetadata } from '../prepare/identity.js';
-import type { Tally } from '../run/tally.js';
+import { EMPTY_TALLY, type Tally } from '../run/tally.js';
 import { lockFolder } from './lock.js';
 
 const FORMAT = 1;
@@ -60,7 +60,8 @@ export class PartialFolder {
     if (stored?.format !== FORMAT) refuse('another version of Couplet has stored it');
     const size = fs.statSync(this.rowsPath, { throwIfNoEntry: false })?.size ?? 0;
     if (!stored.finished && size < stored.bytes) refuse('some of its rows are missing');
-    return stored;
+    // An earlier version kept fewer counts.
+    return { ...stored, tally: { ...EMPTY_TALLY, ...stored.tally } };
   }
 
   /** Opens the rows file after its first `bytes`. From 0, the earlier sweep is dropped. */

@@ -36,18 +36,17 @@ export class Store {
     readonly format: ResultFormat,
     private readonly destination: string,
     private readonly partial: PartialFolder,
-    private readonly columns: readonly Column[],
   ) {}
 
   /** Locks the file against other sweeps, and changes nothing yet. */
-  static async open(out: string, format: ResultFormat, columns: readonly Column[]): Promise<Store> {
+  static async open(out: string, format: ResultFormat): Promise<Store> {
     const existing = fs.statSync(out, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) {
       throw new InputError('A sweep writes to a file, not to a pipe or a device.', { file: out });
     }
     const destination = existing ? fs.realpathSync(out) : out;
     const partial = await writing(out, () => PartialFolder.lock(destination, out));
-    return new Store(out, format, destination, partial, columns);
+    return new Store(out, format, destination, partial);
   }
 
   /** The sweep that was left unfinished here. One that only remained to be renamed is now. */
@@ -81,30 +80,35 @@ export class Store {
     return metadata?.sweep && (metadata.bytes ?? size) === size ? metadata : undefined;
   }
 
-  finishedRows(): AsyncGenerator<Float64Array> {
-    if (this.format === 'parquet') return readParquetRows(this.out, this.columns);
-    return this.csvRows(this.out, fs.statSync(this.out).size);
+  finishedRows(columns: readonly Column[]): AsyncGenerator<Float64Array> {
+    if (this.format === 'parquet') return readParquetRows(this.out, columns);
+    return csvRows(this.out, columns, fs.statSync(this.out).size);
   }
 
-  unfinishedRows({ bytes }: Checkpoint): AsyncGenerator<Float64Array> {
+  unfinishedRows({ bytes }: Checkpoint, columns: readonly Column[]): AsyncGenerator<Float64Array> {
     const path = this.partial.rowsPath;
     return this.format === 'csv'
-      ? this.csvRows(path, bytes)
-      : readBinaryRows(path, this.columns, bytes);
+      ? csvRows(path, columns, bytes)
+      : readBinaryRows(path, columns, bytes);
   }
 
   /** Starts to write: after the rows of `earlier`, or else in place of whatever was unfinished. */
-  begin(metadata: SweepMetadata, earlier: Checkpoint | undefined): Promise<void> {
+  begin(
+    metadata: SweepMetadata,
+    columns: readonly Column[],
+    earlier: Checkpoint | undefined,
+  ): Promise<void> {
     return writing(this.out, async () => {
       const { partial } = this;
       partial.openRows(earlier?.bytes ?? 0);
-      if (!earlier && this.format === 'csv') partial.append(csvHeader(this.columns));
+      if (!earlier && this.format === 'csv') partial.append(csvHeader(columns));
       this.progress = earlier ?? { metadata, bytes: partial.bytes, tally: EMPTY_TALLY, seconds: 0 };
       partial.save(this.progress);
       if (this.format === 'parquet') {
         // A Parquet file cannot be cut short and continued, so it is made again from plain rows.
-        this.parquet = await parquetRows(this.finishedPath(), this.columns);
-        for await (const rows of this.unfinishedRows(this.progress)) this.parquet.add(rows);
+        this.parquet = await parquetRows(this.finishedPath(), columns);
+        for await (const rows of this.unfinishedRows(this.progress, columns))
+          this.parquet.add(rows);
       }
       this.lastAppend = performance.now();
     });
@@ -184,10 +188,14 @@ export class Store {
   private finishedPath(): string {
     return this.format === 'csv' ? this.partial.rowsPath : `${this.partial.rowsPath}.parquet`;
   }
+}
 
-  private csvRows(path: string, end: number): AsyncGenerator<Float64Array> {
-    return readCsvRows(path, this.columns, { start: csvHeader(this.columns).length, end });
-  }
+function csvRows(
+  path: string,
+  columns: readonly Column[],
+  end: number,
+): AsyncGenerator<Float64Array> {
+  return readCsvRows(path, columns, { start: csvHeader(columns).length, end });
 }
 
 function bytesOf({ buffer, byteOffset, byteLength }: Float64Array): Uint8Array {

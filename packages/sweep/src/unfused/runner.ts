@@ -9,6 +9,7 @@ import {
 } from '@couplet/engine/internal';
 import type { Job } from '@couplet/kernel/internal';
 import { FIELD, recordLayout, STATUSES, type RecordLayout } from '@couplet/kernel/internal/record';
+import { ContractBreach } from '@couplet/solvers/internal';
 import { setImmediate } from 'node:timers/promises';
 import type { CaseFault, CaseRunner } from '../case-runner.js';
 import { hasOutsideSolver } from '../prepare/code.js';
@@ -16,6 +17,8 @@ import { Heartbeat } from './heartbeat.js';
 import { Reducer } from './reducer.js';
 
 const SLICE_MILLISECONDS = 100;
+/** Reading the clock costs about as much as a cheap step. */
+const STEPS_PER_CLOCK_READING = 16;
 
 /** How the systems of unfused cases are hosted. It changes no result. */
 export interface Hosting extends WorkerOptions {
@@ -38,6 +41,7 @@ class UnfusedRunner implements CaseRunner {
   private readonly messages = new Map<number, string>();
   private readonly warned = new Set<string>();
   private lost: ReadonlyMap<number, CaseFault> = new Map();
+  private pauseAt = 0;
   private isDisposed = false;
   private systems: OpenSystems | undefined;
 
@@ -126,13 +130,13 @@ class UnfusedRunner implements CaseRunner {
     return simulation.failure;
   }
 
-  /** Pauses now and then, so that a long case on the calling thread does not hold up Ctrl-C. */
+  /** Pauses now and then, so that a long chunk on the calling thread does not hold up Ctrl-C. */
   private async drive(simulation: CoSimulation): Promise<void> {
-    let pauseAt = performance.now() + SLICE_MILLISECONDS;
-    while (!this.isDisposed && simulation.advance()) {
-      if (performance.now() < pauseAt) continue;
-      await setImmediate();
-      pauseAt = performance.now() + SLICE_MILLISECONDS;
+    for (let steps = 0; !this.isDisposed; steps++) {
+      if (steps % STEPS_PER_CLOCK_READING === 0 && performance.now() > this.pauseAt) {
+        await setImmediate();
+        this.pauseAt = performance.now() + SLICE_MILLISECONDS;
+      } else if (!simulation.advance()) return;
     }
   }
 
@@ -156,6 +160,7 @@ function recordProgress({ time, counts }: CoSimulation, record: Float64Array): v
 
 /** The model has been opened once before, so what is thrown now is due to this case's values. */
 function faultFrom(error: unknown): CaseFault {
+  if (error instanceof ContractBreach) throw error;
   if (!(error instanceof SystemFault)) {
     const message = error instanceof InputError ? error.message : String(error);
     return { reason: 'system-error', message };
