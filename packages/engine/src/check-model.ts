@@ -28,6 +28,8 @@ export interface SystemReport {
   readonly capabilities: readonly string[];
   /** How it is stepped: an integrator, an interpolation, or an FMU's stepping mode. */
   readonly road: string;
+  /** How an FMU is rolled back: by its own saved state, memory snapshots, a replay, or not. */
+  readonly rollback?: 'own' | 'memory' | 'replay' | 'none';
   /** What that means for accuracy. */
   readonly accuracy: string;
 }

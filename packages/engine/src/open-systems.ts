@@ -5,6 +5,7 @@ import { availableParallelism } from 'node:os';
 import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from './worker-options.js';
 import { planPartitions } from './workers/plan.js';
 import { distinctWarnings } from './systems/distinct-warnings.js';
+import type { HostedMember } from './systems/host.js';
 import { startInlineHost, type SystemHost } from './systems/inline.js';
 import { checkModuleConnections } from './systems/module-connections.js';
 import { unpackModel } from './systems/unpack.js';
@@ -26,7 +27,7 @@ export interface OpenSystems {
   /** The same object for every case. */
   readonly group: SystemGroup;
   /** What each member's System can do by itself. The group supplies the rest. */
-  readonly abilities: readonly { readonly rollback: boolean; readonly givesSlopes: boolean }[];
+  readonly abilities: readonly Pick<HostedMember, 'rollback' | 'givesSlopes' | 'steppingReport'>[];
   /** The most isolated place in which a system runs. */
   readonly mode: Exclude<WorkerMode, 'auto'>;
   /**
@@ -62,6 +63,7 @@ export async function openSystems(
   const setup = {
     systems,
     connections,
+    isUncoupled: connections.length === 0,
     settings,
     fmuFolder: options.fmuFolder ?? unpacked?.folder,
   };

@@ -9,6 +9,7 @@ type Abilities = OpenSystems['abilities'][number];
 interface Stepping {
   readonly capabilities: readonly string[];
   readonly road: string;
+  readonly rollback?: 'own' | 'memory' | 'replay' | 'none';
   readonly accuracy: string;
 }
 
@@ -43,7 +44,7 @@ function steppingOf(
     case 'table':
       return tableStepping(spec);
     case 'fmu':
-      return fmuStepping(spec);
+      return fmuStepping(spec, abilities);
     case 'module':
       return moduleStepping(abilities);
   }
@@ -95,14 +96,25 @@ function moduleStepping({ rollback, givesSlopes }: Abilities): Stepping {
 }
 
 const FMU_CAPABILITIES = {
-  polynomial: ['co-simulation', 'rollback', 'input derivatives'],
-  'sub-steps': ['co-simulation', 'rollback'],
-  'model-exchange': ['model exchange', 'rollback', 'polynomial inputs'],
-  'no-rollback': ['co-simulation', 'no rollback'],
+  polynomial: ['rollback', 'input derivatives'],
+  'sub-steps': ['rollback'],
+  'model-exchange': ['rollback', 'polynomial inputs'],
+  'no-rollback': ['no rollback'],
 } as const;
 
-async function fmuStepping(spec: FmuSpec): Promise<Stepping> {
-  const { describeFmu } = await import('@couplet/model/internal/fmu');
-  const { mode, accuracy, fmiVersion } = await describeFmu(spec);
-  return { capabilities: [`FMI ${fmiVersion}`, ...FMU_CAPABILITIES[mode]], road: mode, accuracy };
+async function fmuStepping(spec: FmuSpec, { steppingReport }: Abilities): Promise<Stepping> {
+  if (!steppingReport) throw new Error(`The FMU ${spec.name} has not said how it is stepped.`);
+  const { chooseStepping, MODE_ACCURACY } = await import('@couplet/fmi/internal');
+  const { fmuAt } = await import('@couplet/model/internal/fmu');
+  const fmu = await fmuAt(spec);
+  const { mode, rollback, snapshotDoubt, internalStep } = steppingReport;
+  const isExchange = chooseStepping(fmu, spec).interface === 'model-exchange';
+  const capabilities = [
+    `FMI ${fmu.description.fmiVersion}`,
+    isExchange ? 'model exchange' : 'co-simulation',
+    ...FMU_CAPABILITIES[mode],
+    ...(internalStep ? [`internal steps of ${internalStep}`] : []),
+  ];
+  const why = snapshotDoubt ? ` Memory snapshots are not used, because ${snapshotDoubt}.` : '';
+  return { capabilities, road: mode, rollback, accuracy: MODE_ACCURACY[mode] + why };
 }

@@ -76,8 +76,13 @@ export function unpackFmu(location: FmuLocation, folder: string): Promise<void> 
 }
 
 /**
- * Makes a system of an unpacked FMU. Its native code runs on the calling thread, with the user's
- * rights, from the system's first call on.
+ * Makes a system of an unpacked FMU. Its native code runs from here on, with the user's rights: on
+ * the calling thread, or in a child process if it is rolled back by memory snapshots.
+ *
+ * @example
+ * const fmu = await readFmu({ path: 'pump.fmu' });
+ * await unpackFmu(fmu.location, 'pump');
+ * const system = await createFmuSystem(fmu, { folder: 'pump', step: 0.01 }, context);
  */
 export function createFmuSystem(
   fmu: Fmu,

@@ -1,8 +1,7 @@
 import { InputError } from '@couplet/core';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { InterfaceName, ModelDescription } from './description/description.js';
-import { binaryPaths } from './description/platform.js';
+import type { ModelDescription } from './description/description.js';
 import { readDescription } from './description/read-description.js';
 import { withArchive } from './files/archive.js';
 import { inside, refuse, type Location } from './files/location.js';
@@ -35,11 +34,4 @@ export async function unpackFmu(location: Location, folder: string): Promise<voi
     if (error instanceof InputError) throw error;
     refuse(location, `Cannot unpack it: ${(error as Error).message}.`);
   }
-}
-
-/** The path, inside the archive, of the binary that implements an interface on this platform. */
-export function binaryOf(fmu: Fmu, name: InterfaceName): string | undefined {
-  const capabilities = fmu.description.interfaces[name];
-  const paths = capabilities ? binaryPaths(capabilities.modelIdentifier) : [];
-  return paths.find((path) => fmu.files.includes(path));
 }

@@ -9,4 +9,5 @@ export type {
 } from './api.js';
 export type { Experiment, InterfaceName } from './description/description.js';
 export type { FmuValue } from './description/signals.js';
+export type { RollbackChoice } from './stepping-mode.js';
 export type { FmuSystemOptions } from './systems/options.js';

@@ -1,18 +1,30 @@
 import type { Capabilities, InterfaceName } from './description/description.js';
-import { lackOfBinary } from './description/platform.js';
+import { findBinary, lackOfBinary, type BinaryPlace } from './description/platform.js';
 import { refuse } from './files/location.js';
-import { binaryOf, type Fmu } from './fmu.js';
+import type { Fmu } from './fmu.js';
 
 /** The ways in which Couplet steps an FMU. */
 export type SteppingMode = 'polynomial' | 'sub-steps' | 'model-exchange' | 'no-rollback';
 
+/** How an FMU is rolled back: by its own saved state, by a snapshot of its memory, or not at all. */
+export type RollbackChoice = 'auto' | 'own' | 'memory' | 'none';
+
+/** With `replay`, a model exchange FMU is started anew and taken through its events again. */
+export type Rollback = 'own' | 'memory' | 'replay' | 'none';
+
+/** What the user has asked for. */
+export interface SteppingWishes {
+  readonly interface?: InterfaceName;
+  readonly rollback?: RollbackChoice;
+}
+
 /** The interface that Couplet uses, and how. */
 export interface Stepping {
   readonly mode: SteppingMode;
+  readonly rollback: Rollback;
   readonly interface: InterfaceName;
   readonly capabilities: Capabilities;
-  /** The binary's path inside the archive. */
-  readonly binary: string;
+  readonly binary: BinaryPlace;
 }
 
 /** What each mode means for accuracy. */
@@ -31,18 +43,28 @@ export const MODE_ACCURACY: Readonly<Record<SteppingMode, string>> = {
     'strong coupling can be unstable. Check the result against a run with half the step.',
 };
 
-function modeOf(
-  name: InterfaceName,
-  { savesState, takesInputDerivatives }: Capabilities,
-): SteppingMode {
-  if (name === 'model-exchange') return name;
-  if (!savesState) return 'no-rollback';
-  return takesInputDerivatives ? 'polynomial' : 'sub-steps';
+/** The same interface, with another way to roll back. */
+export function withRollback(
+  stepping: Omit<Stepping, 'mode' | 'rollback'>,
+  rollback: Rollback,
+): Stepping {
+  const iterated = stepping.capabilities.takesInputDerivatives ? 'polynomial' : 'sub-steps';
+  const mode = stepping.interface === 'model-exchange' ? stepping.interface : iterated;
+  return { ...stepping, rollback, mode: rollback === 'none' ? 'no-rollback' : mode };
 }
 
-/** Prefers co-simulation with rollback, then model exchange, then co-simulation without. */
-export function chooseStepping(fmu: Fmu, wanted?: InterfaceName): Stepping {
+function rollbackOf(name: InterfaceName, { savesState }: Capabilities): Rollback {
+  if (savesState) return 'own';
+  return name === 'model-exchange' ? 'replay' : 'none';
+}
+
+/**
+ * Prefers co-simulation with rollback, then model exchange, then co-simulation without. Whether
+ * snapshots serve shows only once the FMU runs, so this is the choice without them.
+ */
+export function chooseStepping(fmu: Fmu, wishes: SteppingWishes = {}): Stepping {
   const { interfaces } = fmu.description;
+  const wanted = wishes.interface;
   const preferred: InterfaceName[] = interfaces['co-simulation']?.savesState
     ? ['co-simulation', 'model-exchange']
     : ['model-exchange', 'co-simulation'];
@@ -50,9 +72,16 @@ export function chooseStepping(fmu: Fmu, wanted?: InterfaceName): Stepping {
   for (const name of wanted ? [wanted] : preferred) {
     const capabilities = interfaces[name];
     if (!capabilities) continue;
-    const binary = binaryOf(fmu, name);
-    if (binary) return { mode: modeOf(name, capabilities), interface: name, capabilities, binary };
-    problem = lackOfBinary(capabilities.modelIdentifier, fmu.files);
+    const binary = findBinary(capabilities.modelIdentifier, fmu);
+    if (!binary) {
+      problem = lackOfBinary(capabilities.modelIdentifier, fmu.files);
+      continue;
+    }
+    const rollback = wishes.rollback === 'none' ? 'none' : rollbackOf(name, capabilities);
+    if (rollback === 'none' && wishes.rollback === 'own') {
+      refuse(fmu.location, 'The FMU cannot save its state, so it has no rollback of its own.');
+    }
+    return withRollback({ interface: name, capabilities, binary }, rollback);
   }
   refuse(fmu.location, problem);
 }

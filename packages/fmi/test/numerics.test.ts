@@ -1,7 +1,7 @@
 import { inputValue } from '@couplet/core';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { conversion } from '../src/description/units.js';
+import { conversion, doubtAbout } from '../src/description/units.js';
 import { formatMessage } from '../src/native/printf.js';
 import { heldValue, heldWeights, subStepEnds, taylorPiece } from '../src/systems/input-pieces.js';
 import { OutputSlopes } from '../src/systems/output-slopes.js';
@@ -87,6 +87,26 @@ describe('units known only by name', () => {
     expect(gain * value + offset).toBeCloseTo(expected, 10);
   });
 
+  it.each([
+    ['Hz', 'rpm', 60],
+    ['1/min', 'rpm', 1],
+    ['rpm', 'kHz', 1 / 60_000],
+    ['Hz', 'rad/s', 2 * Math.PI],
+  ])('count %s and %s in revolutions, and say so', (from, to, gain) => {
+    expect(conversion({ name: from }, { name: to }).gain / gain).toBeCloseTo(1, 12);
+    expect(doubtAbout({ name: from }, { name: to })).toMatch(/count revolutions/);
+  });
+
+  it('supply the radian that a file has left out', () => {
+    const perSecond = (name, factor) => ({
+      name,
+      measure: { exponents: [0, 0, -1, 0, 0, 0, 0], angle: 0, factor, offset: 0 },
+    });
+    const [from, to] = [perSecond('1/min', Math.PI / 30), perSecond('rad/s', 1)];
+    expect(conversion(from, to).gain).toBeCloseTo(Math.PI / 30, 12);
+    expect(doubtAbout(from, to)).toBeUndefined();
+  });
+
   it('give a difference no offset', () => {
     expect(conversion({ name: 'degC', isRelative: true }, { name: 'K' })).toEqual({
       gain: 1,
@@ -112,6 +132,10 @@ describe('log messages', () => {
     ],
   ])('find their arguments in the convention of %s', (_, layout, values) => {
     expect(format('%s = %g in %d', values, layout)).toBe('x = 2.5 in 7');
+  });
+
+  it('consume an argument for a format with a space', () => {
+    expect(format('% d of %s', [7n, ADDRESS], onStack)).toBe('7 of x');
   });
 
   it('keep percent signs that are not formats', () => {

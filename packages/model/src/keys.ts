@@ -36,7 +36,7 @@ export const KEYS = {
   event: ['when', 'every', 'from', 'set', 'stop', 'for'],
   lookup: ['x', 'y', 'values', 'table', 'grid', 'interpolation'],
   delay: ['delay', 'start'],
-  fmu: ['fmu', 'set', 'record', 'interface', 'integrator'],
+  fmu: ['fmu', 'set', 'record', 'interface', 'rollback', 'internal-step', 'integrator'],
   module: ['module', 'set'],
   table: ['table', 'interpolation'],
   integrator: ['method', 'tolerance', 'step'],
@@ -63,6 +63,9 @@ export const REDUCTIONS = [
 
 /** The interfaces of an FMU. */
 export const FMU_INTERFACES = ['co-simulation', 'model-exchange'] as const;
+
+/** The ways to roll an FMU back. The first is the default. */
+export const FMU_ROLLBACKS = ['auto', 'own', 'memory', 'none'] as const;
 
 /** The vector kernels of the solvers. The first is the default. */
 export const KERNELS = ['float64', 'tfjs'] as const;

@@ -87,6 +87,12 @@ export interface FmuSpec {
   readonly set: ReadonlyMap<string, SetValue>;
   readonly record: readonly string[];
   readonly interface?: (typeof FMU_INTERFACES)[number];
+  /** Default: `auto`. */
+  readonly rollback?: 'auto' | 'own' | 'memory' | 'none';
+  /** The size of the whole steps that it takes inside, or 0. Default: as declared, or as found. */
+  readonly internalStep?: number;
+  /** Whether all of its log goes to standard error. */
+  readonly log?: boolean;
   readonly integrator: IntegratorSpec;
 }
 

@@ -32,7 +32,7 @@ const FLAGS = [
 ];
 
 /** Runs a compiler, with no shell, on a source that it reads from standard input. */
-function execute([program, ...args]: readonly string[], source: string): Promise<string> {
+export function runCompiler([program, ...args]: readonly string[], source = ''): Promise<string> {
   return new Promise((resolve, reject) => {
     const child = execFile(program, args, { windowsHide: true }, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
@@ -62,7 +62,7 @@ async function examine(words: readonly string[]): Promise<Compiler> {
   const canWiden = process.arch === 'x64' && process.platform !== 'win32';
   const isForHost = canWiden && !words.some((word) => word.startsWith('-march='));
   const command = [...words, ...(isForHost ? ['-march=native'] : []), ...FLAGS];
-  const macros = await execute([...command, '-dM', '-E', '-x', 'c', '-'], '');
+  const macros = await runCompiler([...command, '-dM', '-E', '-x', 'c', '-'], '');
   const has = (macro: string): boolean => macros.includes(`#define ${macro} `);
   if (!has('__GNUC__') && !has('__clang__')) {
     throw new NativeError(`the C compiler ${words[0]} is neither GCC nor Clang`);
@@ -96,5 +96,5 @@ export async function compileLibrary(
   source: string,
   path: string,
 ): Promise<void> {
-  await execute([...command, '-shared', '-o', path, '-x', 'c', '-', '-lm'], source);
+  await runCompiler([...command, '-shared', '-o', path, '-x', 'c', '-', '-lm'], source);
 }

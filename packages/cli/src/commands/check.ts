@@ -82,12 +82,19 @@ function systemLines(group: readonly SystemReport[]): string[] {
   const shown = events.slice(0, MOST_EVENTS_SHOWN);
   if (events.length > shown.length) shown.push(`and ${events.length - shown.length} more`);
   const eventRows = shown.map((event, index) => [index === 0 ? 'events' : '', event] as const);
+  const rollback = system.rollback ? [['rollback', system.rollback] as const] : [];
   const title =
     group.length > 1 ? `${system.name} to ${group[group.length - 1].name}` : system.name;
   return [
     '',
     `${title} (${system.kind})`,
-    ...aligned([...lists, ...eventRows, ['road', system.road], ['accuracy', system.accuracy]]),
+    ...aligned([
+      ...lists,
+      ...eventRows,
+      ['road', system.road],
+      ...rollback,
+      ['accuracy', system.accuracy],
+    ]),
   ];
 }
 

@@ -1,5 +1,6 @@
 import { InputError } from '@couplet/core';
 import { unpackFmu, type Fmu, type Location, labelOf } from '@couplet/fmi/internal';
+import { buildHost, type HostFiles } from '@couplet/fmi/internal/run';
 import type { Model } from '@couplet/model';
 import { fileErrorCause } from '@couplet/model/internal';
 import { fmuAt } from '@couplet/model/internal/fmu';
@@ -21,6 +22,7 @@ export interface UnpackedFmus {
 export interface UnpackedFmu {
   readonly fmu: Fmu;
   readonly folder: string;
+  readonly host: HostFiles;
 }
 
 /** The FMUs of the run or sweep that this thread has last worked for. */
@@ -55,11 +57,13 @@ export async function unpackFmus(
   process.on('exit', remove);
   try {
     onFolder?.(folder);
+    // The compiler works while the archives are unpacked.
+    const host = buildHost();
     const specs = model.systems.filter((spec) => spec.kind === 'fmu');
     for (const [target, spec] of new Map(specs.map((spec) => [folderOf(folder, spec), spec]))) {
       const fmu = await fmuAt(spec);
       await unpackFmu(fmu.location, target);
-      await writeFile(`${target}.description`, serialize(fmu));
+      await writeFile(`${target}.description`, serialize({ fmu, host: await host }));
     }
   } catch (error) {
     remove();
@@ -73,7 +77,7 @@ export function openUnpacked(shared: string, location: Location): Promise<Unpack
   if (opened?.folder !== shared) opened = { folder: shared, fmus: new Map() };
   const open = async (): Promise<UnpackedFmu> => {
     const folder = folderOf(shared, location);
-    return { folder, fmu: deserialize(await readFile(`${folder}.description`)) as Fmu };
+    return { ...deserialize(await readFile(`${folder}.description`)), folder } as UnpackedFmu;
   };
   const unpacked = opened.fmus.get(labelOf(location)) ?? open();
   opened.fmus.set(labelOf(location), unpacked);

@@ -10,6 +10,8 @@ import { createTableSystem } from './table.js';
 export interface Setup {
   readonly systems: readonly SystemSpec[];
   readonly connections: readonly Connection[];
+  /** Whether the whole model has no connection. */
+  readonly isUncoupled: boolean;
   readonly settings: Settings;
   /** Where the model's FMUs are unpacked. */
   readonly fmuFolder: string | undefined;
@@ -29,7 +31,7 @@ export function sharedContext(settings: Settings): Omit<SystemContext, 'name' | 
 /** The one place where a system's description becomes a System. */
 export async function createSystem(
   spec: SystemSpec,
-  { connections, settings, fmuFolder }: Setup,
+  { connections, isUncoupled, settings, fmuFolder }: Setup,
   context: SystemContext,
 ): Promise<System> {
   switch (spec.kind) {
@@ -46,10 +48,10 @@ export async function createSystem(
     case 'fmu': {
       if (fmuFolder === undefined) throw new Error('its FMU has not been unpacked');
       const { createFmuSystem } = await import('../fmu/index.js');
-      const connected = connections
+      const inputs = connections
         .filter(({ input }) => input.system === spec.name)
         .map(({ input }) => input.name);
-      return createFmuSystem(spec, connected, settings, context, fmuFolder);
+      return createFmuSystem(spec, { inputs, isUncoupled }, settings, context, fmuFolder);
     }
   }
 }

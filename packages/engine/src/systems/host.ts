@@ -7,6 +7,7 @@ import {
   type System,
   type SystemGroup,
 } from '@couplet/core';
+import type { SteppingReport } from '@couplet/fmi/internal/run';
 import { isBlackBox } from '@couplet/model/internal';
 import { basename } from 'node:path';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
@@ -29,6 +30,8 @@ export interface HostedMember extends Member {
   readonly rollback: boolean;
   readonly givesSlopes: boolean;
   readonly hasJumps: boolean;
+  /** Only an FMU has one. */
+  readonly steppingReport?: SteppingReport;
 }
 
 /** Makes and holds the systems that run on this thread, a fresh set for each case. */
@@ -37,7 +40,7 @@ export class Host {
   members: readonly HostedMember[] = [];
   /** The name of the system that is being called, if it is a watched one. */
   running: string | undefined;
-  private readonly systems = new Map<string, System>();
+  private readonly systems = new Map<string, System & Pick<HostedMember, 'steppingReport'>>();
 
   constructor(
     private readonly setup: Setup,
@@ -46,12 +49,16 @@ export class Host {
 
   async open(parameters: ReadonlyMap<string, number>): Promise<void> {
     this.release();
-    const { recorder, warn, isWorker } = this.surroundings;
+    const { recorder, warn, isWorker, standardError } = this.surroundings;
     recorder.clear();
     const setup = { ...this.setup, settings: { ...this.setup.settings, parameters } };
     const shared = sharedContext(setup.settings);
     for (const [index, spec] of setup.systems.entries()) {
-      const log = (line: string): void => recorder.log(index, String(line));
+      const isShown = spec.kind === 'fmu' && spec.log;
+      const log = (line: string): void => {
+        recorder.log(index, String(line));
+        if (isShown) show(standardError, `${spec.name}: ${line}\n`);
+      };
       const watch = this.watchOf(index);
       watch.enter();
       try {
@@ -64,12 +71,15 @@ export class Host {
       }
     }
     this.group = groupSystems(this.systems);
-    this.members = [...this.systems.values()].map(({ rollback, givesSlopes, nextJump }, index) => ({
-      ...this.group.members[index],
-      rollback: rollback !== undefined,
-      givesSlopes,
-      hasJumps: nextJump !== undefined,
-    }));
+    this.members = [...this.systems.values()].map(
+      ({ rollback, givesSlopes, nextJump, steppingReport }, index) => ({
+        ...this.group.members[index],
+        rollback: rollback !== undefined,
+        givesSlopes,
+        hasJumps: nextJump !== undefined,
+        steppingReport,
+      }),
+    );
   }
 
   /** Disposes of every system. The results stand by now, so a failure is only a warning. */

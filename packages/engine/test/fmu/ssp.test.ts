@@ -173,6 +173,58 @@ describe.skipIf(lacksCompiler)('a system structure', () => {
     expect(final['c.y']).toBeCloseTo(18.288, 9);
   });
 
+  it('keeps the unit of a value through a connector that has none', async () => {
+    const root = system('root', {
+      connectors: [connector('length', 'parameter')],
+      bindings: [bind({ length: tag('ssv:Real', { value: 500, unit: 'mm' }) })],
+      elements: [component('a', 'metres.fmu')],
+      connections: [connection('length', 'a:u')],
+    });
+    const final = await finalOf(pack(structure(root), { 'metres.fmu': bytes(gain('m')) }));
+    expect(final['a.y']).toBeCloseTo(0.5, 12);
+  });
+
+  it('gives a difference no offset, whatever connectors it passes', async () => {
+    const rise = tag('ssv:Real', { value: 10, unit: 'degC' });
+    const inKelvin = tag('ssd:Connectors', {}, connector('k', 'parameter', 'K'));
+    const root = system('root', {
+      connectors: [connector('rise', 'parameter', 'K')],
+      bindings: [bind({ rise, 'a.k': rise })],
+      elements: ['a', 'b'].map((name) => tag('ssd:Component', { name, source: 'd.fmu' }, inKelvin)),
+      connections: [connection('rise', 'b:k')],
+    });
+    const variables = { k: parameter(0, { unit: 'K', isRelative: true }), y: output() };
+    const files = { 'd.fmu': bytes({ variables, compute: 'y = k' }) };
+    expect(await finalOf(pack(structure(root), files))).toMatchObject({ 'a.y': 10, 'b.y': 10 });
+  });
+
+  it('applies an integer mapping to an enumeration', async () => {
+    const entry = tag('ssc:MapEntry', { source: 1, target: 5 });
+    const mapping = tag(
+      'ssm:ParameterMapping',
+      { version: '1.0' },
+      tag(
+        'ssm:MappingEntry',
+        { source: 'gear', target: 'gear' },
+        tag('ssc:IntegerMappingTransformation', {}, entry),
+      ),
+    );
+    const binding = tag(
+      'ssd:ParameterBinding',
+      {},
+      tag(
+        'ssd:ParameterValues',
+        {},
+        parameterSet({ gear: tag('ssv:Enumeration', { value: 'low' }) }),
+      ),
+      tag('ssd:ParameterMapping', {}, mapping),
+    );
+    const variables = { gear: parameter(1, { type: 'Enumeration' }), y: output() };
+    const root = system('root', { elements: [component('a', 'gears.fmu', binding)] });
+    const files = { 'gears.fmu': bytes({ variables, compute: 'y = gear' }) };
+    expect((await finalOf(pack(structure(root), files)))['a.y']).toBe(5);
+  });
+
   it('takes another package as a component, and signals through a dictionary', async () => {
     const doubler = system('doubler', {
       connectors: [connector('in', 'input'), connector('out', 'output')],

@@ -1,27 +1,29 @@
 import { checkModel, loadModel } from '@couplet/engine';
-import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { body, lag, paperModel, plate } from '../../../fmi/test/fmus/models.js';
-import { finish, lacksCompiler, MODEL_EXCHANGE, NO_STATE, runFile, workshop } from './workshop.js';
+import {
+  expectedPosition,
+  finish,
+  lacksCompiler,
+  MODEL_EXCHANGE,
+  NO_STATE,
+  runFile,
+  workshop,
+} from './workshop.js';
 
 const { fmu, model } = workshop();
 const [OK, WARNING, ERROR] = [0, 1, 3];
 
-const paper = (options) => model(paperModel(fmu(body, options), fmu(plate, options)));
+function paper({ rollback, ...options }) {
+  const content = paperModel(fmu(body, options), fmu(plate, options));
+  for (const system of Object.values(content.systems)) system.rollback = rollback;
+  return model(content);
+}
+
 const polynomial = (inputOrder, higherOrderStatus) => ({
   capabilities: { canInterpolateInputs: true, maxOutputDerivativeOrder: 1 },
   traits: { inputOrder, higherOrderStatus },
 });
-
-function expectedPosition(D_D) {
-  const name = `mass-spring-damper${D_D === 0.64 ? '' : `.D_D=${D_D}`}.expected.csv`;
-  const text = readFileSync(new URL(`../../../../models/${name}`, import.meta.url), 'utf8');
-  const rows = text
-    .trim()
-    .split(/\r?\n/)
-    .map((line) => line.split(','));
-  return Number(rows.at(-1)[rows[0].indexOf('body.x_L')]);
-}
 
 async function solve(path, { D_D = 0.64, ...options } = {}) {
   const result = await finish(path, { set: { D_D }, ...options });
@@ -61,7 +63,8 @@ describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
       4,
       { version: 3, interfaces: ['ModelExchange', 'CoSimulation'], ...NO_STATE },
     ],
-    ['no rollback', 'no-rollback', 2, NO_STATE],
+    ['snapshots', 'sub-steps', 3, NO_STATE],
+    ['no rollback', 'no-rollback', 2, { ...NO_STATE, rollback: 'none' }],
   ])('with %s is stepped in the mode %s, of order %d', async (_, mode, order, options) => {
     const path = paper(options);
     const { systems } = await checkModel(await loadModel(path), { workers: 'inline' });

@@ -1,9 +1,12 @@
 import { loadModel, runModel } from '@couplet/engine';
+import { readFileSync } from 'node:fs';
 import { lacks, runs } from '../../../../test/support/needs.js';
 import { scratch } from '../../../../test/support/scratch.js';
 import { buildFmu } from '../../../fmi/test/fmus/build.js';
 
 export const lacksCompiler = lacks('a C compiler', runs('cc', '--version'));
+
+export const lacksSnapshots = lacksCompiler || lacks('Linux', process.platform === 'linux');
 
 export const CO_SIMULATION = { interfaces: ['CoSimulation'] };
 export const MODEL_EXCHANGE = { interfaces: ['ModelExchange'] };
@@ -34,6 +37,17 @@ export async function finish(path, options) {
   const result = await runFile(path, options);
   if (result.failure) throw new Error(result.failure.message);
   return result;
+}
+
+/** The paper's x_L(10), from SciPy on the uncut equations. */
+export function expectedPosition(D_D) {
+  const name = `mass-spring-damper${D_D === 0.64 ? '' : `.D_D=${D_D}`}.expected.csv`;
+  const text = readFileSync(new URL(`../../../../models/${name}`, import.meta.url), 'utf8');
+  const rows = text
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  return Number(rows.at(-1)[rows[0].indexOf('body.x_L')]);
 }
 
 /** A scratch folder in which FMUs are built and model files written. */

@@ -37,6 +37,8 @@ export interface Variable {
   /** One number for every element, or one for all. Text has none. */
   readonly start: readonly number[] | undefined;
   readonly unit: Unit | undefined;
+  /** Whether it is a difference, whatever unit it is given in. */
+  readonly isRelative: boolean;
   /** An enumeration's values by name. */
   readonly items: ReadonlyMap<string, number> | undefined;
 }

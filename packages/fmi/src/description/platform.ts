@@ -1,4 +1,4 @@
-import { dirname } from 'node:path/posix';
+import { basename, dirname, extname } from 'node:path/posix';
 
 const SYSTEMS: Partial<Record<string, { name: string; fmi2: string; extension: string }>> = {
   linux: { name: 'linux', fmi2: 'linux', extension: '.so' },
@@ -26,6 +26,38 @@ export function binaryPaths(
   return folders.map((folder) => `binaries/${folder}/${modelIdentifier}${extension}`);
 }
 
+/** Where an FMU's binary for this platform is, once the FMU is unpacked. */
+export interface BinaryPlace {
+  readonly path: string;
+  /** Whether it is the only library in its folder, but not named by the `modelIdentifier`. */
+  readonly isMisnamed?: boolean;
+}
+
+export function findBinary(
+  modelIdentifier: string,
+  { files }: { files: readonly string[] },
+): BinaryPlace | undefined {
+  const wanted = binaryPaths(modelIdentifier);
+  const path = wanted.find((candidate) => files.includes(candidate));
+  if (path !== undefined) return { path };
+  const libraries = librariesBeside(wanted, files);
+  const namesakes = libraries.filter((file) => wanted.some((one) => isSpelledLike(one, file)));
+  const candidates = namesakes.length > 0 ? namesakes : libraries;
+  return candidates.length === 1 ? { path: candidates[0], isMisnamed: true } : undefined;
+}
+
+function librariesBeside(wanted: readonly string[], files: readonly string[]): string[] {
+  return files.filter((file) =>
+    wanted.some((path) => dirname(path) === dirname(file) && extname(path) === extname(file)),
+  );
+}
+
+/** Exporters change the case of a name, or put `lib` before it. */
+function isSpelledLike(one: string, other: string): boolean {
+  const plain = (path: string): string => basename(path).toLowerCase().replace(/^lib/, '');
+  return plain(one) === plain(other);
+}
+
 /** Why an FMU with these files cannot run here. */
 export function lackOfBinary(modelIdentifier: string, files: readonly string[]): string {
   const folders = new Set(files.flatMap((file) => /^binaries\/([^/]+)\//.exec(file)?.[1] ?? []));
@@ -35,7 +67,7 @@ export function lackOfBinary(modelIdentifier: string, files: readonly string[]):
       ? `It has binaries for ${[...folders].join(', ')}.`
       : `It has no binaries at all${hasSources ? ', and Couplet does not compile its sources' : ''}.`;
   const wanted = binaryPaths(modelIdentifier);
-  const misnamed = files.find((file) => wanted.some((path) => dirname(path) === dirname(file)));
-  const found = misnamed ? `It has ${misnamed}, whose name is not its modelIdentifier.` : others;
+  const misnamed = librariesBeside(wanted, files).join(', ');
+  const found = misnamed ? `It has ${misnamed}, but none is named by its modelIdentifier.` : others;
   return `The FMU has no binary for this platform (${wanted.join(' or ')}). ${found}`;
 }

@@ -143,7 +143,8 @@ function readVariable(element: Element, { units, types }: Definitions): Variable
   const isGiven = ['input', 'parameter', 'structuralParameter'].includes(causality);
   const unitName = (typed.text('unit') ?? declared?.text('unit'))?.trim();
   const unit = unitName ? (units.get(unitName) ?? { name: unitName }) : undefined;
-  const isRelative = typed.flag('relativeQuantity') || declared?.flag('relativeQuantity');
+  const isRelative =
+    typed.flag('relativeQuantity') || (declared?.flag('relativeQuantity') ?? false);
   const items = declared?.all('Item') ?? [];
   return {
     name,
@@ -161,6 +162,7 @@ function readVariable(element: Element, { units, types }: Definitions): Variable
     }),
     start: type === 'String' || type === 'Binary' ? undefined : readStart(typed),
     unit: unit && isRelative ? { ...unit, isRelative } : unit,
+    isRelative,
     items:
       type === 'Enumeration'
         ? new Map(items.map((item) => [item.required('name'), item.requiredNumber('value')]))

@@ -94,7 +94,8 @@ export class Signals {
 
   private sizeFrom(reference: number): number {
     const holder = this.description.variables.find((other) => other.reference === reference);
-    return Number((holder && this.set.get(holder.name)) ?? holder?.start?.[0]);
+    const given = [...this.set].findLast(([name]) => this.description.byName.get(name) === holder);
+    return Number(holder && (given?.[1] ?? holder.start?.[0]));
   }
 }
 

@@ -1,10 +1,12 @@
-/** The SI base units. The radian, which FMI also lists, is the number 1 and so never conflicts. */
+/** The SI base units. The radian, which FMI also lists, is kept apart, since tools often omit it. */
 export const BASE_UNITS = ['kg', 'm', 's', 'A', 'K', 'mol', 'cd'] as const;
 
 /** A unit in SI terms: SI value = factor × value + offset. */
 export interface Measure {
   /** Of kg, m, s, A, K, mol and cd. */
   readonly exponents: readonly number[];
+  /** The exponent of rad. */
+  readonly angle: number;
   readonly factor: number;
   readonly offset: number;
 }
@@ -14,7 +16,6 @@ type Definitions = Record<string, readonly [number, string, number?]>;
 
 const PREFIXABLE: Definitions = {
   g: [1e-3, 'kg'],
-  rad: [1, '1'],
   Hz: [1, '1/s'],
   N: [1, 'kg.m/s2'],
   Nm: [1, 'N.m'],
@@ -43,9 +44,10 @@ const PLAIN: Definitions = {
   sec: [1, 's'],
   min: [60, 's'],
   h: [3600, 's'],
-  deg: [Math.PI / 180, '1'],
+  deg: [Math.PI / 180, 'rad'],
   '°': [1, 'deg'],
-  rev: [2 * Math.PI, '1'],
+  rev: [2 * Math.PI, 'rad'],
+  rps: [1, 'rev/s'],
   rpm: [1, 'rev/min'],
   degC: [1, 'K', 273.15],
   '°C': [1, 'K', 273.15],
@@ -75,7 +77,7 @@ const PREFIXES = new Map(
   }),
 );
 
-const ONE: Measure = { exponents: BASE_UNITS.map(() => 0), factor: 1, offset: 0 };
+const ONE: Measure = { exponents: BASE_UNITS.map(() => 0), angle: 0, factor: 1, offset: 0 };
 const LONGEST_NAME = 100;
 
 function defined(table: Definitions, symbol: string): Measure | undefined {
@@ -86,6 +88,7 @@ function defined(table: Definitions, symbol: string): Measure | undefined {
 }
 
 function unprefixed(symbol: string): Measure | undefined {
+  if (symbol === 'rad') return { ...ONE, angle: 1 };
   const exponents = BASE_UNITS.map((base) => (base === symbol ? 1 : 0));
   return exponents.includes(1) ? { ...ONE, exponents } : defined(PREFIXABLE, symbol);
 }
@@ -123,6 +126,7 @@ export function parseUnitName(name: string): Measure | undefined {
     if (!measure) return undefined;
     product = {
       exponents: product.exponents.map((exponent, i) => exponent + power * measure.exponents[i]),
+      angle: product.angle + power * measure.angle,
       factor: product.factor * measure.factor ** power,
       offset: 0,
     };

@@ -1,20 +1,14 @@
 import { pathToFileURL } from 'node:url';
 import type { VariableType } from '../description/description.js';
-import { callbacksOf } from './callbacks.js';
-import { Instance, NO_VALUES, ONE_POINTER, POINTER, signature, STATUS } from './instance.js';
-import type { EventOutcome, Horizon, InstanceOptions, ValueBuffer } from './instance.js';
-import type { Library } from './library.js';
+import type { Binary } from './binary.js';
+import { SHAPE, type Values } from './call-list.js';
+import { bytesOfTexts, Instance } from './instance.js';
+import type { EventOutcome, Horizon, InstanceOptions } from './instance.js';
+import { STATUS } from './status.js';
 
-const INSTANTIATE = [POINTER, 'str', 'int', 'str', 'str', POINTER, 'int', 'int'] as const;
-const LOGGING = signature('int', 'size_t', 'str *');
-const EXPERIMENT = signature('int', 'double', 'double', 'int', 'double');
-const VALUES = signature(POINTER, 'size_t', POINTER);
-const STRINGS = signature(POINTER, 'size_t', 'str *');
-const DERIVATIVES = signature(POINTER, 'size_t', POINTER, POINTER);
-const DO_STEP = signature('double', 'double', 'int');
-const GET_STATUS = signature('int', POINTER);
-const COMPLETED_STEP = signature('int', POINTER, POINTER);
 const TERMINATED = 3;
+/** Where the time stands in an `fmi2EventInfo`, after five flags. */
+const EVENT_TIME_OFFSET = process.arch === 'ia32' && process.platform === 'linux' ? 20 : 24;
 
 interface Accessors {
   readonly get: string;
@@ -23,28 +17,23 @@ interface Accessors {
   readonly letter: string;
 }
 
+const REAL = { get: 'GetReal', set: 'SetReal', letter: 'r' };
 const INTEGER = { get: 'GetInteger', set: 'SetInteger', letter: 'i' };
-const ACCESSORS: Partial<Record<VariableType, Accessors>> = {
-  Float64: { get: 'GetReal', set: 'SetReal', letter: 'r' },
-  Boolean: { get: 'GetBoolean', set: 'SetBoolean', letter: 'b' },
-  String: { get: 'GetString', set: 'SetString', letter: 's' },
-};
+const BOOLEAN = { get: 'GetBoolean', set: 'SetBoolean', letter: 'b' };
+const STRING = { get: 'GetString', set: 'SetString', letter: 's' };
 
-/** FMUs keep a pointer to `fmi2CallbackFunctions`, so it is allocated once and never freed. */
-let callbackStruct: unknown;
+function accessorsOf(type: VariableType): Accessors {
+  if (type === 'Float64') return REAL;
+  if (type === 'Boolean') return BOOLEAN;
+  return type === 'String' ? STRING : INTEGER;
+}
 
 /** An instance of an FMI 2.0 FMU. */
 export class Fmi2Instance extends Instance {
-  /** `fmi2EventInfo`: five flags, and then a time. */
   private readonly flags = new Int32Array(8);
-  private readonly secondFlag = this.flags.subarray(1);
-  private readonly eventTime = new DataView(
-    this.flags.buffer,
-    process.arch === 'ia32' && process.platform === 'linux' ? 20 : 24,
-  );
 
-  constructor(library: Library, options: InstanceOptions) {
-    super(library, options, {
+  constructor(binary: Binary, options: InstanceOptions) {
+    super(binary, options, {
       getState: 'GetFMUstate',
       setState: 'SetFMUstate',
       freeState: 'FreeFMUstate',
@@ -52,99 +41,92 @@ export class Fmi2Instance extends Instance {
     });
   }
 
-  enterInitialization({ start, stop, tolerance }: Horizon): void {
-    this.call('SetupExperiment', EXPERIMENT, 1, tolerance, start, 1, stop);
-    this.call('EnterInitializationMode', NO_VALUES);
+  /** Some FMUs use their parameters as the experiment is set up, and others reset them then. */
+  enterInitialization({ start, stop, tolerance }: Horizon, setParameters: () => void): void {
+    setParameters();
+    const setUp = this.addressOf('SetupExperiment');
+    this.list.add(SHAPE.experiment, setUp, this.handle, 1, tolerance, start, 1, stop);
+    setParameters();
+    this.call('EnterInitializationMode');
   }
 
-  get(type: VariableType, references: Uint32Array, values: ValueBuffer): void {
-    this.call((ACCESSORS[type] ?? INTEGER).get, VALUES, references, references.length, values);
+  get(type: VariableType, references: Uint32Array, values: Values): void {
+    const { list } = this;
+    const { length } = references;
+    this.makeRoom(12 * length);
+    this.call(accessorsOf(type).get, list.referencesIn(references), length, list.valuesOut(values));
   }
 
-  set(type: VariableType, references: Uint32Array, values: ValueBuffer | string[]): void {
-    const types = type === 'String' ? STRINGS : VALUES;
-    this.call((ACCESSORS[type] ?? INTEGER).set, types, references, references.length, values);
+  set(type: VariableType, references: Uint32Array, values: Values): void {
+    const { list } = this;
+    const { length } = references;
+    this.makeRoom(12 * length);
+    this.call(accessorsOf(type).set, list.referencesIn(references), length, list.valuesIn(values));
   }
 
-  /** Returns whether the FMU took them without a warning. */
-  setInputDerivatives(references: Uint32Array, orders: Int32Array, values: Float64Array): boolean {
-    const name = 'SetRealInputDerivatives';
-    const status = this.attempt(name, DERIVATIVES, references, references.length, orders, values);
-    if (status > STATUS.warning) throw this.failure(name, status);
-    return status === STATUS.ok;
-  }
-
-  getOutputDerivatives(references: Uint32Array, orders: Int32Array, values: Float64Array): void {
+  setInputDerivatives(references: Uint32Array, orders: Uint32Array, values: Float64Array): void {
+    const { list } = this;
+    this.makeRoom(16 * references.length);
     this.call(
-      'GetRealOutputDerivatives',
-      DERIVATIVES,
-      references,
+      'SetRealInputDerivatives',
+      list.referencesIn(references),
       references.length,
-      orders,
-      values,
+      list.referencesIn(orders),
+      list.doublesIn(values),
     );
   }
 
-  doStep(time: number, size: number, isFinal: boolean): boolean {
-    const status = this.attempt('DoStep', DO_STEP, time, size, Number(isFinal));
-    if (status === STATUS.ok || status === STATUS.warning) return true;
-    const failure = this.failure('DoStep', status);
-    if (status === STATUS.discard && this.hasTerminated()) return false;
-    throw failure;
+  getOutputDerivatives(references: Uint32Array, orders: Uint32Array, values: Float64Array): void {
+    const { list } = this;
+    this.makeRoom(16 * references.length);
+    this.call(
+      'GetRealOutputDerivatives',
+      list.referencesIn(references),
+      references.length,
+      list.referencesIn(orders),
+      list.valuesOut(values),
+    );
+    this.flush();
+  }
+
+  doStep(time: number, size: number, isFinal: boolean): void {
+    this.list.add(SHAPE.step, this.addressOf('DoStep'), this.handle, time, size, isFinal ? 1 : 0);
   }
 
   updateDiscreteStates(): EventOutcome {
     const { flags } = this;
-    this.call('NewDiscreteStates', ONE_POINTER, flags.fill(0));
+    this.call('NewDiscreteStates', this.list.valuesOut(flags.fill(0)));
+    this.flush();
+    const time = new DataView(flags.buffer).getFloat64(EVENT_TIME_OFFSET, true);
     return {
       needsAnotherRound: flags[0] !== 0,
       terminate: flags[1] !== 0,
-      nextEventTime: flags[4] === 0 ? Infinity : this.eventTime.getFloat64(0, true),
+      nextEventTime: flags[4] === 0 ? Infinity : time,
     };
   }
 
   completeStep(isFinal: boolean): { needsEvent: boolean; terminate: boolean } {
-    const { flags, secondFlag } = this;
-    this.call(
-      'CompletedIntegratorStep',
-      COMPLETED_STEP,
-      Number(isFinal),
-      flags.fill(0),
-      secondFlag,
-    );
+    const { flags } = this;
+    const first = this.list.valuesOut(flags.fill(0));
+    this.call('CompletedIntegratorStep', Number(isFinal), first, first + 4);
+    this.flush();
     return { needsEvent: flags[0] !== 0, terminate: flags[1] !== 0 };
   }
 
   countStatesAndIndicators(): [number, number] {
-    const { states, indicatorCount } = this.options.description;
+    const { states, indicatorCount } = this.description;
     return [states.length, indicatorCount];
   }
 
-  protected instantiate(): unknown {
-    const { koffi } = this.library;
-    const { name, description, resources } = this.options;
-    if (!callbackStruct) {
-      const { logger2, calloc, free } = callbacksOf(koffi);
-      callbackStruct = koffi.alloc(POINTER, 5);
-      koffi.encode(callbackStruct, POINTER, [logger2, calloc, free, null, null], 5);
-    }
-    const type = this.options.interface === 'model-exchange' ? 0 : 1;
-    const uri = pathToFileURL(resources).href;
-    return this.invoke(
-      'Instantiate',
-      INSTANTIATE,
-      name,
-      type,
-      description.token,
-      uri,
-      callbackStruct,
-      0,
-      0,
-    );
-  }
-
-  protected enableLog(categories: string[]): void {
-    this.attempt('SetDebugLogging', LOGGING, 1, categories.length, categories);
+  protected addInstantiation(): void {
+    const { list, options } = this;
+    const texts = [options.name, this.description.token, pathToFileURL(options.resources).href];
+    this.makeRoom(bytesOfTexts(texts));
+    const [name, token, uri] = texts.map((text) => list.textIn(text));
+    const type = options.interface === 'model-exchange' ? 0 : 1;
+    const callbacks = this.binary.helper('couplet_callbacks2');
+    const rest = [callbacks, 0, Number(options.logsAll)];
+    list.addForResult(this.addressOf('Instantiate'), name, type, token, uri, ...rest);
   }
 
   /** Names the variables that a message refers to as `#r12#`. */
@@ -153,21 +135,18 @@ export class Fmi2Instance extends Instance {
       /##|#([ribs])(\d+)#/g,
       (written, letter?: string, reference?: string) => {
         if (!letter) return '#';
-        const variable = this.options.description.variables.find(
+        const variable = this.description.variables.find(
           ({ type, reference: own }) =>
-            own === Number(reference) && (ACCESSORS[type] ?? INTEGER).letter === letter,
+            own === Number(reference) && accessorsOf(type).letter === letter,
         );
         return variable?.name ?? written;
       },
     );
   }
 
-  private hasTerminated(): boolean {
-    try {
-      this.call('GetBooleanStatus', GET_STATUS, TERMINATED, this.flags.fill(0));
-      return this.flags[0] !== 0;
-    } catch {
-      return false;
-    }
+  protected hasTerminated(): boolean {
+    if (!this.find('GetBooleanStatus')) return false;
+    this.call('GetBooleanStatus', TERMINATED, this.list.valuesOut(this.flags.fill(0)));
+    return this.attempt() <= STATUS.warning && this.flags[0] !== 0;
   }
 }

@@ -1,25 +1,10 @@
-import { StepRefused, SystemFault } from '@couplet/core';
+import { SystemFault } from '@couplet/core';
 import type { InterfaceName, ModelDescription, VariableType } from '../description/description.js';
-import { current, type Listener } from './callbacks.js';
-import type { Library, Signature } from './library.js';
-
-export const STATUS = { ok: 0, warning: 1, discard: 2, error: 3, fatal: 4 } as const;
-const STATUS_NAMES = ['OK', 'Warning', 'Discard', 'Error', 'Fatal', 'Pending'];
-const REMEMBERED_MESSAGES = 4;
-
-/** A status, and the instance as the first parameter. */
-export function signature(...parameters: string[]): Signature {
-  return ['int', 'void *', ...parameters];
-}
-
-export const POINTER = 'void *';
-export const NO_VALUES = signature();
-export const ONE_POINTER = signature(POINTER);
-const VECTOR = signature(POINTER, 'size_t');
-const TIME = signature('double');
-
-/** Values of one type, as C holds them. */
-export type ValueBuffer = { [index: number]: number | bigint; readonly length: number };
+import type { Binary, Listener } from './binary.js';
+import { CELL, SHAPE, type Values } from './call-list.js';
+import { SNAPSHOT } from './fmu-process.js';
+import { Session } from './session.js';
+import { STATUS } from './status.js';
 
 /** What an FMU says after one round of an event. */
 export interface EventOutcome {
@@ -34,7 +19,11 @@ export interface InstanceOptions {
   readonly interface: InterfaceName;
   /** The path of the FMU's `resources` folder. */
   readonly resources: string;
-  log(line: string): void;
+  /** Whether its state is saved as a snapshot of its process. */
+  readonly usesSnapshots: boolean;
+  /** Whether all of its log is wanted, and not only what explains a failure. */
+  readonly logsAll: boolean;
+  readonly onMessage: Listener;
 }
 
 export interface Horizon {
@@ -43,154 +32,194 @@ export interface Horizon {
   readonly tolerance: number;
 }
 
+/** The room that texts take in a list. */
+export function bytesOfTexts(texts: readonly string[]): number {
+  return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + 16, 0);
+}
+
 /** One instance of an FMU, behind the calls that both versions of the standard have in common. */
-export abstract class Instance {
-  protected handle: unknown = null;
-  private worstStatus: number = STATUS.ok;
+export abstract class Instance extends Session {
   private isInitialized = false;
-  private readonly savedState = new BigUint64Array(1);
-  /** What the FMU has logged during the call in hand. */
-  private messages: string[] = [];
-  private readonly listener: Listener = (status, text) => {
-    const message = this.expand(text).trim();
-    this.messages = [...this.messages.slice(1 - REMEMBERED_MESSAGES), message];
-    this.options.log(`[${STATUS_NAMES[status] ?? status}] ${message}`);
-  };
+  private isSaved = false;
 
   constructor(
-    protected readonly library: Library,
+    binary: Binary,
     protected readonly options: InstanceOptions,
     /** The names that differ between the versions. */
     private readonly names: Readonly<
       Record<'getState' | 'setState' | 'freeState' | 'derivatives', string>
     >,
-  ) {}
+  ) {
+    super(binary, options.description, options.onMessage);
+  }
 
-  abstract enterInitialization(horizon: Horizon): void;
-  abstract get(type: VariableType, references: Uint32Array, values: ValueBuffer): void;
-  abstract set(type: VariableType, references: Uint32Array, values: ValueBuffer | string[]): void;
-  /** Returns false if the FMU has ended the simulation. */
-  abstract doStep(time: number, size: number, isFinal: boolean): boolean;
+  /** `setParameters` may be called more than once. */
+  abstract enterInitialization(horizon: Horizon, setParameters: () => void): void;
+  /** The values arrive with the next `flush`. */
+  abstract get(type: VariableType, references: Uint32Array, values: Values): void;
+  abstract set(type: VariableType, references: Uint32Array, values: Values): void;
+  /** A step in which the FMU ends the simulation is the last call of its list. */
+  abstract doStep(time: number, size: number, isFinal: boolean): void;
   abstract updateDiscreteStates(): EventOutcome;
   abstract completeStep(isFinal: boolean): { needsEvent: boolean; terminate: boolean };
   abstract countStatesAndIndicators(): [number, number];
-  protected abstract instantiate(): unknown;
-  protected abstract enableLog(categories: string[]): void;
-
-  /** After a fatal error, the standard allows no further call to the FMU. */
-  get isCorrupt(): boolean {
-    return this.worstStatus >= STATUS.fatal;
-  }
+  protected abstract addInstantiation(): void;
 
   /** Makes the instance, and asks it for the messages that explain a failure. */
   open(): void {
-    this.handle = this.instantiate();
-    if (!this.handle) throw new SystemFault(this.explain('the FMU cannot be instantiated'));
-    const { logCategories } = this.options.description;
-    const wanted = logCategories.filter((name) =>
-      /^logStatus(Warning|Discard|Error|Fatal)$/.test(name),
-    );
-    if (wanted.length > 0) this.enableLog(wanted);
+    const { list } = this;
+    this.addInstantiation();
+    this.flush();
+    list.copyCell(CELL.result, CELL.instance);
+    if (list.isNull(CELL.instance)) {
+      throw new SystemFault(this.explain('the FMU cannot be instantiated'));
+    }
+    this.enableLog();
   }
 
   exitInitialization(): void {
-    this.call('ExitInitializationMode', NO_VALUES);
+    this.call('ExitInitializationMode');
+    this.flush();
     this.isInitialized = true;
+  }
+
+  setText(reference: number, text: string): void {
+    const { list } = this;
+    this.makeRoom(bytesOfTexts([text]));
+    this.call(
+      'SetString',
+      list.referencesIn(Uint32Array.of(reference)),
+      1,
+      list.textsIn([text]),
+      1,
+    );
+  }
+
+  getText(reference: number): string {
+    const { list, binary } = this;
+    const references = list.referencesIn(Uint32Array.of(reference));
+    list.clear(CELL.result);
+    this.call('GetString', references, 1, list.pointerTo(CELL.result), 1);
+    this.flush();
+    const address = list.read(CELL.result);
+    if (address === 0) return '';
+    list.addForResult(binary.helper('strlen'), address);
+    this.flush();
+    const bytes = Buffer.alloc(list.read(CELL.result));
+    this.makeRoom(bytes.length);
+    list.addForResult(binary.helper('memcpy'), list.valuesOut(bytes), address, bytes.length);
+    this.flush();
+    return bytes.toString();
   }
 
   /** Keeps the present state in place of the one kept before. */
   saveState(): void {
-    this.freeState();
-    this.call(this.names.getState, ONE_POINTER, this.savedState);
+    if (this.options.usesSnapshots) return this.addSnapshotCall('couplet_save');
+    const state = this.list.pointerTo(CELL.state);
+    if (this.isSaved) {
+      this.call(this.names.freeState, state);
+      // Some FMUs leave the pointer as it was, and would then write to the freed state.
+      this.list.addForResult(
+        this.binary.helper('memcpy'),
+        state,
+        this.list.pointerTo(CELL.zero),
+        8,
+      );
+    }
+    this.call(this.names.getState, state);
+    this.isSaved = true;
   }
 
   restoreState(): void {
-    this.call(this.names.setState, ONE_POINTER, this.savedState[0]);
+    this.hasEnded = false;
+    if (!this.options.usesSnapshots) {
+      return this.call(this.names.setState, this.list.valueIn(CELL.state));
+    }
+    this.addSnapshotCall('couplet_restore');
+    if (!this.isCorrupt) this.worstStatus = STATUS.ok;
   }
 
   setTime(time: number): void {
-    this.call('SetTime', TIME, time);
+    this.list.add(SHAPE.time, this.addressOf('SetTime'), this.handle, time);
   }
 
   setStates(states: Float64Array): void {
-    this.exchange('SetContinuousStates', states);
+    if (states.length === 0) return;
+    this.makeRoom(states.byteLength);
+    this.call('SetContinuousStates', this.list.doublesIn(states), states.length);
   }
 
   getStates(states: Float64Array): void {
-    this.exchange('GetContinuousStates', states);
+    this.getVector('GetContinuousStates', states);
   }
 
   getNominals(nominals: Float64Array): void {
-    this.exchange('GetNominalsOfContinuousStates', nominals);
+    this.getVector('GetNominalsOfContinuousStates', nominals);
   }
 
   getDerivatives(rates: Float64Array): void {
-    this.exchange(this.names.derivatives, rates);
+    this.getVector(this.names.derivatives, rates);
   }
 
   getIndicators(indicators: Float64Array): void {
-    this.exchange('GetEventIndicators', indicators);
+    this.getVector('GetEventIndicators', indicators);
   }
 
   /** Changes to a mode of the standard's state machine. */
-  switchMode(call: `${'Enter' | 'Exit'}${'Event' | 'ContinuousTime' | 'Configuration'}Mode`): void {
-    this.call(call, NO_VALUES);
+  switchMode(name: `${'Enter' | 'Exit'}${'Event' | 'ContinuousTime' | 'Configuration'}Mode`): void {
+    this.call(name);
   }
 
   /** Ends the instance with the calls that its state still allows. */
   free(): void {
-    if (!this.handle || this.isCorrupt) return;
-    this.freeState();
-    if (this.isInitialized && this.worstStatus < STATUS.error) this.attempt('Terminate', NO_VALUES);
-    this.invoke('FreeInstance', ['void', POINTER], this.handle);
-    this.handle = null;
+    const { list } = this;
+    if (list.isNull(CELL.instance) || this.isCorrupt) return;
+    const tryTo = (name: string, argument?: number): void => {
+      if (this.isCorrupt) return;
+      this.call(name, argument);
+      this.attempt();
+    };
+    if (!list.isEmpty) this.attempt();
+    if (!list.isNull(CELL.state)) tryTo(this.names.freeState, list.pointerTo(CELL.state));
+    if (this.isInitialized && this.worstStatus < STATUS.error) tryTo('Terminate');
+    if (this.isCorrupt) return;
+    list.addForResult(this.addressOf('FreeInstance'), this.handle);
+    this.attempt();
+    list.clear(CELL.instance);
   }
 
-  /** Makes a log message readable. */
-  protected expand(message: string): string {
-    return message;
+  protected get handle(): number {
+    return this.list.valueIn(CELL.instance);
   }
 
-  protected invoke(name: string, types: Signature, ...values: unknown[]): unknown {
-    current.listener = this.listener;
-    if (this.messages.length > 0) this.messages = [];
-    return this.library.function(this.options.description.version, name, types)(...values);
+  /** Adds a call of a function on the instance, whose arguments are integers and pointers. */
+  protected call(name: string, a?: number, b?: number, c?: number, d?: number): void {
+    this.list.add(SHAPE.words, this.addressOf(name), this.handle, a, b, c, d);
   }
 
-  /** Calls a function on the instance, and gives its status. */
-  protected attempt(name: string, types: Signature, ...values: unknown[]): number {
-    const status = this.invoke(name, types, this.handle, ...values) as number;
-    if (status > this.worstStatus) this.worstStatus = status;
-    return status;
+  /** An FMU without categories for its troubles must log everything, which is then filtered. */
+  private enableLog(): void {
+    const { logCategories } = this.description;
+    const { logsAll } = this.options;
+    const troubles = logCategories.filter((name) => /warning|discard|error|fatal/i.test(name));
+    const wanted = logsAll || troubles.length === 0 ? logCategories : troubles;
+    if ((wanted.length === 0 && !logsAll) || !this.find('SetDebugLogging')) return;
+    if (!logsAll && troubles.length === 0) this.list.setLeastLogStatus(STATUS.warning);
+    this.makeRoom(bytesOfTexts(wanted));
+    this.call('SetDebugLogging', 1, wanted.length, wanted.length && this.list.textsIn(wanted));
+    // A refusal to log is no reason not to run.
+    if (this.attempt() < STATUS.fatal) this.worstStatus = STATUS.ok;
+    else throw new SystemFault(this.explain('the FMU failed fatally as its log was turned on'));
   }
 
-  protected call(name: string, types: Signature, ...values: unknown[]): void {
-    const status = this.attempt(name, types, ...values);
-    if (status !== STATUS.ok && status !== STATUS.warning) throw this.failure(name, status);
+  private addSnapshotCall(name: string): void {
+    this.list.add(SHAPE.words, this.binary.find(name), SNAPSHOT.running);
   }
 
-  /** Only a discarded call leaves the instance fit to try other values. */
-  protected failure(name: string, status: number): Error {
-    const prefix = `fmi${this.options.description.version}`;
-    const message = this.explain(
-      `${prefix}${name} returned ${prefix}${STATUS_NAMES[status] ?? status}`,
-    );
-    return status === STATUS.discard
-      ? new StepRefused(message, 'system-error')
-      : new SystemFault(message);
-  }
-
-  private explain(problem: string): string {
-    return this.messages.length > 0 ? `${problem}: ${this.messages.join('; ')}` : problem;
-  }
-
-  private exchange(name: string, vector: Float64Array): void {
-    if (vector.length > 0) this.call(name, VECTOR, vector, vector.length);
-  }
-
-  private freeState(): void {
-    if (this.savedState[0] === 0n) return;
-    this.attempt(this.names.freeState, ONE_POINTER, this.savedState);
-    this.savedState[0] = 0n;
+  private getVector(name: string, vector: Float64Array): void {
+    if (vector.length === 0) return;
+    this.makeRoom(vector.byteLength);
+    this.call(name, this.list.valuesOut(vector), vector.length);
+    this.flush();
   }
 }

@@ -14,7 +14,7 @@ const STACK_SLOTS = 12;
 const LOWEST_ADDRESS = 0x10000n;
 const HIGHEST_ADDRESS = 1n << 48n;
 const CONVERSION =
-  /file:\S*%[\dA-F]{2}\S*|%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?([hlLzjt]*)([a-zA-Z%])/g;
+  /file:\S*%[\dA-F]{2}\S*|(?<=\d)% |%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?([hlLzjt]*)([a-zA-Z%])/g;
 
 /** The layout on this platform, or none where it is not known. */
 export function variadicLayout(): VariadicLayout | undefined {
@@ -45,8 +45,8 @@ function formatReal(value: number, kind: string, precision: number): string {
 }
 
 /**
- * Fills in a printf format, without padding. Percent signs in a file URI stay as they are: FMUs
- * quote their resource location in a finished message, and `%20s` would then read a stray pointer.
+ * Fills in a printf format, without padding. FMUs pass finished messages as formats, so a percent
+ * sign in "50% done" or in a file URI stays as it is: `%20s` would read a stray pointer.
  */
 export function formatMessage(
   format: string,
@@ -65,10 +65,9 @@ export function formatMessage(
   };
 
   return format.replace(CONVERSION, (written: string, ...groups: (string | undefined)[]) => {
-    const [flags, width, digits, length, letter] = groups;
+    const [, width, digits, length, letter] = groups;
     if (letter === '%') return '%';
-    // A space after the sign is far more often prose, as in "50% done".
-    if (letter === undefined || flags?.includes(' ')) return written;
+    if (letter === undefined) return written;
     if (width === '*') nextBits();
     const precision = digits === '*' ? Number(BigInt.asUintN(31, nextBits())) : Number(digits);
     const bits = length && length !== 'h' ? 64 : 32;

@@ -2,9 +2,10 @@ import { StepRefused } from '@couplet/core';
 import type { Variable, VariableType } from '../description/description.js';
 import type { Signal } from '../description/signals.js';
 import { canHold, whatItTakes } from '../description/start-values.js';
-import type { Instance, ValueBuffer } from './instance.js';
+import type { Values } from './call-list.js';
+import type { Instance } from './instance.js';
 
-const BUFFERS: Partial<Record<VariableType, new (length: number) => ValueBuffer>> = {
+const BUFFERS: Partial<Record<VariableType, new (length: number) => Values>> = {
   Float64: Float64Array,
   Float32: Float32Array,
   Int8: Int8Array,
@@ -16,7 +17,7 @@ const BUFFERS: Partial<Record<VariableType, new (length: number) => ValueBuffer>
   UInt64: BigUint64Array,
 };
 
-function bufferFor(type: VariableType, version: 2 | 3, length: number): ValueBuffer {
+function bufferFor(type: VariableType, version: 2 | 3, length: number): Values {
   if (version === 3 && type === 'Boolean') return new Uint8Array(length);
   if (version === 3 && type === 'Enumeration') return new BigInt64Array(length);
   return new (BUFFERS[type] ?? Int32Array)(length);
@@ -33,8 +34,12 @@ interface Slot {
 interface Batch {
   readonly type: VariableType;
   readonly references: Uint32Array;
-  readonly buffer: ValueBuffer;
+  readonly buffer: Values;
   readonly slots: readonly Slot[];
+}
+
+function isFloat64(batch: Batch): batch is Batch & { buffer: Float64Array } {
+  return batch.type === 'Float64';
 }
 
 function store(
@@ -96,10 +101,20 @@ export class ValueBlock {
     }
   }
 
+  /** It also makes the calls that wait. */
   read(instance: Instance, values: Float64Array): void {
-    for (const { type, references, buffer, slots } of this.batches) {
-      instance.get(type, references, buffer);
-      for (const { offset, position } of slots) {
+    const { hasEnded } = instance;
+    for (const { type, references, buffer } of this.batches) instance.get(type, references, buffer);
+    instance.flush();
+    // The step that has ended the simulation has ended its list too.
+    if (instance.hasEnded && !hasEnded) return this.read(instance, values);
+    for (const batch of this.batches) {
+      if (isFloat64(batch)) {
+        for (const { offset, position } of batch.slots) values[position] = batch.buffer[offset];
+        continue;
+      }
+      const { type, buffer } = batch;
+      for (const { offset, position } of batch.slots) {
         values[position] = Number(type === 'Boolean' ? buffer[offset] !== 0 : buffer[offset]);
       }
     }
@@ -108,7 +123,9 @@ export class ValueBlock {
   /** Without `values`, writes those that the block was made with. */
   write(instance: Instance, values?: Float64Array): void {
     for (const batch of this.batches) {
-      if (values) {
+      if (values && isFloat64(batch)) {
+        for (const { offset, position } of batch.slots) batch.buffer[offset] = values[position];
+      } else if (values) {
         for (const { signal, offset, position } of batch.slots) {
           store(batch, offset, converted(signal, values[position]));
         }

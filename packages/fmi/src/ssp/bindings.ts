@@ -2,7 +2,7 @@ import type { FmuValue } from '../description/signals.js';
 import type { Unit } from '../description/units.js';
 import type { Element } from '../files/xml.js';
 import { locate, type Sources } from './sources.js';
-import { transformValue } from './transformations.js';
+import { forDifferences, transformValue, unitAfter, type Passage } from './transformations.js';
 import { blaming, nodesBelow, unitFinder, type Node } from './tree.js';
 
 const MOST_LISTED = 5;
@@ -10,6 +10,9 @@ const MOST_LISTED = 5;
 /** A value that a binding gives to a variable or to a system's connector. */
 export interface BoundValue {
   readonly value: FmuValue;
+  /** What it is if it turns out to go to a `relativeQuantity`. */
+  readonly difference: FmuValue;
+  readonly unit: Unit | undefined;
   /** The depth of the binding in the hierarchy. Higher levels take precedence. */
   readonly depth: number;
   readonly element: Element;
@@ -22,13 +25,35 @@ interface Parameter {
   readonly name: string;
   readonly value: FmuValue;
   readonly unit: Unit | undefined;
+  /** Of its enumeration, if its parameter set defines that. */
+  readonly items: Passage['items'];
   /** The mapping entry that it goes through, or else its own element. */
   readonly element: Element;
 }
 
 /** The unit of a connector, or else of the FMU's variable behind it. */
 export function unitAt(node: Node, name: string): Unit | undefined {
-  return node.connectors.get(name)?.unit ?? node.fmu?.description.byName.get(name)?.unit;
+  const variable = node.fmu?.description.byName.get(name);
+  const unit = node.connectors.get(name)?.unit ?? variable?.unit;
+  return unit && variable?.isRelative ? { ...unit, isRelative: true } : unit;
+}
+
+/** A bound value after a passage. */
+export function passBound(passage: Passage, bound: BoundValue): BoundValue {
+  const from = { ...passage, from: bound.unit };
+  const difference = transformValue(forDifferences(from), bound.difference);
+  const value = passage.to?.isRelative ? difference : transformValue(from, bound.value);
+  return { ...bound, value, difference, unit: unitAfter(from) };
+}
+
+function itemsOf(set: Element, typed: Element): Passage['items'] {
+  const enumeration = set
+    .all('Enumerations', 'Enumeration')
+    .find((other) => typed.tag === 'Enumeration' && other.text('name') === typed.text('name'));
+  const items = enumeration?.all('Item');
+  return (
+    items && new Map(items.map((item) => [item.required('name'), item.requiredNumber('value')]))
+  );
 }
 
 /** Every variable or connector that a hierarchical name stands for. Names may hold dots. */
@@ -92,21 +117,31 @@ class BindingReader {
           element.fail(`The parameter '${name}' has no value.`);
         this.bind(
           node,
-          { name: target, value: valueOf(typed), unit: unitOf(typed), element: route },
+          {
+            name: target,
+            value: valueOf(typed),
+            unit: unitOf(typed),
+            items: itemsOf(set, typed),
+            element: route,
+          },
           depth,
         );
       }
     }
   }
 
-  private bind(scope: Node, { name, value, unit, element }: Parameter, depth: number): void {
+  private bind(scope: Node, { name, value, unit, items, element }: Parameter, depth: number): void {
     for (const [node, variable] of targetsOf(scope, name)) {
-      const passage = { element, from: unit, to: unitAt(node, variable), warnings: this.warnings };
+      const passage = {
+        element,
+        from: unit,
+        to: unitAt(node, variable),
+        items: items ?? node.fmu?.description.byName.get(variable)?.items,
+        warnings: this.warnings,
+      };
+      const given = { value, difference: value, unit, depth, element };
       const bound = this.values.get(node) ?? new Map<string, BoundValue>();
-      this.values.set(
-        node,
-        bound.set(variable, { value: transformValue(passage, value), depth, element }),
-      );
+      this.values.set(node, bound.set(variable, passBound(passage, given)));
     }
   }
 

@@ -2,23 +2,26 @@ import type { Connection } from '@couplet/core';
 import { isNumeric, type Variable } from '../description/description.js';
 import { elementName, positionsIn, Signals } from '../description/signals.js';
 import { compose, IDENTITY } from '../description/units.js';
-import { unitAt, type BoundValue, type BoundValues } from './bindings.js';
+import { passBound, unitAt, type BoundValue, type BoundValues } from './bindings.js';
 import { Links, nameOfEnd, type End, type Link } from './links.js';
-import { transformSignal, transformValue, type Passage } from './transformations.js';
+import { forDifferences, transformSignal, unitAfter, type Passage } from './transformations.js';
 import type { Node } from './tree.js';
 
 /** A connector without a unit passes on the last one known. */
 function passagesOf(chain: readonly Link[], warnings: Set<string>): Passage[] {
   let known = unitAt(chain[0].from.node, chain[0].from.name);
+  const ends = [chain[0].from, chain[chain.length - 1].to].map(variableAt);
+  const items = ends[0]?.items ?? ends[1]?.items;
   return chain.map(({ from, to, element }) => {
     const passage = {
       element,
       from: unitAt(from.node, from.name) ?? known,
       to: unitAt(to.node, to.name),
+      items,
       warnings,
     };
-    known = passage.to ?? (element.flag('suppressUnitConversion') ? undefined : passage.from);
-    return passage;
+    known = unitAfter(passage);
+    return ends.some((variable) => variable?.isRelative) ? forDifferences(passage) : passage;
   });
 }
 
@@ -103,19 +106,15 @@ class Flattener {
   private passValue({ node, name }: End, chain: readonly Link[]): void {
     const passages = passagesOf(chain, this.warnings);
     const start = variableAt(chain[0].from)?.start;
+    const value = start?.length === 1 ? start[0] : start;
+    const { from: unit, element } = passages[0];
     let carried: BoundValue | undefined =
       this.boundAt(chain[0].from) ??
-      (start && {
-        value: start.length === 1 ? start[0] : start,
-        depth: 0,
-        element: chain[0].element,
-      });
+      (value === undefined ? undefined : { value, difference: value, unit, depth: 0, element });
     for (const [i, { to }] of chain.entries()) {
       const own = this.boundAt(to);
       carried =
-        carried && !(own && own.depth < carried.depth)
-          ? { ...carried, value: transformValue(passages[i], carried.value) }
-          : own;
+        carried && !(own && own.depth < carried.depth) ? passBound(passages[i], carried) : own;
     }
     if (carried)
       this.bound.set(

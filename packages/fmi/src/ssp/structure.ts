@@ -75,7 +75,7 @@ export async function readSystemStructure(path: string): Promise<SystemStructure
     if (!fmu) continue;
     if (components.has(name)) elements[0].fail(`Two components have the full name '${name}'.`);
     const wanted = INTERFACES.get(elements[0].text('implementation'));
-    await blaming(elements[0], () => chooseStepping(fmu, wanted));
+    await blaming(elements[0], () => chooseStepping(fmu, { interface: wanted }));
     const values = [...(bound.get(node) ?? [])];
     const set = new Map(values.map(([variable, { value }]) => [variable, value]));
     const signals = new Signals(fmu.description, set);

@@ -8,6 +8,8 @@ export interface Passage {
   readonly element: Element;
   readonly from: Unit | undefined;
   readonly to: Unit | undefined;
+  /** The values of the items, where an enumeration passes. */
+  readonly items?: ReadonlyMap<string, number> | undefined;
   readonly warnings: Set<string>;
 }
 
@@ -22,14 +24,37 @@ function mapped(mapping: Element, value: number | string): number | string {
   return entry ? read(entry.required('target')) : value;
 }
 
+/** An integer mapping goes by an item's value, and an enumeration mapping by its name. */
+function asMapped(
+  mapping: Element,
+  value: number | boolean | string,
+  items: Passage['items'],
+): number | string {
+  if (typeof value === 'string') {
+    return mapping.tag.startsWith('Integer') ? (items?.get(value) ?? value) : value;
+  }
+  const item = [...(items ?? [])].find(([, number]) => number === value);
+  return item && mapping.tag.startsWith('Enumeration') ? item[0] : Number(value);
+}
+
+/** The same passage for a difference, to which no offset of a unit applies. */
+export function forDifferences(passage: Passage): Passage {
+  return { ...passage, from: passage.from && { ...passage.from, isRelative: true } };
+}
+
+/** The unit that a value has after a passage. A connector without a unit keeps the one before. */
+export function unitAfter({ element, from, to }: Passage): Unit | undefined {
+  return to ?? (element.flag('suppressUnitConversion') ? undefined : from);
+}
+
 /** Units are converted first, and the linear transformation applies to the result. */
 function linearPart({ element, from, to, warnings }: Passage): Linear {
   const linear = element.first('LinearTransformation');
   const stated = { gain: linear?.number('factor') ?? 1, offset: linear?.number('offset') ?? 0 };
   if (element.flag('suppressUnitConversion')) return stated;
-  const doubt = doubtAbout(from, to);
-  if (doubt) warnings.add(doubt);
   try {
+    const doubt = doubtAbout(from, to);
+    if (doubt) warnings.add(doubt);
     return compose(conversion(from, to), stated);
   } catch (error) {
     if (error instanceof InputError) element.fail(`In this <${element.tag}>, ${error.problem}`);
@@ -53,8 +78,8 @@ export function transformValue(passage: Passage, value: FmuValue): FmuValue {
   if (typeof value === 'object')
     return value.map((element) => Number(transformValue(passage, element)));
   const mapping = mappingOf(passage.element);
-  if (typeof value === 'string') return mapping ? mapped(mapping, value) : value;
-  if (mapping) return mapped(mapping, Number(value));
+  if (mapping) return mapped(mapping, asMapped(mapping, value, passage.items));
+  if (typeof value === 'string') return value;
   const { gain, offset } = linearPart(passage);
   return gain * Number(value) + offset;
 }

@@ -1,6 +1,7 @@
 import type { Step } from '@couplet/core';
 import { Derivatives } from './derivatives.js';
 import { inputsAt, type Driver } from './fmu-system.js';
+import { ForwardStepper } from './forward-stepper.js';
 import { heldValue, heldWeights, subStepEnds, taylorPiece } from './input-pieces.js';
 import { OutputSlopes } from './output-slopes.js';
 import { directFeedthrough } from './ports.js';
@@ -11,6 +12,9 @@ import { sizeBetween, slotsIn } from './step-sizes.js';
 const PROBE_STEP = 1e-7;
 /** What an output may drift in that time, as a share of its change over the last macro-step. */
 const DRIFT = 1e3 * PROBE_STEP;
+
+const isMotion = (coefficient: number, index: number): boolean =>
+  index % 4 > 0 && coefficient !== 0;
 
 interface Division {
   readonly slots: number;
@@ -23,11 +27,14 @@ export class CoSimulationDriver implements Driver {
   readonly nextEventTime = Infinity;
   hasEnded = false;
 
-  private readonly canRollBack: boolean;
   private readonly feedthrough: readonly (readonly number[])[];
+  private readonly hasFeedthrough: boolean;
   private readonly slopes: OutputSlopes;
   private derivatives: Derivatives | undefined;
   private division: Division | undefined;
+  private forward: ForwardStepper | undefined;
+  /** Where the FMU's last step has left it. */
+  private reached = NaN;
   private hasStepped = false;
   private haveInputsMoved = false;
   private isSaved = false;
@@ -39,8 +46,8 @@ export class CoSimulationDriver implements Driver {
   private readonly inputs: Float64Array;
 
   constructor(private readonly runtime: Runtime) {
-    this.canRollBack = runtime.stepping.capabilities.savesState;
     this.feedthrough = directFeedthrough(runtime.description, runtime.ports);
+    this.hasFeedthrough = this.feedthrough.some((direct) => direct.length > 0);
     this.slopes = new OutputSlopes(runtime.ports.outputs.length);
     this.latest = new Arrival(runtime);
     this.accepted = new Arrival(runtime);
@@ -52,7 +59,8 @@ export class CoSimulationDriver implements Driver {
     const { runtime, accepted } = this;
     runtime.start(inputs);
     this.isSaved = false;
-    accepted.time = runtime.context.start;
+    this.forward = undefined;
+    accepted.time = this.reached = runtime.context.start;
     if (runtime.startRefusal === undefined) runtime.read(reading);
     else this.probeStep(inputs, reading);
     accepted.set(accepted.time, inputs, reading);
@@ -63,7 +71,7 @@ export class CoSimulationDriver implements Driver {
     const { accepted } = this;
     const hasChanged = (input: number): boolean => inputs[input] !== accepted.inputs[input];
     const isAffected = this.feedthrough.map((direct) => !this.hasEnded && direct.some(hasChanged));
-    if (isAffected.includes(true)) this.probeStep(inputs, reading);
+    if (isAffected.includes(true) && !this.isAhead) this.probeStep(inputs, reading);
     else reading.set(accepted.reading);
     for (const [i, { variable }] of this.runtime.ports.outputs.entries()) {
       // Discrete signals must settle exactly, so the drift over a probe step must not show in them.
@@ -76,34 +84,17 @@ export class CoSimulationDriver implements Driver {
   }
 
   step(step: Step, reading: Float64Array, slopes: Float64Array): void {
-    const { runtime, inputs, latest } = this;
+    const { runtime, inputs, latest, accepted } = this;
     if (!this.hasStepped) this.probe();
     this.hasStepped = true;
-    const { ends, weights } = this.divide(step);
-    this.goBack();
-    runtime.writeDiscrete(inputsAt(step, step.start, inputs));
-
-    latest.hasEnded = false;
-    let from = step.start;
-    for (let k = 0; k < ends.length && !latest.hasEnded; k++) {
-      const to = ends[k] === 1 ? step.end : step.start + ends[k] * (step.end - step.start);
-      if (to <= from) continue;
-      if (this.derivatives) this.passPolynomials(this.derivatives, step, from, to);
-      else this.hold(step, weights[k]);
-      latest.hasEnded = !runtime.instance.doStep(
-        from,
-        sizeBetween(from, to),
-        k === 0 || !this.canRollBack,
-      );
-      from = to;
+    if (runtime.sideEffect === undefined) this.takeSubSteps(step, reading);
+    else {
+      this.forward ??= new ForwardStepper(runtime, this.reached);
+      this.forward.step(step, accepted, this.hasFeedthrough, reading);
+      this.reached = Math.max(this.reached, step.end);
     }
-    inputsAt(step, step.end, inputs);
-    const holdsMeans = ends.length === 1 && !this.derivatives && this.haveInputsMoved;
-    if (holdsMeans && !latest.hasEnded && this.feedthrough.some((direct) => direct.length > 0)) {
-      runtime.writeContinuous(inputs);
-    }
-    runtime.read(reading);
-    latest.set(step.end, inputs, reading);
+    latest.set(step.end, inputsAt(step, step.end, inputs), reading);
+    latest.hasEnded = runtime.instance.hasEnded;
     if (!latest.hasEnded) this.derivatives?.readSlopes(this.slopes.offered);
     this.slopes.estimate(step.end - step.start, this.departure, reading, slopes);
   }
@@ -116,6 +107,34 @@ export class CoSimulationDriver implements Driver {
     this.isSaved = false;
   }
 
+  /** Whether the FMU has passed the accepted time, and cannot go back. */
+  private get isAhead(): boolean {
+    return !this.runtime.savesState && this.reached > this.accepted.time;
+  }
+
+  private takeSubSteps(step: Step, reading: Float64Array): void {
+    const { runtime, inputs } = this;
+    const { instance, savesState } = runtime;
+    const { ends, weights } = this.divide(step);
+    this.goBack();
+    runtime.writeDiscrete(inputsAt(step, step.start, inputs));
+    let from = step.start;
+    for (let k = 0; k < ends.length && !instance.hasEnded; k++) {
+      const to = ends[k] === 1 ? step.end : step.start + ends[k] * (step.end - step.start);
+      if (to <= from) continue;
+      if (this.derivatives) this.passPolynomials(this.derivatives, step, from, to);
+      else this.hold(step, weights[k]);
+      instance.doStep(from, sizeBetween(from, to), k === 0 || !savesState);
+      from = to;
+    }
+    const holdsMeans = ends.length === 1 && !this.derivatives && this.haveInputsMoved;
+    if (holdsMeans && this.hasFeedthrough && !instance.hasEnded) {
+      runtime.writeContinuous(inputsAt(step, step.end, inputs));
+    }
+    runtime.read(reading);
+    this.reached = step.end;
+  }
+
   private probe(): void {
     const { runtime, accepted } = this;
     if (runtime.stepping.mode !== 'polynomial' || runtime.continuous.length === 0) return;
@@ -123,6 +142,7 @@ export class CoSimulationDriver implements Driver {
     const derivatives = new Derivatives(runtime);
     derivatives.probe(accepted.inputs);
     runtime.start(accepted.inputs);
+    this.reached = accepted.time;
     this.isSaved = false;
     if (derivatives.order > 0) {
       this.derivatives = derivatives;
@@ -139,10 +159,12 @@ export class CoSimulationDriver implements Driver {
    * is a replay, since in some FMUs a replay differs from a step that follows on from the last.
    */
   private goBack(): void {
-    if (!this.canRollBack) return;
-    const { instance, continuous } = this.runtime;
-    if (!this.isSaved) instance.saveState();
-    if (this.isSaved || continuous.length > 0) instance.restoreState();
+    const { runtime } = this;
+    if (!runtime.savesState) return;
+    if (!this.isSaved) runtime.saveState();
+    const mayDiffer = runtime.continuous.length > 0 && runtime.stepping.rollback === 'own';
+    if (this.isSaved || mayDiffer) runtime.restoreState();
+    this.reached = this.accepted.time;
     this.isSaved = true;
   }
 
@@ -155,23 +177,25 @@ export class CoSimulationDriver implements Driver {
     runtime.writeDiscrete(inputs);
     runtime.writeContinuous(inputs);
     if (
-      this.canRollBack &&
+      runtime.savesState &&
       runtime.stepping.capabilities.variableStep &&
+      runtime.internalStep === undefined &&
       time + size <= runtime.context.stop
     ) {
       const still = new Float64Array(runtime.continuous.length);
       for (let order = 1; order <= (derivatives?.order ?? 0); order++)
         derivatives?.write(order, still);
       runtime.instance.doStep(time, size, true);
+      this.reached = time + size;
     }
     runtime.read(reading);
   }
 
   /** Inputs that have never moved need no sub-steps. Once they have, every replay is divided alike. */
   private divide(step: Step): Division {
-    this.haveInputsMoved ||= step.inputs.some((coefficient, i) => i % 4 > 0 && coefficient !== 0);
+    this.haveInputsMoved ||= step.inputs.some(isMotion);
     const allowed = slotsIn(this.runtime, step.start, step.end);
-    const slots = this.canRollBack && this.haveInputsMoved ? allowed : 1;
+    const slots = this.runtime.savesState && this.haveInputsMoved ? allowed : 1;
     if (this.division?.slots !== slots) {
       const ends = subStepEnds(this.derivatives?.order ?? 0, slots);
       this.division = { slots, ends, weights: heldWeights(ends) };

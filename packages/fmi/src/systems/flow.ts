@@ -52,8 +52,7 @@ export class Flow {
         this.sample(point.time, point.states, point.inputs);
         lastLength = end - start;
         if (crossing !== undefined) return model.pass(true) || point.hasEnded;
-        // Without a saved state, every completed step would make the next replay start from scratch.
-        return end < limit && model.savesState && (model.pass(false) || point.hasEnded);
+        return end < limit && (model.passMicroStep() || point.hasEnded);
       },
     });
     if (status === 'done') return lastLength;

@@ -105,6 +105,7 @@ export class FmuSystem implements System {
     this.accepted.set(this.latest);
     driver.accept();
     this.reportEnd(taken.end);
+    if (driver.hasEnded || taken.end >= this.runtime.context.stop) this.runtime.log.report();
     taken.end = NaN;
   }
 
@@ -121,6 +122,7 @@ export class FmuSystem implements System {
   }
 
   dispose(): void {
+    this.runtime.log.report();
     this.runtime.stop();
   }
 

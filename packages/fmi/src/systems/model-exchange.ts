@@ -7,6 +7,8 @@ import type { Runtime } from './runtime.js';
 const MOST_EVENTS_A_STEP = 10_000;
 /** A time event this share of a macro-step after its end belongs to it: they differ by rounding. */
 const SIMULTANEOUS = 1e-9;
+/** A continuous input jumps if it changes by this share of its largest value so far. */
+const LEAST_JUMP = 1e-10;
 /** The spacing of the differences for slopes, as a share of the macro-step, and its least. */
 const SLOPE_SPACING = 1 / 32;
 const LEAST_SLOPE_SPACING = 1e-6;
@@ -17,10 +19,12 @@ export class ModelExchangeDriver implements Driver {
   /** Whether the model stands at the accepted time, with the events that its inputs cause handled. */
   private hasEntered = false;
   private readonly inputs: Float64Array;
+  private readonly inputSizes: Float64Array;
   private readonly earlier: readonly Float64Array[];
 
   constructor(private readonly runtime: Runtime) {
     this.inputs = new Float64Array(runtime.ports.inputs.length);
+    this.inputSizes = this.inputs.slice();
     this.earlier = [runtime.newReading(), runtime.newReading()];
   }
 
@@ -91,20 +95,33 @@ export class ModelExchangeDriver implements Driver {
     return this.started;
   }
 
-  /** Goes to the accepted state with these inputs. Their jump may be an event. */
+  /** Goes to the accepted state with these inputs. Their jump is an event. */
   private enter(inputs: Float64Array): void {
     const { model } = this.parts;
     const { point, kept } = model;
     if (kept.hasEnded || (this.hasEntered && areEqual(inputs, point.inputs))) return;
     this.hasEntered = false;
     model.goBack();
-    point.inputs.set(inputs);
-    model.placeAtPoint();
-    const hasDiscreteChange = this.runtime.ports.inputs.some(
-      ({ variable }, i) => !variable.isContinuous && inputs[i] !== kept.inputs[i],
-    );
-    if (hasDiscreteChange || model.hasCrossed()) model.pass(true);
+    if (this.hasJumped(inputs)) model.pass(true, inputs);
+    else {
+      point.inputs.set(inputs);
+      model.placeAtPoint();
+      if (model.hasCrossed()) model.pass(true);
+    }
     this.hasEntered = true;
+  }
+
+  /** The cubics of two steps meet only to within rounding. */
+  private hasJumped(inputs: Float64Array): boolean {
+    const { inputSizes } = this;
+    const before = this.parts.model.kept.inputs;
+    let hasJumped = false;
+    for (const [i, { variable }] of this.runtime.ports.inputs.entries()) {
+      inputSizes[i] = Math.max(inputSizes[i], Math.abs(inputs[i]));
+      const rounding = variable.isContinuous ? LEAST_JUMP * inputSizes[i] : 0;
+      hasJumped ||= Math.abs(inputs[i] - before[i]) > rounding;
+    }
+    return hasJumped;
   }
 
   /** Differences of second order, backwards along the tangent to the trajectory. */

@@ -1,6 +1,7 @@
 import type { IntegratorOptions } from '@couplet/integrators';
 import type { InterfaceName } from '../description/description.js';
 import type { FmuValue } from '../description/signals.js';
+import type { RollbackChoice } from '../stepping-mode.js';
 
 /** How to make a system of an FMU. */
 export interface FmuSystemOptions {
@@ -18,6 +19,12 @@ export interface FmuSystemOptions {
   readonly set?: ReadonlyMap<string, FmuValue>;
   /** Default: co-simulation if that can roll back, else model exchange if the FMU has it. */
   readonly interface?: InterfaceName;
+  /** Default: `auto`, which is the FMU's own if it has one, and else snapshots of its memory. */
+  readonly rollback?: RollbackChoice;
+  /** The size of the whole steps that it takes inside, or 0. Default: as declared, or as found. */
+  readonly internalStep?: number;
+  /** Whether to ask it for all of its log, which goes to the context's `log`. */
+  readonly log?: boolean;
   /** For model exchange. Without a method, `dopri5` gives way to `rosenbrock` on stiffness. */
   readonly integrator?: IntegratorOptions;
 }

@@ -1,58 +1,69 @@
 import type { SystemContext } from '@couplet/core';
 import { join, resolve } from 'node:path';
-import type { ModelDescription, Variable } from '../description/description.js';
-import { Signals, type Signal } from '../description/signals.js';
-import { elementsOf, resolveStartValues, type StartValues } from '../description/start-values.js';
+import type { ModelDescription } from '../description/description.js';
+import type { Signal } from '../description/signals.js';
 import type { Fmu } from '../fmu.js';
+import type { Binary } from '../native/binary.js';
 import { Fmi2Instance } from '../native/fmi2.js';
 import { Fmi3Instance } from '../native/fmi3.js';
+import type { FmuProcess } from '../native/fmu-process.js';
 import type { Instance } from '../native/instance.js';
-import { Library, type Koffi } from '../native/library.js';
-import { ValueBlock } from '../native/value-block.js';
-import { chooseStepping, type Stepping } from '../stepping-mode.js';
+import type { Loader } from '../native/loader.js';
+import type { ValueBlock } from '../native/value-block.js';
+import type { Stepping } from '../stepping-mode.js';
+import { FmuLog } from './fmu-log.js';
 import type { FmuSystemOptions } from './options.js';
 import { choosePorts, type Ports } from './ports.js';
+import { StartSettings } from './start-settings.js';
 
 /** Starts instances of an FMU, one at a time, and moves the values of its ports. */
 export class Runtime {
   readonly description: ModelDescription;
-  readonly stepping: Stepping;
   readonly ports: Ports;
+  readonly settings: StartSettings;
+  readonly log: FmuLog;
   /** The values that the connected inputs would have if they were not connected. */
   readonly inputStarts: readonly number[];
   /** The positions of the continuous inputs among the connected ones. */
   readonly continuous: readonly number[];
+  /** The size of the whole steps that the FMU takes inside, if it is known to take such. */
+  internalStep: number | undefined;
   /** Why the running instance was initialized without its inputs, if it was. */
   startRefusal: string | undefined;
 
-  private readonly signals: Signals;
-  private readonly startValues: StartValues;
   private readonly continuousInputs: ValueBlock;
   private readonly discreteInputs: ValueBlock;
   private readonly shown: ValueBlock;
-  private running: { instance: Instance; library: Library } | undefined;
+  private running: { instance: Instance; binary: Binary } | undefined;
+  private ownProcess: FmuProcess | undefined;
+  private isSilent = false;
+  private firstSideEffect: string | undefined;
+  /** `late`: the FMU resets its parameters as initialization begins, so they are set again. */
+  private parameters: 'unchecked' | 'early' | 'late' = 'unchecked';
 
   constructor(
     fmu: Fmu,
+    readonly stepping: Stepping,
     readonly options: FmuSystemOptions,
     readonly context: SystemContext,
-    private readonly koffi: Koffi,
+    private readonly loader: Loader,
   ) {
-    const { set = new Map() } = options;
+    const settings = new StartSettings(fmu.description, options.set ?? new Map());
     this.description = fmu.description;
-    this.stepping = chooseStepping(fmu, options.interface);
-    this.signals = new Signals(fmu.description, set);
-    this.startValues = resolveStartValues(fmu.description, this.signals, set);
-    this.ports = choosePorts(this.signals, options);
+    this.settings = settings;
+    this.ports = choosePorts(settings.signals, options);
+    this.log = new FmuLog(context.log.bind(context), context.warn);
+    this.internalStep =
+      (options.internalStep ?? stepping.capabilities.fixedInternalStep) || undefined;
 
     const { inputs, outputs, states } = this.ports;
     const only = (isContinuous: boolean): (Signal | undefined)[] =>
       inputs.map((signal) => (signal.variable.isContinuous === isContinuous ? signal : undefined));
     this.continuous = [...inputs.keys()].filter((input) => inputs[input].variable.isContinuous);
-    this.inputStarts = inputs.map(({ variable, index }) => this.elementsOf(variable)[index]);
-    this.continuousInputs = this.block(only(true));
-    this.discreteInputs = this.block(only(false));
-    this.shown = this.block([...outputs, ...states]);
+    this.inputStarts = inputs.map((signal) => settings.valueOf(signal));
+    this.continuousInputs = settings.block(only(true));
+    this.discreteInputs = settings.block(only(false));
+    this.shown = settings.block([...outputs, ...states]);
   }
 
   get instance(): Instance {
@@ -60,31 +71,49 @@ export class Runtime {
     return this.running.instance;
   }
 
+  get isCorrupt(): boolean {
+    return this.running?.instance.isCorrupt ?? false;
+  }
+
+  /** What the FMU has done that its snapshots cannot undo, as in "writes a file". */
+  get sideEffect(): string | undefined {
+    return (this.firstSideEffect ??= this.ownProcess?.sideEffect);
+  }
+
+  /** Whether `saveState` and `restoreState` work. */
+  get savesState(): boolean {
+    const { rollback } = this.stepping;
+    return rollback === 'own' || (rollback === 'memory' && this.sideEffect === undefined);
+  }
+
   /**
    * Replaces the instance by a new one that has been initialized with these inputs. One that
    * starts in a steady state may accept only its own start values, and gets the inputs afterwards.
+   * What a silent instance logs is dropped.
    */
-  start(inputs: Float64Array, log = (line: string) => this.context.log(line)): void {
-    const writeInputs = (): void => {
-      this.writeStartValues((causality) => causality === 'input');
-      this.writeContinuous(inputs);
-      this.writeDiscrete(inputs);
-    };
-    this.startRefusal = undefined;
-    this.prepare(log);
-    writeInputs();
-    try {
-      this.instance.exitInitialization();
-    } catch (error) {
-      const isGivenInputs =
-        inputs.length > 0 ||
-        [...this.startValues.keys()].some(({ causality }) => causality === 'input');
-      if (!isGivenInputs || this.instance.isCorrupt) throw error;
-      this.prepare(log);
-      this.instance.exitInitialization();
-      writeInputs();
-      this.startRefusal = (error as Error).message;
+  start(inputs: Float64Array, isSilent = false): void {
+    this.initialize(inputs, isSilent);
+    if (this.parameters !== 'unchecked') return;
+    this.parameters = 'early';
+    const ignored = this.settings.findIgnored(this.instance);
+    if (ignored.length > 0 && !this.takesParametersLate(inputs, isSilent)) {
+      this.context.warn(`The FMU has not kept its parameters: ${ignored.join('; ')}.`);
     }
+  }
+
+  /** Lets a silent instance be heard from now on. */
+  listen(): void {
+    this.isSilent = false;
+  }
+
+  saveState(): void {
+    this.instance.saveState();
+    this.log.keep();
+  }
+
+  restoreState(): void {
+    this.instance.restoreState();
+    this.log.undo();
   }
 
   writeContinuous(inputs: Float64Array): void {
@@ -107,61 +136,87 @@ export class Runtime {
 
   stop(): void {
     const { running } = this;
-    this.running = undefined;
-    running?.instance.free();
-    running?.library.release();
+    this.firstSideEffect = this.sideEffect;
+    this.running = this.ownProcess = undefined;
+    try {
+      running?.instance.free();
+    } finally {
+      running?.binary.release(running.instance.isCorrupt);
+    }
+  }
+
+  private takesParametersLate(inputs: Float64Array, isSilent: boolean): boolean {
+    this.parameters = 'late';
+    try {
+      this.initialize(inputs, isSilent);
+      if (this.settings.findIgnored(this.instance).length === 0) return true;
+    } catch (error) {
+      if (this.isCorrupt) throw error;
+    }
+    this.parameters = 'early';
+    this.initialize(inputs, isSilent);
+    return false;
+  }
+
+  private initialize(inputs: Float64Array, isSilent: boolean): void {
+    const writeInputs = (): void => {
+      this.settings.write(this.instance, 'inputs');
+      this.writeContinuous(inputs);
+      this.writeDiscrete(inputs);
+      this.instance.flush();
+    };
+    this.startRefusal = undefined;
+    this.prepare(isSilent);
+    writeInputs();
+    try {
+      this.instance.exitInitialization();
+    } catch (error) {
+      const isGivenInputs = inputs.length > 0 || this.settings.has('inputs');
+      if (!isGivenInputs || this.isCorrupt) throw error;
+      this.prepare(isSilent);
+      this.instance.exitInitialization();
+      writeInputs();
+      this.startRefusal = (error as Error).message;
+    }
   }
 
   /** Brings a new instance, with its parameters set, into initialization mode. */
-  private prepare(log: (line: string) => void): void {
-    const instance = this.instantiate(log);
-    const isStructural = (causality: string): boolean => causality === 'structuralParameter';
-    if ([...this.startValues.keys()].some(({ causality }) => isStructural(causality))) {
+  private prepare(isSilent: boolean): void {
+    const { settings } = this;
+    const instance = this.instantiate(isSilent);
+    if (settings.has('structure')) {
       instance.switchMode('EnterConfigurationMode');
-      this.writeStartValues(isStructural);
+      settings.write(instance, 'structure');
       instance.switchMode('ExitConfigurationMode');
     }
-    this.writeStartValues((causality) => causality !== 'input' && !isStructural(causality));
-    instance.enterInitialization(this.context);
+    instance.enterInitialization(this.context, () => settings.write(instance, 'parameters'));
+    if (this.parameters === 'late') settings.write(instance, 'parameters');
   }
 
-  private instantiate(log: (line: string) => void): Instance {
+  private instantiate(isSilent: boolean): Instance {
     this.stop();
-    const { description, stepping, koffi } = this;
+    if (!isSilent) this.log.clear();
+    const { description, stepping, loader } = this;
     const folder = resolve(this.options.folder);
-    const path = join(folder, stepping.binary);
-    const library = stepping.capabilities.oncePerProcess
-      ? Library.copy(koffi, path)
-      : Library.shared(koffi, path);
-    const instance = new (description.version === 2 ? Fmi2Instance : Fmi3Instance)(library, {
+    const path = join(folder, stepping.binary.path);
+    const usesSnapshots = stepping.rollback === 'memory';
+    if (usesSnapshots) this.ownProcess = loader.inOwnProcess(path);
+    const binary =
+      this.ownProcess ?? loader.inThisProcess(path, stepping.capabilities.oncePerProcess);
+    const instance = new (description.version === 2 ? Fmi2Instance : Fmi3Instance)(binary, {
       name: this.context.name,
       description,
       interface: stepping.interface,
       resources: join(folder, 'resources'),
-      log,
+      usesSnapshots,
+      logsAll: !isSilent && this.options.log === true,
+      onMessage: (status, message) => {
+        if (!this.isSilent) this.log.add(status, message);
+      },
     });
-    this.running = { instance, library };
+    this.isSilent = isSilent;
+    this.running = { instance, binary };
     instance.open();
     return instance;
-  }
-
-  private writeStartValues(isChosen: (causality: string) => boolean): void {
-    const variables = [...this.startValues.keys()].filter(({ causality }) => isChosen(causality));
-    for (const variable of variables) {
-      const text = this.startValues.get(variable);
-      if (typeof text === 'string')
-        this.instance.set('String', Uint32Array.of(variable.reference), [text]);
-    }
-    this.block(variables.flatMap((variable) => this.signals.of(variable))).write(this.instance);
-  }
-
-  private elementsOf(variable: Variable): number[] {
-    return elementsOf(variable, this.signals, this.startValues);
-  }
-
-  private block(signals: readonly (Signal | undefined)[]): ValueBlock {
-    return new ValueBlock(signals, this.description.version, (variable) =>
-      this.elementsOf(variable),
-    );
   }
 }

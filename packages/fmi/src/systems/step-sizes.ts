@@ -17,11 +17,11 @@ export function sizeBetween(start: number, end: number): number {
 
 /** Into how many steps a co-simulation FMU lets a macro-step be divided at most. */
 export function slotsIn(
-  { stepping, options, context }: Runtime,
+  { stepping, options, context, internalStep }: Runtime,
   start: number,
   end: number,
 ): number {
-  const { variableStep, fixedInternalStep } = stepping.capabilities;
+  const { variableStep } = stepping.capabilities;
   const size = end - start;
   if (
     !variableStep &&
@@ -35,12 +35,12 @@ export function slotsIn(
     }
     context.warn('The FMU declares steps of one size only, but the last step is shorter.');
   }
-  if (fixedInternalStep === undefined) return variableStep ? Infinity : 1;
+  if (internalStep === undefined) return variableStep ? Infinity : 1;
 
-  const slots = wholeMultiple(size, fixedInternalStep);
+  const slots = wholeMultiple(size, internalStep);
   if (slots === undefined) {
     context.warn(
-      `The FMU takes fixed steps of ${fixedInternalStep} inside, and a macro-step is not a ` +
+      `The FMU takes fixed steps of ${internalStep} inside, and a macro-step is not a ` +
         'multiple of that, so its outputs may be off in time by up to one such step.',
     );
   }

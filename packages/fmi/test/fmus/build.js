@@ -6,6 +6,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, typeIn } from './describe.js';
+import { body, plate } from './models.js';
 
 const SOURCES = fileURLToPath(new URL('.', import.meta.url));
 const LONGEST_ARRAY = 4;
@@ -43,12 +44,13 @@ function tableRows(variables, version) {
 
 /** In a model's C code each variable is known by its name, the time is `t`, and `fmu` is at hand. */
 function modelSource(model, variables, { version, traits }) {
-  const { initialize = '', compute = '', update = '' } = model;
+  const { prelude = '', initialize = '', compute = '', update = '', record = '' } = model;
   const definitions = variables.map(
     ({ name, reference, sizedBy }) =>
       `#define ${name} (${sizedBy ? '&' : ''}fmu->now.values[${reference}])`,
   );
   return `#include "runtime.h"
+${prelude}
 const Traits TRAITS = {${Object.entries(traits).map(([name, value]) => `.${name} = ${value}`)}};
 const Variable VARIABLES[MOST_VALUES] = {${tableRows(variables, version).join(',\n')}};
 #define t (fmu->now.time)
@@ -56,6 +58,7 @@ ${definitions.join('\n')}
 Status initializeModel(Fmu *fmu) { ${initialize}; return OK; }
 Status computeModel(Fmu *fmu) { ${compute}; return OK; }
 Status updateModel(Fmu *fmu) { ${update}; return OK; }
+Status recordModel(Fmu *fmu) { ${record}; return OK; }
 `;
 }
 
@@ -66,7 +69,7 @@ function compile(output, ...args) {
   return output;
 }
 
-function binaryPath(version) {
+export function binaryPath(version) {
   const system = process.platform;
   const isArm = process.arch === 'arm64';
   const folder =
@@ -94,12 +97,36 @@ export function fmuFiles(folder, model, given = {}) {
   const objects = ['runtime', `fmi${options.version}`].map((name) =>
     compile(join(folder, `${name}.o`), '-O1', '-c', join(SOURCES, `${name}.c`)),
   );
-  const binary = compile(`${stem}.so`, '-shared', `${stem}.c`, ...objects, '-lm');
+  const binary = compile(
+    `${stem}.so`,
+    '-shared',
+    `${stem}.c`,
+    ...objects,
+    '-lm',
+    ...(model.link ?? []),
+  );
   return {
     'modelDescription.xml': describe(model, variables, options),
     [binaryPath(options.version)]: readFileSync(binary),
     ...model.files,
   };
+}
+
+/**
+ * Writes one half of the paper's model as a lean FMU of FMI 2.0, and gives its path. `options` are
+ * `savesState`, and the `microseconds` that a step takes at least.
+ */
+export function buildLeanFmu(folder, name, { savesState = true, microseconds = 0 } = {}) {
+  const stem = join(folder, `lean-${name}-${savesState}-${microseconds}`);
+  const macros = { IS_BODY: name === 'body', SAVES_STATE: savesState, MICROSECONDS: microseconds };
+  const flags = Object.entries(macros).map(([macro, value]) => `-D${macro}=${Number(value)}`);
+  const binary = compile(`${stem}.so`, '-O2', '-shared', ...flags, join(SOURCES, 'lean.c'), '-lm');
+  const model = { body, plate }[name];
+  const options = { version: 2, interfaces: ['CoSimulation'], traits: { savesState } };
+  const description = describe(model, numbered(model), options);
+  const files = { 'modelDescription.xml': description, [binaryPath(2)]: readFileSync(binary) };
+  writeFileSync(`${stem}.fmu`, zipped(files));
+  return `${stem}.fmu`;
 }
 
 /** A ZIP archive of texts and bytes. */

@@ -20,19 +20,31 @@ function variableTag(version, variable, variables) {
     name,
     valueReference: reference,
     causality,
-    variability: isParameter ? 'fixed' : type.startsWith('Float') ? 'continuous' : 'discrete',
+    variability: isParameter
+      ? 'fixed'
+      : variable.isDiscrete
+        ? 'discrete'
+        : type.startsWith('Float')
+          ? 'continuous'
+          : 'discrete',
     initial: start !== undefined && causality !== 'input' ? 'exact' : undefined,
   };
   const typed = {
     start: type === 'String' && version === 3 ? undefined : start,
     unit,
+    relativeQuantity: variable.isRelative,
     declaredType: type === 'Enumeration' ? 'Gear' : undefined,
     derivative: state && (version === 2 ? state.index : state.reference),
   };
   if (version === 2) return tag('ScalarVariable', common, tag(typeIn(2, variable), typed));
   const size = variables.find((other) => other.name === sizedBy);
   const dimension = size && tag('Dimension', { valueReference: size.reference });
-  return tag(type, { ...common, ...typed }, dimension);
+  return tag(
+    type,
+    { ...common, ...typed },
+    dimension,
+    variable.alias && tag('Alias', { name: variable.alias }),
+  );
 }
 
 function structureTag(version, variables) {
@@ -65,6 +77,7 @@ export function describe({ units = {}, experiment }, variables, options) {
   const { version, interfaces, traits, capabilities } = options;
   const common = {
     modelIdentifier: 'model',
+    needsCompletedIntegratorStep: options.needsCompletedSteps,
     [version === 2 ? 'canGetAndSetFMUstate' : 'canGetAndSetFMUState']:
       options.claimsState ?? traits.savesState,
     canBeInstantiatedOnlyOncePerProcess: traits.isOncePerProcess,
@@ -94,6 +107,7 @@ export function describe({ units = {}, experiment }, variables, options) {
         ? tag('SimpleType', { name: 'Gear' }, tag('Enumeration', {}, gears))
         : tag('EnumerationType', { name: 'Gear' }, gears),
     ),
+    traits.isQuiet && tag('LogCategories', {}, tag('Category', { name: 'logAll' })),
     experiment && tag('DefaultExperiment', experiment),
     tag(
       'ModelVariables',

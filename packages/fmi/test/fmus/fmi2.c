@@ -45,6 +45,7 @@ EXPORT Status fmi2EnterContinuousTimeMode(Fmu *fmu) { return changeMode(fmu, EVE
 
 EXPORT Status fmi2SetupExperiment(Fmu *fmu, int hasTolerance, double tolerance, double start,
                                   int hasStop, double stop) {
+  if (TRAITS.resetsInSetup) loadDefaults(fmu);
   fmu->now.time = start;
   fmu->stop = hasStop ? stop : INFINITY;
   return changeMode(fmu, INSTANTIATED, INSTANTIATED);
@@ -76,6 +77,16 @@ ACCESSORS(Boolean, int)
 
 EXPORT Status fmi2SetString(Fmu *fmu, const unsigned *references, size_t count, char **values) {
   return setText(fmu, references[0], values[0]);
+}
+
+EXPORT Status fmi2GetString(Fmu *fmu, const unsigned *references, size_t count, char **values) {
+  values[0] = fmu->now.text;
+  return beforeGet(fmu, references[0], "String");
+}
+
+EXPORT Status fmi2SetDebugLogging(Fmu *fmu, int isOn, size_t count, char **categories) {
+  fmu->isLogging = isOn && (count == 0 || strcmp(categories[0], "logAll") == 0);
+  return OK;
 }
 
 EXPORT Status fmi2SetRealInputDerivatives(Fmu *fmu, const unsigned *references, size_t count,

@@ -82,6 +82,18 @@ EXPORT Status fmi3SetString(Fmu *fmu, const unsigned *references, size_t count, 
   return setText(fmu, references[0], values[0]);
 }
 
+EXPORT Status fmi3GetString(Fmu *fmu, const unsigned *references, size_t count, char **values,
+                            size_t valueCount) {
+  REQUIRE(fmu, count == 1 && valueCount == 1);
+  values[0] = fmu->now.text;
+  return beforeGet(fmu, references[0], "String");
+}
+
+EXPORT Status fmi3SetDebugLogging(Fmu *fmu, bool isOn, size_t count, char **categories) {
+  fmu->isLogging = isOn && (count == 0 || strcmp(categories[0], "logAll") == 0);
+  return OK;
+}
+
 EXPORT Status fmi3DoStep(Fmu *fmu, double time, double size, bool isFinal, bool *needsEvent,
                          bool *wantsToEnd, bool *returnedEarly, double *reached) {
   TRY(doStep(fmu, time, size));

@@ -1,4 +1,4 @@
-// The models of the test FMUs. `initialize`, `compute` and `update` are C statements.
+// The models of the test FMUs. `initialize`, `compute`, `update` and `record` are C statements.
 
 export const parameter = (start, more) => ({ causality: 'parameter', start, ...more });
 export const input = (more) => ({ causality: 'input', start: 0, ...more });

@@ -18,8 +18,12 @@ Fmu *instantiate(bool isCoSimulation, const char *resources) {
   fmu->now.mode = INSTANTIATED;
   fmu->now.nextEvent = INFINITY;
   snprintf(fmu->resources, sizeof fmu->resources, "%s", resources);
-  for (int i = 0; i < MOST_VALUES; i++) fmu->now.values[i] = VARIABLES[i].start;
+  loadDefaults(fmu);
   return fmu;
+}
+
+void loadDefaults(Fmu *fmu) {
+  for (int i = 0; i < MOST_VALUES; i++) fmu->now.values[i] = VARIABLES[i].start;
 }
 
 void freeInstance(Fmu *fmu) {
@@ -36,6 +40,7 @@ Status changeMode(Fmu *fmu, int from, Mode to) {
 Status enterInitialization(Fmu *fmu, double start, double stop) {
   fmu->now.time = fmu->now.earliest = start;
   fmu->stop = stop;
+  if (TRAITS.resetsInInitialization) loadDefaults(fmu);
   return changeMode(fmu, INSTANTIATED, INITIALIZATION);
 }
 
@@ -136,7 +141,7 @@ Status getNominals(Fmu *fmu, double *values, size_t count) {
 
 Status setTime(Fmu *fmu, double time) {
   REQUIRE(fmu, fmu->now.mode == CONTINUOUS);
-  REQUIRE(fmu, time >= fmu->now.earliest);
+  REQUIRE(fmu, time >= fmu->now.earliest && time <= fmu->stop);
   fmu->now.time = time;
   return OK;
 }
@@ -144,7 +149,7 @@ Status setTime(Fmu *fmu, double time) {
 Status completeStep(Fmu *fmu) {
   REQUIRE(fmu, fmu->now.mode == CONTINUOUS);
   fmu->now.earliest = fmu->now.time;
-  return OK;
+  return recordModel(fmu);
 }
 
 Status updateDiscreteStates(Fmu *fmu) {
@@ -187,8 +192,14 @@ static Status rungeKutta(Fmu *fmu, double size) {
   return OK;
 }
 
+static Status stepOnGrid(Fmu *fmu, double end) {
+  while (fmu->now.time < end - 1e-9 * TRAITS.grid) TRY(rungeKutta(fmu, TRAITS.grid));
+  return computeModel(fmu);
+}
+
 Status doStep(Fmu *fmu, double time, double size) {
   REQUIRE(fmu, fmu->now.mode == STEPPING && !fmu->now.wantsToEnd);
+  if (TRAITS.grid > 0) return stepOnGrid(fmu, time + size);
   REQUIRE(fmu, fabs(time - fmu->now.time) <= 1e-15 * fabs(time));
   REQUIRE(fmu, size > 0 && time + size <= fmu->stop);
   fmu->stepStart = time;

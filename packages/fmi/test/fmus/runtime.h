@@ -9,7 +9,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #define MOST_VALUES 128
 
-typedef enum { OK, WARNING, DISCARD, ERROR } Status;
+typedef enum { OK, WARNING, DISCARD, ERROR, FATAL } Status;
 
 typedef enum {
   INSTANTIATED = 1,
@@ -38,6 +38,7 @@ typedef struct Fmu {
   bool isCoSimulation;
   double stop, stepStart;
   int replays;
+  bool isLogging;
   char resources[1024];
   void *environment;
   void (*logger)(void *, const char *, int, const char *, const char *, ...);
@@ -67,6 +68,12 @@ typedef struct {
   int inputOrder, higherOrderStatus;
   /* Each replay disturbs the states by up to this. */
   double replayNoise;
+  /* It loads its default parameters again as the experiment is set up, or as initialization begins. */
+  bool resetsInSetup, resetsInInitialization;
+  /* It takes whole steps of this size, until it has reached the end of the step that was asked for. */
+  double grid;
+  /* It logs nothing until it is asked to. */
+  bool isQuiet;
 } Traits;
 
 /* Each model defines these. */
@@ -75,13 +82,17 @@ extern const Traits TRAITS;
 Status initializeModel(Fmu *fmu);
 Status computeModel(Fmu *fmu);
 Status updateModel(Fmu *fmu);
+Status recordModel(Fmu *fmu);
 
 /* FMI 2.0 FMUs leave the formatting to the importer. */
-#define FAIL(fmu, ...)                                                                             \
-  ((fmu)->logger ? (fmu)->logger((fmu)->environment, "test", ERROR, "error", __VA_ARGS__)          \
-                 : (snprintf((fmu)->now.text, sizeof(fmu)->now.text, __VA_ARGS__),                 \
-                    (fmu)->logMessage((fmu)->environment, ERROR, "error", (fmu)->now.text)),       \
-   ERROR)
+#define LOG(fmu, status, ...)                                                                      \
+  (TRAITS.isQuiet && !(fmu)->isLogging ? (void)0                                                   \
+   : (fmu)->logger ? (fmu)->logger((fmu)->environment, "test", status, "logAll", __VA_ARGS__)      \
+                   : (snprintf((fmu)->now.text, sizeof(fmu)->now.text, __VA_ARGS__),               \
+                      (fmu)->logMessage((fmu)->environment, status, "logAll", (fmu)->now.text)),   \
+   status)
+
+#define FAIL(fmu, ...) LOG(fmu, ERROR, __VA_ARGS__)
 
 #define REQUIRE(fmu, condition)                                                                    \
   if (!(condition)) return FAIL(fmu, "%s needs %s", __func__, #condition)
@@ -93,6 +104,7 @@ Status updateModel(Fmu *fmu);
   } while (0)
 
 Fmu *instantiate(bool isCoSimulation, const char *resources);
+void loadDefaults(Fmu *fmu);
 void freeInstance(Fmu *fmu);
 Status changeMode(Fmu *fmu, int from, Mode to);
 Status enterInitialization(Fmu *fmu, double start, double stop);

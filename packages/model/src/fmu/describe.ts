@@ -7,9 +7,7 @@ import {
   doubtAbout,
   namesOf,
   resolveStartValues,
-  MODE_ACCURACY,
   Signals,
-  type SteppingMode,
   type Unit,
 } from '@couplet/fmi/internal';
 import type { FmuSpec } from '../model.js';
@@ -28,9 +26,6 @@ export interface FmuSummary extends Pick<SystemDescription, 'inputs' | 'outputs'
   readonly items: ReadonlyMap<string, readonly string[]>;
   /** Of inputs and outputs. */
   readonly units: ReadonlyMap<string, Unit>;
-  readonly mode: SteppingMode;
-  /** What the mode means for accuracy. */
-  readonly accuracy: string;
   readonly oncePerProcess: boolean;
 }
 
@@ -43,7 +38,7 @@ export function outputsOf(signals: Signals, { sources = [] }: PackagedFmuSpec): 
 export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
   const fmu = await fmuAt(spec);
   const { fmiVersion, byName } = fmu.description;
-  const { mode, capabilities } = chooseStepping(fmu, spec.interface);
+  const { capabilities } = chooseStepping(fmu, spec);
   const signals = new Signals(fmu.description, constantValues(spec));
   const ports = choosePorts(signals, {
     inputs: namesOf(signals.withCausality('input')),
@@ -77,8 +72,6 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
         unit ? [[name, unit]] : [],
       ),
     ),
-    mode,
-    accuracy: MODE_ACCURACY[mode],
     oncePerProcess: capabilities.oncePerProcess,
   };
 }

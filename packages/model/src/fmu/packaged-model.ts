@@ -44,8 +44,7 @@ function timeOf(
   const wishes = components.flatMap(({ fmu }) => fmu.description.experiment.step ?? []);
   const usual = wishes.length > 0 ? Math.min(...wishes) : (end - start) / DEFAULT_STEPS;
   const grains = components.flatMap(
-    (component) =>
-      chooseStepping(component.fmu, component.interface).capabilities.fixedInternalStep ?? [],
+    (component) => chooseStepping(component.fmu, component).capabilities.fixedInternalStep ?? [],
   );
   const grain = Math.max(0, ...grains);
   const fitted =

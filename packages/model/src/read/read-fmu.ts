@@ -3,12 +3,12 @@ import { InputError } from '@couplet/core';
 import { resolve } from 'node:path';
 import { checkSetting, describeFmu, type FmuSummary } from '../fmu/index.js';
 import { quote, unknownName } from '../input/names.js';
-import { FMU_INTERFACES, KEYS } from '../keys.js';
+import { FMU_INTERFACES, FMU_ROLLBACKS, KEYS } from '../keys.js';
 import type { FmuSpec, SetValue } from '../model.js';
 import type { Entry } from './entry.js';
 import { readParameterFormula, readSetNumber, readSetText } from './read-set.js';
 import type { Reading, ReadSystem } from './reading.js';
-import { readIntegrator, readPath } from './values.js';
+import { readIntegrator, readNumber, readPath } from './values.js';
 
 /** Reads an FMU system, and checks it against the FMU's description. No native code is loaded. */
 export async function readFmu(system: Entry, { parameters, files }: Reading): Promise<ReadSystem> {
@@ -23,6 +23,8 @@ export async function readFmu(system: Entry, { parameters, files }: Reading): Pr
     set: new Map(),
     record: [...new Set(recordEntries.map((entry) => entry.text()))],
     ...(fields.interface && { interface: fields.interface.choice('interface', FMU_INTERFACES) }),
+    ...(fields.rollback && { rollback: fields.rollback.choice('rollback', FMU_ROLLBACKS) }),
+    ...(fields['internal-step'] && { internalStep: readInternalStep(fields['internal-step']) }),
     integrator: readIntegrator(fields.integrator),
   };
   files.add(bare.path);
@@ -51,6 +53,11 @@ export async function readFmu(system: Entry, { parameters, files }: Reading): Pr
     ports: { inputs: new Set(summary.inputs), outputs: new Set(summary.outputs) },
     units: summary.units,
   };
+}
+
+function readInternalStep(entry: Entry): number {
+  const step = readNumber(entry);
+  return step >= 0 ? step : entry.fail('internal-step must be above 0, or 0 for none.');
 }
 
 function readSetting(
