@@ -3,6 +3,7 @@ import { OutputError } from '@couplet/results/internal';
 import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
 import { addCheckCommand } from './commands/check.js';
+import { addInfoCommand } from './commands/info.js';
 import { addRunCommand } from './commands/run.js';
 import { addSweepCommand } from './commands/sweep.js';
 import { addWorkerCommand } from './commands/worker.js';
@@ -46,6 +47,7 @@ function createProgram(): Command {
   addRunCommand(program);
   addSweepCommand(program);
   addCheckCommand(program);
+  addInfoCommand(program);
   addWorkerCommand(program);
   return addExamples(
     program,

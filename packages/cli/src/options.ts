@@ -1,7 +1,13 @@
 import { SCHEMES } from '@couplet/core';
 import type { Overrides, WorkerOptions } from '@couplet/engine';
 import { WORKER_MODES } from '@couplet/engine/internal/worker-options';
-import { KERNELS, readOptionValue, readWrittenNumber, unknownName } from '@couplet/model/internal';
+import {
+  FMU_INTERFACES,
+  KERNELS,
+  readOptionValue,
+  readWrittenNumber,
+  unknownName,
+} from '@couplet/model/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 
 /** The flags of `addSettingsOptions`, as commander gives them. */
@@ -26,6 +32,7 @@ export function addSettingsOptions(command: Command): Command {
   return command
     .argument('<model>', 'a model file (.yaml, .json), or an .fmu, .ssp or .ssd')
     .option('--set <NAME=VALUE>', 'set a parameter; repeatable', assignments(parseNumber))
+    .option('--start <T>', 'the start time', parseNumber)
     .option('--stop <T>', 'the stop time', parseNumber)
     .option('--step <H>', 'the first and largest macro-step', parsePositive)
     .option(
@@ -62,6 +69,18 @@ export function addSettingsOptions(command: Command): Command {
       'the longest that one call of a module or an FMU may take (default 60; 0: no limit)',
       parseNotNegative,
     )
+    .option(
+      '--record <PATTERN>',
+      'further variables of FMUs for the results; * is any text; repeatable',
+      repeatable(String),
+    )
+    .option('--input <FILE.csv>', 'a table that drives the unconnected inputs of FMUs, by name')
+    .option(
+      '--interface <NAME>',
+      'co-simulation or model-exchange, for every FMU',
+      oneOf('interface', FMU_INTERFACES),
+    )
+    .option('--log', "show the FMUs' log on standard error")
     .option('--json', 'print the summary as JSON, and nothing else, on standard output');
 }
 
@@ -93,7 +112,14 @@ export function overridesFrom(flags: SettingsFlags): Overrides {
   const { set, stop, step, scheme, solver, kernels, integrator, outputStep } = flags;
   const { tolerance, atol, rtol, accuracy, solverOption: solverOptions } = flags;
   const method = { scheme, solver, solverOptions, kernels, integrator, merge: flags.merge };
-  return { set, stop, step, outputStep, tolerance, atol, rtol, accuracy, ...method };
+  const fmus = {
+    record: flags.record,
+    input: flags.input,
+    interface: flags.interface,
+    log: flags.log,
+  };
+  const time = { start: flags.start, stop, step, outputStep };
+  return { set, ...time, tolerance, atol, rtol, accuracy, ...method, ...fmus };
 }
 
 /** A finite number. Its decimal mark is the point, since commas separate values in lists. */

@@ -1,7 +1,7 @@
 // The public face of this package. Its types are narrow views of what the readers make, so that
 // those can change without breaking a program.
 import type { Connection, System, SystemContext } from '@couplet/core';
-import type { Experiment, InterfaceName } from './description/description.js';
+import type { Experiment, Fmu as ReadFmu, InterfaceName } from './description/description.js';
 import type { FmuValue } from './description/signals.js';
 import * as archives from './fmu.js';
 import * as structures from './ssp/structure.js';
@@ -70,7 +70,10 @@ export function readFmu(location: FmuLocation): Promise<Fmu> {
   return archives.readFmu(location);
 }
 
-/** Unpacks an FMU into a folder, which the caller removes once its systems are disposed of. */
+/**
+ * Unpacks an FMU into a folder, which the caller removes once its systems are disposed of.
+ * One that has sources and no binary for this platform is compiled.
+ */
 export function unpackFmu(location: FmuLocation, folder: string): Promise<void> {
   return archives.unpackFmu(location, folder);
 }
@@ -89,7 +92,7 @@ export function createFmuSystem(
   options: FmuSystemOptions,
   context: SystemContext,
 ): Promise<System> {
-  return systems.createFmuSystem(fmu as archives.Fmu, options, context);
+  return systems.createFmuSystem(fmu as ReadFmu, options, context);
 }
 
 /** Reads an `.ssp` package or an `.ssd` file of SSP 1.0 or 2.0. No code of its FMUs runs. */

@@ -1,7 +1,6 @@
-import type { Capabilities, InterfaceName } from './description/description.js';
+import type { Capabilities, Fmu, InterfaceName } from './description/description.js';
 import { findBinary, lackOfBinary, type BinaryPlace } from './description/platform.js';
 import { refuse } from './files/location.js';
-import type { Fmu } from './fmu.js';
 
 /** The ways in which Couplet steps an FMU. */
 export type SteppingMode = 'polynomial' | 'sub-steps' | 'model-exchange' | 'no-rollback';

@@ -5,7 +5,7 @@ export { readNumberTable, type NumberTable } from './input/number-table.js';
 export { readWrittenNumber } from './input/number.js';
 export { readOptionValue } from './input/solver-text.js';
 export { warningsBeforeRun } from './warnings.js';
-export { INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
+export { FMU_INTERFACES, INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
 export { checkMetrics, parseMetrics, resolveMetrics } from './metrics.js';
 export { formulasOf, isBlackBox, signalsOf } from './specs.js';
 export { configureModel, refuseVariedSizes } from './transform/configure.js';

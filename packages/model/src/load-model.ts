@@ -12,5 +12,7 @@ export async function loadModel(path: string): Promise<Model> {
   if (PACKAGED.includes(extname(path).toLowerCase())) {
     return (await import('./fmu/index.js')).loadPackagedModel(path);
   }
+  if (!/\.(ya?ml|json)$/i.test(path))
+    (await import('@couplet/fmi/internal')).refuseForeign({ path });
   return (await import('./read/read-model.js')).readModel(path);
 }

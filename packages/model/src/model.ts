@@ -76,6 +76,12 @@ export interface EquationSpec {
 /** A value under `set`: text, a flag, a formula of parameters, or an array of formulas. */
 export type SetValue = string | boolean | Expression | readonly Expression[];
 
+/** A run takes about so many steps, each a multiple of `grid` unless that is 0. */
+export interface StepRule {
+  readonly steps: number;
+  readonly grid: number;
+}
+
 /** An FMU. */
 export interface FmuSpec {
   readonly kind: 'fmu';
@@ -173,6 +179,8 @@ export interface Model {
   /** The absolute paths of the other files that the model names. */
   readonly files: readonly string[];
   readonly time: TimeSpan;
+  /** Where no file names a step, it follows the length of the run. */
+  readonly stepRule?: StepRule;
   readonly parameters: ReadonlyMap<string, number>;
   /** The whole numbers for which the arrays are written out. `set` may change them. */
   readonly sizes?: ReadonlyMap<string, number>;

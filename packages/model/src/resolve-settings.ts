@@ -4,18 +4,20 @@ import { outputTimesProblem } from '@couplet/core/internal';
 import { INTEGRATORS, type IntegratorName } from '@couplet/integrators';
 import { quote, unknownName } from './input/names.js';
 import { locateSolver } from './input/solver-text.js';
-import { KERNELS } from './keys.js';
+import { FMU_INTERFACES, KERNELS } from './keys.js';
 import { timeProblem } from './limits.js';
 import type { CouplingSpec, Model } from './model.js';
-import type { Settings } from './settings.js';
+import type { FmuOptions, Settings } from './settings.js';
+import { stepByRule } from './step-rule.js';
 
 const DEFAULT_SOLVER = 'quasi-newton';
 const DEFAULT_TOLERANCE = 1e-6;
 
 /** What replaces a model's own values. Each is the command-line flag of the same name. */
-export interface Overrides extends CouplingSpec {
+export interface Overrides extends CouplingSpec, FmuOptions {
   /** New values for the model's parameters and sizes. */
   readonly set?: Readonly<Record<string, number>>;
+  readonly start?: number;
   readonly stop?: number;
   /** The first and largest macro-step. */
   readonly step?: number;
@@ -38,7 +40,7 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
   const modelSolver = coupling.solver ?? DEFAULT_SOLVER;
   const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
   return {
-    time: resolveTime(model.time, overrides),
+    time: resolveTime(model, overrides),
     parameters: resolveParameters(
       new Map([...(model.sizes ?? []), ...model.parameters]),
       overrides.set ?? {},
@@ -55,14 +57,20 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
     ...(accuracy !== undefined && { accuracy }),
     ...(integrator !== undefined && { integrator }),
     ...(overrides.merge && { merge: true }),
+    ...(overrides.record && { record: [...overrides.record] }),
+    ...(overrides.interface && { interface: overrides.interface }),
     ...(outputStep !== undefined && { outputStep }),
     ...(outputTimes !== undefined && { outputTimes: [...outputTimes] }),
   };
 }
 
-function resolveTime(own: TimeSpan, overrides: Overrides): TimeSpan {
-  const { stop, step, outputStep } = overrides;
-  const time = { start: own.start, stop: stop ?? own.stop, step: step ?? own.step };
+function resolveTime({ time: own, stepRule }: Model, overrides: Overrides): TimeSpan {
+  const { start = own.start, stop = own.stop, step, outputStep } = overrides;
+  const time = {
+    start,
+    stop,
+    step: step ?? (stepRule ? stepByRule(stepRule, stop - start) : own.step),
+  };
   const problem =
     timeProblem(time) ??
     timeProblem({ ...time, step: outputStep ?? time.step }) ??
@@ -103,7 +111,7 @@ function resolveTolerance(
 /** JavaScript callers have no compiler to check these. */
 function checkOverrides(overrides: Overrides): void {
   const { stop, step, tolerance, atol, rtol, accuracy, outputStep } = overrides;
-  checkNumbers({ stop }, 'a finite number', () => true);
+  checkNumbers({ start: overrides.start, stop }, 'a finite number', () => true);
   checkNumbers({ atol, rtol }, 'a number of 0 or more', (value) => value >= 0);
   checkNumbers(
     { step, tolerance, accuracy, 'output step': outputStep },
@@ -111,6 +119,7 @@ function checkOverrides(overrides: Overrides): void {
     (value) => value > 0,
   );
   checkChoice('scheme', overrides.scheme, SCHEMES);
+  checkChoice('interface', overrides.interface, FMU_INTERFACES);
   checkChoice('kernels', overrides.kernels, KERNELS);
   checkChoice('integrator', overrides.integrator, INTEGRATORS);
 }

@@ -62,7 +62,7 @@ export async function unpackFmus(
     const specs = model.systems.filter((spec) => spec.kind === 'fmu');
     for (const [target, spec] of new Map(specs.map((spec) => [folderOf(folder, spec), spec]))) {
       const fmu = await fmuAt(spec);
-      await unpackFmu(fmu.location, target);
+      await unpackFmu(fmu.location, target, fmu);
       await writeFile(`${target}.description`, serialize({ fmu, host: await host }));
     }
   } catch (error) {

@@ -1,3 +1,4 @@
+import type { Location } from '../files/location.js';
 import type { Unit } from './units.js';
 
 /** The types of FMI 3.0. FMI 2.0's Real is `Float64`, and its Integer is `Int32`. */
@@ -30,12 +31,15 @@ export interface Variable {
   readonly reference: number;
   readonly type: VariableType;
   readonly causality: string;
+  readonly variability: string;
+  readonly description: string | undefined;
   readonly isContinuous: boolean;
   /** Whether it may be given a value before the simulation starts. */
   readonly isSettable: boolean;
   readonly dimensions: readonly Dimension[];
   /** One number for every element, or one for all. Text has none. */
   readonly start: readonly number[] | undefined;
+  readonly startText: string | undefined;
   readonly unit: Unit | undefined;
   /** Whether it is a difference, whatever unit it is given in. */
   readonly isRelative: boolean;
@@ -56,6 +60,8 @@ export interface Capabilities {
   readonly takesInputDerivatives: boolean;
   readonly givesOutputDerivatives: boolean;
   readonly needsCompletedSteps: boolean;
+  /** FMI 3.0 lists them in a file of their own instead. */
+  readonly sourceFiles: readonly string[];
 }
 
 /** A file's suggestions for a run. */
@@ -91,4 +97,12 @@ export interface ModelDescription {
 /** Whether a variable's values are numbers to Couplet, so that it can be a signal. */
 export function isNumeric({ type }: Variable): boolean {
   return type !== 'String' && type !== 'Binary';
+}
+
+/** An FMU as its archive describes it. */
+export interface Fmu {
+  readonly location: Location;
+  readonly description: ModelDescription;
+  /** The paths of the archive's files. */
+  readonly files: readonly string[];
 }

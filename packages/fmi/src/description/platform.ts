@@ -13,6 +13,9 @@ const PROCESSORS: Partial<Record<string, string>> = {
   arm: 'aarch32',
 };
 
+/** Whether a path in an FMU is that of a C or C++ source file. */
+export const IS_SOURCE = /^sources\/.*\.(c|cc|cpp|cxx)$/;
+
 /** Where an FMU of either version may keep its binary for a platform, the best place first. */
 export function binaryPaths(
   modelIdentifier: string,
@@ -31,6 +34,8 @@ export interface BinaryPlace {
   readonly path: string;
   /** Whether it is the only library in its folder, but not named by the `modelIdentifier`. */
   readonly isMisnamed?: boolean;
+  /** Whether it is compiled from the FMU's sources as the FMU is unpacked. */
+  readonly isCompiled?: boolean;
 }
 
 export function findBinary(
@@ -43,7 +48,10 @@ export function findBinary(
   const libraries = librariesBeside(wanted, files);
   const namesakes = libraries.filter((file) => wanted.some((one) => isSpelledLike(one, file)));
   const candidates = namesakes.length > 0 ? namesakes : libraries;
-  return candidates.length === 1 ? { path: candidates[0], isMisnamed: true } : undefined;
+  if (candidates.length === 1) return { path: candidates[0], isMisnamed: true };
+  return files.some((file) => IS_SOURCE.test(file))
+    ? { path: wanted[0], isCompiled: true }
+    : undefined;
 }
 
 function librariesBeside(wanted: readonly string[], files: readonly string[]): string[] {
@@ -58,14 +66,18 @@ function isSpelledLike(one: string, other: string): boolean {
   return plain(one) === plain(other);
 }
 
+/** The folders of an FMU's binaries, and `sources` if it has those. */
+export function platformsOf(files: readonly string[]): string[] {
+  const folders = new Set(files.flatMap((file) => /^binaries\/([^/]+)\//.exec(file)?.[1] ?? []));
+  return [...folders, ...(files.some((file) => IS_SOURCE.test(file)) ? ['sources'] : [])];
+}
+
 /** Why an FMU with these files cannot run here. */
 export function lackOfBinary(modelIdentifier: string, files: readonly string[]): string {
-  const folders = new Set(files.flatMap((file) => /^binaries\/([^/]+)\//.exec(file)?.[1] ?? []));
-  const hasSources = files.some((file) => file.startsWith('sources/'));
-  const others =
-    folders.size > 0
-      ? `It has binaries for ${[...folders].join(', ')}.`
-      : `It has no binaries at all${hasSources ? ', and Couplet does not compile its sources' : ''}.`;
+  const folders = platformsOf(files).join(', ');
+  const others = folders
+    ? `It has binaries for ${folders}.`
+    : 'It has no binaries at all, and no C sources.';
   const wanted = binaryPaths(modelIdentifier);
   const misnamed = librariesBeside(wanted, files).join(', ');
   const found = misnamed ? `It has ${misnamed}, but none is named by its modelIdentifier.` : others;

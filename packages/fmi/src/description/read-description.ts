@@ -100,6 +100,7 @@ function readCapabilities(element: Element, version: 2 | 3): Capabilities {
     fixedInternalStep: positive(element.number('fixedInternalStepSize')),
     takesInputDerivatives: version === 2 && element.flag('canInterpolateInputs'),
     givesOutputDerivatives: (element.number('maxOutputDerivativeOrder') ?? 0) > 0,
+    sourceFiles: element.all('SourceFiles', 'File').map((file) => file.required('name')),
     needsCompletedSteps:
       version === 2
         ? !element.flag('completedIntegratorStepNotNeeded')
@@ -139,7 +140,8 @@ function readVariable(element: Element, { units, types }: Definitions): Variable
   const declared = types.get(typed.text('declaredType') ?? '');
   const causality = element.text('causality')?.trim() ?? 'local';
   const isParameter = /parameter$/i.test(causality);
-  const variability = element.text('variability')?.trim() ?? (isParameter ? 'fixed' : 'continuous');
+  const usual = type.startsWith('Float') ? 'continuous' : 'discrete';
+  const variability = element.text('variability')?.trim() ?? (isParameter ? 'fixed' : usual);
   const isGiven = ['input', 'parameter', 'structuralParameter'].includes(causality);
   const unitName = (typed.text('unit') ?? declared?.text('unit'))?.trim();
   const unit = unitName ? (units.get(unitName) ?? { name: unitName }) : undefined;
@@ -151,6 +153,8 @@ function readVariable(element: Element, { units, types }: Definitions): Variable
     reference: element.requiredNumber('valueReference'),
     type,
     causality,
+    variability,
+    description: element.text('description'),
     isContinuous: type.startsWith('Float') && variability === 'continuous',
     isSettable:
       variability !== 'constant' && (isGiven || /exact|approx/.test(element.text('initial') ?? '')),
@@ -161,6 +165,8 @@ function readVariable(element: Element, { units, types }: Definitions): Variable
         : { size };
     }),
     start: type === 'String' || type === 'Binary' ? undefined : readStart(typed),
+    startText:
+      type === 'String' ? (typed.text('start') ?? typed.first('Start')?.text('value')) : undefined,
     unit: unit && isRelative ? { ...unit, isRelative } : unit,
     isRelative,
     items:

@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { readBytes } from '../files/archive.js';
 import { holderOf, inside, labelOf, type Location } from '../files/location.js';
 import { parseXml, type Element } from '../files/xml.js';
-import { readFmu, type Fmu } from '../fmu.js';
+import type { Fmu } from '../description/description.js';
+import { readFmu } from '../fmu.js';
 
 export const DEFAULT_STRUCTURE = 'SystemStructure.ssd';
 

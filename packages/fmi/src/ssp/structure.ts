@@ -1,17 +1,17 @@
 import type { Connection } from '@couplet/core';
 import { extname } from 'node:path';
-import type { Experiment, InterfaceName } from '../description/description.js';
+import type { Experiment, Fmu, InterfaceName } from '../description/description.js';
 import { readExperiment } from '../description/read-description.js';
 import { Signals, type FmuValue } from '../description/signals.js';
 import { resolveStartValues } from '../description/start-values.js';
 import { inside } from '../files/location.js';
 import { numberFrom, type Element } from '../files/xml.js';
-import type { Fmu } from '../fmu.js';
 import { chooseStepping } from '../stepping-mode.js';
 import { readBindings } from './bindings.js';
 import { flatten } from './flatten.js';
+import { Links, nameOfEnd } from './links.js';
 import { DEFAULT_STRUCTURE, Sources } from './sources.js';
-import { blaming, nodesBelow, readTree, STRUCTURE_TAG } from './tree.js';
+import { blaming, nodesBelow, readTree, STRUCTURE_TAG, type Node } from './tree.js';
 
 /** An FMU in a system structure. */
 export interface Component {
@@ -56,15 +56,37 @@ function annotatedStep(document: Element): number | undefined {
   ).find((step) => step !== undefined && step > 0);
 }
 
-/** Reads an `.ssp` package or an `.ssd` file of SSP 1.0 or 2.0. No code of its FMUs runs. */
-export async function readSystemStructure(path: string): Promise<SystemStructure> {
+async function openStructure(
+  path: string,
+): Promise<{ sources: Sources; document: Element; root: Node; experiment: Experiment }> {
   const sources = new Sources();
   const isPackage = extname(path).toLowerCase() !== '.ssd';
   const document = await sources.document(
     isPackage ? inside({ path }, DEFAULT_STRUCTURE) : { path },
     STRUCTURE_TAG,
   );
-  const root = await readTree(document, sources);
+  const experiment = {
+    ...readExperiment(document.first('DefaultExperiment')),
+    step: annotatedStep(document),
+  };
+  return { sources, document, root: await readTree(document, sources), experiment };
+}
+
+/** A structure's FMUs and connections as it declares them, whether or not they can run. */
+export async function outlineStructure(
+  path: string,
+): Promise<{ experiment: Experiment; fmus: Map<string, Fmu>; connections: string[] }> {
+  const { root, experiment } = await openStructure(path);
+  return {
+    experiment,
+    fmus: new Map(nodesBelow(root).flatMap(({ path: name, fmu }) => (fmu ? [[name, fmu]] : []))),
+    connections: new Links(root).all.map(({ from, to }) => `${nameOfEnd(to)}: ${nameOfEnd(from)}`),
+  };
+}
+
+/** Reads an `.ssp` package or an `.ssd` file of SSP 1.0 or 2.0. No code of its FMUs runs. */
+export async function readSystemStructure(path: string): Promise<SystemStructure> {
+  const { sources, document, root, experiment } = await openStructure(path);
   const warnings = new Set<string>();
   const bound = await readBindings(root, sources, warnings);
   const connections = flatten(root, bound, warnings);
@@ -90,10 +112,7 @@ export async function readSystemStructure(path: string): Promise<SystemStructure
   return {
     components: [...components.values()],
     connections,
-    experiment: {
-      ...readExperiment(document.first('DefaultExperiment')),
-      step: annotatedStep(document),
-    },
+    experiment,
     files: [...sources.paths],
     warnings: [...warnings],
   };

@@ -3,7 +3,7 @@ import { readUnits, type Unit } from '../description/units.js';
 import { MOST_SSP_ELEMENTS } from '../files/limits.js';
 import { inside, type Location } from '../files/location.js';
 import type { Element } from '../files/xml.js';
-import type { Fmu } from '../fmu.js';
+import type { Fmu } from '../description/description.js';
 import { DEFAULT_STRUCTURE, locate, type Sources } from './sources.js';
 
 export const STRUCTURE_TAG = 'SystemStructureDescription';

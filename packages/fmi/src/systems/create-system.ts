@@ -1,7 +1,8 @@
 import type { System, SystemContext } from '@couplet/core';
-import type { Fmu } from '../fmu.js';
+import type { Fmu } from '../description/description.js';
 import { buildHost, type HostFiles } from '../native/host-files.js';
 import { Loader } from '../native/loader.js';
+import { isPythonFmu, loadPython } from '../native/python.js';
 import { chooseStepping, MODE_ACCURACY, withRollback } from '../stepping-mode.js';
 import type { Rollback, Stepping, SteppingMode } from '../stepping-mode.js';
 import { CoSimulationDriver } from './co-simulation.js';
@@ -64,7 +65,7 @@ function chooseRuntime(
   let snapshotDoubt: string | undefined;
   if (wantsSnapshots(stepping, options)) {
     const runtime = new Runtime(fmu, withRollback(stepping, 'memory'), options, context, loader);
-    snapshotDoubt = loader.lack ?? doubtSnapshots(runtime);
+    snapshotDoubt = isPythonFmu(fmu) ? 'it runs Python' : (loader.lack ?? doubtSnapshots(runtime));
     if (snapshotDoubt === undefined) lookForInternalStep(runtime, options);
     discard(runtime);
     snapshotDoubt ??= runtime.sideEffect && `it ${runtime.sideEffect}`;
@@ -105,6 +106,7 @@ export async function createFmuSystem(
 ): Promise<System & { readonly steppingReport: SteppingReport }> {
   const context = { ...given, warn: (text: string) => given.warn(`${given.name}: ${text}`) };
   const loader = await Loader.for(options.host ?? (await buildHost()));
+  if (isPythonFmu(fmu)) loadPython(loader.caller.koffi);
   const { runtime, snapshotDoubt } = chooseRuntime(fmu, options, context, loader);
   const { mode, rollback, interface: name, binary } = runtime.stepping;
   if (binary.isMisnamed) {

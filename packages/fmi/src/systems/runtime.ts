@@ -1,8 +1,7 @@
 import type { SystemContext } from '@couplet/core';
 import { join, resolve } from 'node:path';
-import type { ModelDescription } from '../description/description.js';
+import type { Fmu, ModelDescription } from '../description/description.js';
 import type { Signal } from '../description/signals.js';
-import type { Fmu } from '../fmu.js';
 import type { Binary } from '../native/binary.js';
 import { Fmi2Instance } from '../native/fmi2.js';
 import { Fmi3Instance } from '../native/fmi3.js';

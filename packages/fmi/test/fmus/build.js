@@ -77,6 +77,12 @@ export function binaryPath(version) {
   return `binaries/${folder}/model.${system === 'darwin' ? 'dylib' : 'so'}`;
 }
 
+function sourceFiles(model, version) {
+  const names = ['runtime.h', 'runtime.c', `fmi${version}.c`];
+  const shared = names.map((name) => [`sources/${name}`, readFileSync(join(SOURCES, name))]);
+  return { ...Object.fromEntries(shared), 'sources/model.c': model };
+}
+
 /** The files of an FMU, by their paths in its archive. `folder` keeps what has been compiled. */
 export function fmuFiles(folder, model, given = {}) {
   const options = {
@@ -108,6 +114,7 @@ export function fmuFiles(folder, model, given = {}) {
   return {
     'modelDescription.xml': describe(model, variables, options),
     [binaryPath(options.version)]: readFileSync(binary),
+    ...(given.shipsSources && sourceFiles(source, options.version)),
     ...model.files,
   };
 }

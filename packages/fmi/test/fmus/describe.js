@@ -94,7 +94,9 @@ export function describe({ units = {}, experiment }, variables, options) {
       [version === 2 ? 'guid' : 'instantiationToken']: 'test',
       numberOfEventIndicators: variables.filter(({ isIndicator }) => isIndicator).length,
     },
-    interfaces.map((name) => tag(name, name === 'CoSimulation' ? coSimulation : common)),
+    interfaces.map((name) =>
+      tag(name, name === 'CoSimulation' ? coSimulation : common, options.inInterface),
+    ),
     tag(
       'UnitDefinitions',
       {},

@@ -17,6 +17,8 @@ import { constantValues, isConstant, type PackagedFmuSpec } from './set-values.j
 /** What an FMU offers, as far as its description tells. */
 export interface FmuSummary extends Pick<SystemDescription, 'inputs' | 'outputs' | 'states'> {
   readonly fmiVersion: string;
+  /** The inputs that change in jumps. */
+  readonly discrete: readonly string[];
   /** The names that `set` takes: variables, and the elements of arrays. */
   readonly settable: readonly string[];
   readonly recordable: readonly string[];
@@ -55,6 +57,7 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
     inputs: namesOf(ports.inputs),
     outputs: namesOf(ports.outputs),
     states: namesOf(ports.states),
+    discrete: namesOf(ports.inputs.filter(({ variable }) => !variable.isContinuous)),
     get settable() {
       return settable.flatMap(([name]) => withElements(name));
     },

@@ -1,5 +1,5 @@
 import { constant, symbol } from '@couplet/compiler';
-import { InputError, type Connection, type TimeSpan } from '@couplet/core';
+import { InputError, type Connection } from '@couplet/core';
 import {
   readSystemStructure,
   type Component,
@@ -11,6 +11,7 @@ import {
 } from '@couplet/fmi/internal';
 import { basename, extname, resolve } from 'node:path';
 import type { Model, SetValue } from '../model.js';
+import { fitToGrid, stepByRule } from '../step-rule.js';
 import { fmuAt } from './archives.js';
 import type { PackagedFmuSpec } from './set-values.js';
 
@@ -35,21 +36,21 @@ function timeOf(
   { start = 0, stop, step }: Experiment,
   components: readonly Component[],
   file: string,
-): TimeSpan {
+): Pick<Model, 'time' | 'stepRule'> {
   // Some tools write a stop time of 0 where they have none.
   const end = stop !== undefined && stop > start ? stop : start + DEFAULT_DURATION;
   if (!(end > start && Number.isFinite(end - start))) {
     throw new InputError(`The default experiment cannot run from ${start} to ${end}.`, { file });
   }
   const wishes = components.flatMap(({ fmu }) => fmu.description.experiment.step ?? []);
-  const usual = wishes.length > 0 ? Math.min(...wishes) : (end - start) / DEFAULT_STEPS;
-  const grains = components.flatMap(
+  const grids = components.flatMap(
     (component) => chooseStepping(component.fmu, component).capabilities.fixedInternalStep ?? [],
   );
-  const grain = Math.max(0, ...grains);
-  const fitted =
-    grain > 0 ? Number((Math.max(1, Math.round(usual / grain)) * grain).toPrecision(15)) : usual;
-  return { start, stop: end, step: step ?? fitted };
+  const grid = Math.max(0, ...grids);
+  const named = step ?? (wishes.length > 0 ? fitToGrid(Math.min(...wishes), grid) : undefined);
+  if (named !== undefined) return { time: { start, stop: end, step: named } };
+  const stepRule = { steps: DEFAULT_STEPS, grid };
+  return { time: { start, stop: end, step: stepByRule(stepRule, end - start) }, stepRule };
 }
 
 function literal(value: FmuValue): SetValue {
@@ -125,7 +126,7 @@ export async function loadPackagedModel(path: string): Promise<Model> {
   return {
     file,
     files: files.filter((other) => other !== file),
-    time: timeOf(experiment, components, file),
+    ...timeOf(experiment, components, file),
     parameters,
     systems,
     connections,

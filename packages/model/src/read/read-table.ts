@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { quote } from '../input/names.js';
 import { readNumberTable, type NumberTable } from '../input/number-table.js';
 import { INTERPOLATIONS, KEYS } from '../keys.js';
+import type { TableSpec } from '../model.js';
 import type { Entry } from './entry.js';
 import type { Reading, ReadSystem } from './reading.js';
 import { readPath } from './values.js';
@@ -16,6 +17,21 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   const interpolation = fields.interpolation?.choice('interpolation', INTERPOLATIONS);
   const file = readPath(fields.table ?? system.lacks('table', 'table: force.csv'));
   const usedOutputs = reading.usedOutputs.get(system.name) ?? new Set<string>();
+  const { spec, warnings } = await readTableFile(system.name, file, usedOutputs);
+  reading.files.add(resolve(file));
+  reading.warnings.push(...warnings);
+  return {
+    spec: { ...spec, interpolation: interpolation ?? spec.interpolation },
+    ports: { inputs: new Set(), outputs: new Set(spec.outputs.map(({ name }) => name)) },
+  };
+}
+
+/** Reads a CSV file as a table system. `usedOutputs` are the columns that are expected in it. */
+export async function readTableFile(
+  name: string,
+  file: string,
+  usedOutputs: ReadonlySet<string>,
+): Promise<{ spec: TableSpec; warnings: string[] }> {
   const table = await readNumberTable(file, {
     expectedNames: ['time', ...usedOutputs],
     needsFirstColumn: (names) => timeColumn(names, usedOutputs) === 0,
@@ -24,20 +40,12 @@ export async function readTable(system: Entry, reading: Reading): Promise<ReadSy
   const time = timeColumn(table.names, usedOutputs);
   const times = table.columns[time];
   checkTimes(times, table.lines, file);
-  reading.files.add(resolve(file));
-  reading.warnings.push(...table.warnings);
-
-  const columns = table.columns.toSpliced(time, 1);
-  const outputNames = table.names.toSpliced(time, 1);
+  const outputs = table.names
+    .map((column, index) => ({ name: column, values: table.columns[index] }))
+    .toSpliced(time, 1);
   return {
-    spec: {
-      kind: 'table',
-      name: system.name,
-      interpolation: interpolation ?? INTERPOLATIONS[0],
-      times,
-      outputs: outputNames.map((name, index) => ({ name, values: columns[index] })),
-    },
-    ports: { inputs: new Set(), outputs: new Set(outputNames) },
+    spec: { kind: 'table', name, interpolation: INTERPOLATIONS[0], times, outputs },
+    warnings: [...table.warnings],
   };
 }
 

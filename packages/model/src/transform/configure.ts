@@ -18,8 +18,9 @@ export async function configureModel(
   varied: readonly string[] = [],
 ): Promise<{ model: Model; settings: Settings }> {
   refuseVariedSizes(loaded, varied);
-  const model = await resizeModel(loaded, overrides.set ?? {});
-  const settings = resolveSettings(model, overrides);
+  const resized = await resizeModel(loaded, overrides.set ?? {});
+  const settings = resolveSettings(resized, overrides);
+  const model = await withFmuOptions(resized, overrides);
   refuseUnsupported(model);
   const fixed = new Map(settings.parameters);
   for (const name of varied) fixed.delete(name);
@@ -27,6 +28,11 @@ export async function configureModel(
   if (!settings.merge) return { model, settings };
   const { mergeModel } = await import('./merge.js');
   return { model: mergeModel(model, settings), settings };
+}
+
+async function withFmuOptions(model: Model, options: Overrides): Promise<Model> {
+  if (!options.record && !options.input && !options.interface && !options.log) return model;
+  return (await import('../fmu/fmu-options.js')).applyFmuOptions(model, options);
 }
 
 /** Throws if one of these names is a size. */
