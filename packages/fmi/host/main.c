@@ -18,8 +18,14 @@
 
 static void *library;
 
+/* Many FMUs count on libraries that they do not name, since most importers have them loaded. */
 EXPORT int couplet_load(const char *path) {
-  library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+  dlopen("libm.so.6", RTLD_LAZY | RTLD_GLOBAL);
+  library = dlopen(path, RTLD_NOW);
+  if (!library) {
+    dlopen("libstdc++.so.6", RTLD_LAZY | RTLD_GLOBAL);
+    library = dlopen(path, RTLD_LAZY);
+  }
   if (!library) report(ERROR, dlerror());
   return library ? OK : ERROR;
 }

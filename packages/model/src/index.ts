@@ -1,4 +1,4 @@
 export { loadModel } from './load-model.js';
 export type * from './model.js';
 export { resolveSettings, type Overrides } from './resolve-settings.js';
-export type { FmuOptions, Settings } from './settings.js';
+export type { Settings } from './settings.js';

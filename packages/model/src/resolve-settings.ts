@@ -7,14 +7,14 @@ import { locateSolver } from './input/solver-text.js';
 import { FMU_INTERFACES, KERNELS } from './keys.js';
 import { timeProblem } from './limits.js';
 import type { CouplingSpec, Model } from './model.js';
-import type { FmuOptions, Settings } from './settings.js';
+import type { Settings } from './settings.js';
 import { stepByRule } from './step-rule.js';
 
 const DEFAULT_SOLVER = 'quasi-newton';
 const DEFAULT_TOLERANCE = 1e-6;
 
 /** What replaces a model's own values. Each is the command-line flag of the same name. */
-export interface Overrides extends CouplingSpec, FmuOptions {
+export interface Overrides extends CouplingSpec {
   /** New values for the model's parameters and sizes. */
   readonly set?: Readonly<Record<string, number>>;
   readonly start?: number;
@@ -29,6 +29,14 @@ export interface Overrides extends CouplingSpec, FmuOptions {
   readonly outputStep?: number;
   /** Or rows at these rising times, and at the stop time. It has no flag. */
   readonly outputTimes?: readonly number[];
+  /** Further variables of FMUs for the results, as `name` or `system.name`. `*` stands for any text. */
+  readonly record?: readonly string[];
+  /** The path of a CSV table whose columns drive the FMUs' unconnected inputs, by name. */
+  readonly input?: string;
+  /** Of every FMU. */
+  readonly interface?: (typeof FMU_INTERFACES)[number];
+  /** Whether all that FMUs log goes to standard error. */
+  readonly log?: boolean;
 }
 
 /** Lays overrides over the model's `coupling`, and that over the defaults. */

@@ -2,17 +2,6 @@ import type { Scheme, SolverOptions, TimeSpan, Tolerance } from '@couplet/core';
 import type { IntegratorName } from '@couplet/integrators';
 import type { FMU_INTERFACES, KERNELS } from './keys.js';
 
-/** What applies to all FMUs of a model. */
-export interface FmuOptions {
-  /** Further variables for the results, as `name` or `system.name`. `*` stands for any text. */
-  readonly record?: readonly string[];
-  /** The path of a CSV table whose columns drive the unconnected inputs of the same names. */
-  readonly input?: string;
-  readonly interface?: (typeof FMU_INTERFACES)[number];
-  /** Whether all that they log goes to standard error. */
-  readonly log?: boolean;
-}
-
 /** All that decides a run's numbers, with the defaults filled in. Plain data. */
 export interface Settings {
   readonly time: TimeSpan;
@@ -28,8 +17,8 @@ export interface Settings {
   readonly integrator?: IntegratorName;
   /** Whether the equation systems are integrated as one. */
   readonly merge?: true;
-  readonly record?: FmuOptions['record'];
-  readonly interface?: FmuOptions['interface'];
+  readonly record?: readonly string[];
+  readonly interface?: (typeof FMU_INTERFACES)[number];
   readonly outputStep?: number;
   readonly outputTimes?: readonly number[];
 }

@@ -79,6 +79,11 @@ describe.skipIf(lacksSnapshots)('rollback by memory snapshot', () => {
     expect(warnings).toEqual([]);
   });
 
+  it('serves an FMU that counts on its importer for the mathematical library', async () => {
+    const archive = withHabit({ compute: 'dx = k * (u - x) * cbrt(k)', link: [] });
+    expect((await reportOf(decay({ fmu: archive }))).rollback).toBe('memory');
+  });
+
   it('gives exact replays to an FMU whose own are not', async () => {
     const archive = fmu(lag, { traits: { replayNoise: 1e-4 } });
     const { final } = await finish(decay({ fmu: archive, rollback: 'memory' }));

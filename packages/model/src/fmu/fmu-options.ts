@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { quote, unknownName } from '../input/names.js';
 import type { FmuSpec, Model, SystemSpec } from '../model.js';
 import { readTableFile } from '../read/read-table.js';
-import type { FmuOptions } from '../settings.js';
+import type { Overrides } from '../resolve-settings.js';
 import { describeFmu } from './describe.js';
 
 /** The name of the table of `--input`, unless a system has it. */
@@ -98,7 +98,7 @@ async function withInputTable(
 }
 
 /** The model with the options that apply to all of its FMUs. */
-export async function applyFmuOptions(model: Model, options: FmuOptions): Promise<Model> {
+export async function applyFmuOptions(model: Model, options: Overrides): Promise<Model> {
   const { record = [], input, log, interface: wanted } = options;
   const own = model.systems.filter((spec) => spec.kind === 'fmu');
   if (own.length === 0) {
