@@ -16,6 +16,7 @@ const LAYERS = [
   'results',
   'engine',
   'sweep',
+  'studies',
   'cli',
   'bench',
 ];

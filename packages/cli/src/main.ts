@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { addCheckCommand } from './commands/check.js';
 import { addInfoCommand } from './commands/info.js';
 import { addRunCommand } from './commands/run.js';
+import { addStudyCommands } from './commands/studies.js';
 import { addSweepCommand } from './commands/sweep.js';
 import { addWorkerCommand } from './commands/worker.js';
 import { addExamples } from './options.js';
@@ -46,6 +47,7 @@ function createProgram(): Command {
     });
   addRunCommand(program);
   addSweepCommand(program);
+  addStudyCommands(program);
   addCheckCommand(program);
   addInfoCommand(program);
   addWorkerCommand(program);

@@ -171,7 +171,7 @@ export function splitAssignment(text: string, expected: string): [name: string, 
 }
 
 /** A parser for a repeatable `NAME=VALUE`. Of two with one name, the later counts. */
-function assignments<Value>(
+export function assignments<Value>(
   parseValue: (text: string) => Value,
 ): (text: string, earlier?: Record<string, Value>) => Record<string, Value> {
   return (text, earlier) => {

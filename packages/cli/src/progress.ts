@@ -6,7 +6,7 @@ const BAR_WIDTH = 20;
 
 /** A line on standard error that shows how far the work is. */
 export interface Progress {
-  /** `share` runs from 0 to 1. `detail` follows the percentage. It is cheap to call often. */
+  /** `share` runs from 0 to 1, or is NaN where the end is unknown. `detail` follows the percentage. It is cheap to call often. */
   update(share: number, detail?: string): void;
   /** Removes the line. */
   end(): void;
@@ -34,6 +34,7 @@ export function startProgress(): Progress {
 
 /** The text of the line. `secondsLeft` is not finite while the rate is unknown. */
 export function progressLine(share: number, secondsLeft: number, detail?: string): string {
+  if (Number.isNaN(share)) return detail ?? '';
   const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
   const estimate = Number.isFinite(secondsLeft) && `about ${duration(Math.ceil(secondsLeft))} left`;
   return [`[${bar}] ${Math.floor(100 * share)}%`, detail, estimate].filter(Boolean).join(', ');

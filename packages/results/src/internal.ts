@@ -3,7 +3,7 @@ export { hasLabels, labelOf, type Column } from './columns.js';
 export { formatRows } from './csv/rows.js';
 export { csvHeader } from './csv/text.js';
 export { resultMetadata, writeSidecar, type ResultMetadata } from './metadata.js';
-export { OutputError, prepareResultPath, type ResultFormat } from './output-file.js';
+export { OutputError, OutputFile, prepareResultPath, type ResultFormat } from './output-file.js';
 export { readBinaryRows, readCsvRows, readMetadata, readParquetRows } from './read-back.js';
 export { parquetRows, type ParquetRows } from './row-groups.js';
 export { RowStore } from './row-store.js';

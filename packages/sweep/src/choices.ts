@@ -7,4 +7,4 @@ export const BACKENDS = ['js', 'wasm', 'native', 'gpu'] as const;
 export const BACKEND_CHOICES = ['auto', ...BACKENDS] as const;
 
 /** The ways to draw a sample. The first is the default. */
-export const SAMPLINGS = ['lhs', 'random'] as const;
+export const SAMPLINGS = ['lhs', 'random', 'sobol'] as const;

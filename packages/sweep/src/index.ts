@@ -1,4 +1,4 @@
-export type { Axis, Cases, ParameterRange, Sample } from './cases/cases.js';
+export type { Axis, Cases, ParameterDistribution, ParameterRange, Sample } from './cases/cases.js';
 export { readCases, type CasesFile } from './cases/read-cases.js';
 export { collectSweep, type CollectedSweep } from './collect.js';
 export type {

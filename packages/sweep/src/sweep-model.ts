@@ -1,5 +1,4 @@
 import type { Model } from '@couplet/model';
-import { isBlackBox } from '@couplet/model/internal';
 import { prepareResultPath, Warnings } from '@couplet/results/internal';
 import { availableParallelism } from 'node:os';
 import type { SweepOptions, SweepSummary } from './options.js';
@@ -12,6 +11,7 @@ import {
 } from './prepare/identity.js';
 import { prepare, type Prepared } from './prepare/prepare.js';
 import { plan } from './prepare/plan.js';
+import { unpack } from './prepare/unpack.js';
 import type { Checkpoint } from './store/partial-folder.js';
 import { Store, type FinishedMetadata } from './store/store.js';
 import { columnsOfRows } from './run/table.js';
@@ -46,14 +46,12 @@ interface Output {
 export async function sweepModel(model: Model, options: SweepOptions): Promise<SweepSummary> {
   const began = performance.now();
   const { workers, timeout } = options;
-  const fmus = model.systems.some(isBlackBox)
-    ? await (await import('@couplet/engine/internal')).unpackModel(model)
-    : undefined;
+  const fmus = await unpack(model);
   try {
-    const prepared = await prepare(model, options, { workers, timeout, fmuFolder: fmus?.folder });
+    const prepared = await prepare(model, options, { workers, timeout, fmuFolder: fmus.folder });
     return await new Sweep(prepared, options, began).run();
   } finally {
-    fmus?.remove();
+    fmus.remove();
   }
 }
 

@@ -30,6 +30,58 @@ function correlation(xs, ys) {
   return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
 }
 
+describe('distributions and designs', () => {
+  const unit = (name) => ({ name, from: 0, to: 1 });
+
+  test('normal and log-normal values have the right quantiles', () => {
+    const distributions = [
+      { name: 'a', kind: 'normal', mean: 10, sd: 2 },
+      { name: 'b', kind: 'lognormal', mu: 1, sigma: 0.5 },
+    ];
+    const values = allOf({ sample: { ranges: [], distributions, count: 20_000 } });
+    const [a, b] = [0, 1].map((column) =>
+      values.filter((_, cell) => cell % 2 === column).sort((x, y) => x - y),
+    );
+    // 2.5% of a normal distribution lie 1.959964 deviations below its mean, and as many above.
+    expect([a[500], a[10_000], a[19_500]]).toEqual(
+      [6.08, 10, 13.92].map((x) => expect.closeTo(x, 2)),
+    );
+    expect([b[10_000], b[19_500]]).toEqual(
+      [Math.E, Math.exp(1.98)].map((x) => expect.closeTo(x, 1)),
+    );
+  });
+
+  test.each([
+    [{ kind: 'normal', mean: 1, sd: 0 }, /above 0/],
+    [{ kind: 'lognormal', mu: 1500, sigma: 100 }, /those of the logarithm/],
+    [{ kind: 'poisson' }, /distribution/],
+  ])('refuses %o', (distribution, message) => {
+    const sample = { ranges: [], distributions: [{ name: 'a', ...distribution }], count: 9 };
+    expect(() => checkCases({ sample }, new Map([['a', 1]]))).toThrow(message);
+  });
+
+  test("Sobol's points fill every slice of each parameter, and every cell of the first two", () => {
+    const ranges = Array.from({ length: 40 }, (_, index) => unit(`p${index}`));
+    const columns = sampled({ ranges, count: 256, method: 'sobol', seed: 3 });
+    for (const column of columns)
+      expect(new Set(column.map((x) => Math.floor(256 * x))).size).toBe(256);
+    const cells = columns[0].map((x, point) =>
+      [x, columns[1][point]].map((y) => Math.floor(16 * y)).join(),
+    );
+    expect(new Set(cells).size).toBe(256);
+  });
+
+  test("a Saltelli design takes one parameter at a time from a point's second draw", () => {
+    const source = caseSource({
+      sample: { ranges: [...'abc'].map(unit), count: 20, design: 'saltelli' },
+    });
+    expect(source.count).toBe(100);
+    const [a, b, c, A, B, C, ...mixed] = source.parametersOf(35, 5);
+    expect(mixed).toEqual([A, b, c, a, B, c, a, b, C]);
+    expect(new Set([a, b, c, A, B, C]).size).toBe(6);
+  });
+});
+
 describe('grids', () => {
   test('a range holds its ends and the decimals between them', () => {
     expect(range(0.1, 0.5, 5)).toEqual([0.1, 0.2, 0.3, 0.4, 0.5]);

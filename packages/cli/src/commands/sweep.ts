@@ -15,19 +15,12 @@ import type { SweepFlags } from '../sweep/flags.js';
 /** Adds `couplet sweep`. */
 export function addSweepCommand(program: Command): void {
   const command = program.command('sweep').description('run many co-simulations, over parameters');
-  addCaseOptions(command)
-    .option(
-      '--metric <NAME=max(SYSTEM.SIGNAL)>',
-      'a column with the max, min, mean, rms or integral over time; repeatable',
-      repeatable(String),
-    )
-    .option(
-      '--backend <NAME>',
-      'auto (default), js, wasm, native or gpu',
-      oneOf('back end', BACKEND_CHOICES),
-    )
-    .option('--no-rerun', 'do not run a case again on the orchestrator if it fails in the kernel')
-    .option('--threads <N>', 'how many threads run cases (default: all cores)', parseNumber)
+  addCaseOptions(command).option(
+    '--metric <NAME=max(SYSTEM.SIGNAL)>',
+    'a column with the max, min, mean, rms or integral over time; repeatable',
+    repeatable(String),
+  );
+  addBackendOptions(command)
     .option('--queue <redis://…>', 'run the cases on the workers of a queue')
     .option('--resume', 'go on with the sweep that was writing --out');
   addWorkersOption(addSettingsOptions(addResultOptions(command))).action(
@@ -42,4 +35,16 @@ export function addSweepCommand(program: Command): void {
     'couplet sweep model.yaml --sample D_D=0.01:4:log --sample M_L=1:2 --samples 1e6 --out s.parquet',
     'couplet sweep model.yaml --cases cases.csv --out sweep.csv --resume',
   );
+}
+
+/** Adds the flags that say what runs many cases on this machine. */
+export function addBackendOptions(command: Command): Command {
+  return command
+    .option(
+      '--backend <NAME>',
+      'auto (default), js, wasm, native or gpu',
+      oneOf('back end', BACKEND_CHOICES),
+    )
+    .option('--no-rerun', 'do not run a case again on the orchestrator if it fails in the kernel')
+    .option('--threads <N>', 'how many threads run cases (default: all cores)', parseNumber);
 }

@@ -1,4 +1,12 @@
 // What the collectors hand to the page. It travels as JSON.
+import type {
+  FittedParameter,
+  FittedSignal,
+  OptimizeSummary,
+  SobolIndices,
+  StudySummary,
+} from '@couplet/studies';
+import type { ParameterRange } from '@couplet/sweep';
 
 /** Values to plot, with null where there is no finite one. */
 export type Values = (number | null)[];
@@ -117,4 +125,43 @@ export interface SweepData extends Head {
   readonly failures: FailureGroup[];
 }
 
-export type ReportData = RunData | SweepData;
+export interface StudyHead extends Head {
+  readonly status: StudySummary['status'];
+  /** Runs the study's answer. */
+  readonly command: string;
+}
+
+export interface SensitivityData extends StudyHead {
+  readonly kind: 'sensitivity';
+  readonly metrics: {
+    readonly name: string;
+    readonly mean: number | null;
+    readonly sd: number | null;
+    readonly samples: number;
+    readonly indices: [parameter: string, indices: SobolIndices][];
+  }[];
+}
+
+/** A parameter's bounds, and what was found within them. */
+export type Unknown = ParameterRange & Partial<FittedParameter>;
+
+export interface FitData extends StudyHead {
+  readonly kind: 'fit';
+  readonly unknowns: Unknown[];
+  readonly correlations: [parameter: string, row: number[]][];
+  readonly measured: [signal: string, fit: FittedSignal][];
+  readonly signals: Timeline;
+}
+
+export interface OptimizeData
+  extends
+    StudyHead,
+    Pick<OptimizeSummary, 'goal' | 'objective' | 'requirements' | 'history' | 'converged'> {
+  readonly kind: 'optimize';
+  readonly cases: number;
+  readonly unknowns: Unknown[];
+  readonly metrics: RunData['metrics'];
+  readonly signals: Timeline;
+}
+
+export type ReportData = RunData | SweepData | SensitivityData | FitData | OptimizeData;

@@ -11,7 +11,7 @@ import type { SweepFeed } from './report-feed.js';
 import { untilSignalled } from './signals.js';
 import { failureText, interruption, summaryText } from './summary-text.js';
 
-const HOW_TO_RESUME = 'The same command with --resume goes on from there.';
+export const HOW_TO_RESUME = 'The same command with --resume goes on from there.';
 
 /** Does what `couplet sweep` is asked to. */
 export async function sweep(path: string, flags: SweepFlags): Promise<void> {
@@ -43,9 +43,7 @@ export async function sweep(path: string, flags: SweepFlags): Promise<void> {
       }),
     );
   } catch (error) {
-    if (error instanceof Error && error.name === 'AbortError') return reportEarlyStop(flags);
-    if (!(error instanceof OutputError || error instanceof QueueError)) throw error;
-    return reportStop(error, flags);
+    return reportEndOfSweep(error, flags);
   } finally {
     progress.end();
   }
@@ -65,13 +63,22 @@ async function openReport(reportPath: string, modelPath: string): Promise<SweepF
   return SweepFeed.open(reportPath, modelPath);
 }
 
-function reportEarlyStop({ json }: SweepFlags): void {
+type StopFlags = Pick<SweepFlags, 'out' | 'json'>;
+
+/** Reports an error after which a sweep can be run again or resumed, and throws any other. */
+export function reportEndOfSweep(error: unknown, flags: StopFlags): void {
+  if (error instanceof Error && error.name === 'AbortError') return reportEarlyStop(flags);
+  if (!(error instanceof OutputError || error instanceof QueueError)) throw error;
+  return reportStop(error, flags);
+}
+
+function reportEarlyStop({ json }: StopFlags): void {
   note('error: Interrupted before the first case.');
   if (json) printJson({ status: 'interrupted' });
   process.exitCode = EXIT.interrupted;
 }
 
-function reportStop({ message }: Error, { out, json }: SweepFlags): void {
+function reportStop({ message }: Error, { out, json }: StopFlags): void {
   const advice = out === undefined ? '' : ` The finished cases are kept. ${HOW_TO_RESUME}`;
   note(`error: ${message}${advice}`);
   if (json) printJson({ status: 'failed', error: message + advice });

@@ -1,6 +1,6 @@
 import { InputError } from '@couplet/core';
 import type { Model } from '@couplet/engine';
-import type { Axis, Cases, ParameterRange, Sample } from '@couplet/sweep';
+import type { Axis, Cases, ParameterDistribution, ParameterRange, Sample } from '@couplet/sweep';
 import { SAMPLINGS } from '@couplet/sweep/internal/choices';
 import { InvalidArgumentError, type Command } from 'commander';
 import { oneOf, parseNumber, repeatable, splitAssignment } from '../options.js';
@@ -10,7 +10,7 @@ import { warn } from '../terminal.js';
 export interface CaseFlags {
   readonly vary?: readonly Axis[];
   readonly cases?: string;
-  readonly sample?: readonly ParameterRange[];
+  readonly sample?: readonly (ParameterRange | ParameterDistribution)[];
   readonly samples?: number;
   readonly sampling?: Sample['method'];
   readonly seed?: number;
@@ -18,22 +18,28 @@ export interface CaseFlags {
 
 /** Adds the flags that say which cases a sweep has. */
 export function addCaseOptions(command: Command): Command {
-  return command
+  command
     .option(
       '--vary <NAME=VALUES>',
       'FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C; several make a grid, the last varying fastest',
       repeatable(parseAxis),
     )
-    .option('--cases <FILE.csv>', 'a case a row, a parameter a column', onlyFile)
+    .option('--cases <FILE.csv>', 'a case a row, a parameter a column', onlyFile);
+  return addSampleOptions(command, 'lhs');
+}
+
+/** Adds the flags that draw a sample. `sampling` is the command's default. */
+export function addSampleOptions(command: Command, sampling: Sample['method']): Command {
+  return command
     .option(
       '--sample <NAME=FROM:TO>',
-      'draw a parameter from a range, or from FROM:TO:log; repeatable',
+      'draw a parameter from FROM:TO, FROM:TO:log, normal(MEAN,SD) or lognormal(MU,SIGMA); repeatable',
       repeatable(parseSampled),
     )
     .option('--samples <N>', 'how many points to draw', parseNumber)
     .option(
       '--sampling <NAME>',
-      'lhs (a Latin hypercube; default) or random',
+      `lhs (a Latin hypercube), sobol (a Sobol sequence) or random (default ${sampling})`,
       oneOf('sampling', SAMPLINGS),
     )
     .option('--seed <N>', 'of the sample (default 0)', parseNumber);
@@ -47,9 +53,12 @@ export async function casesFrom(flags: CaseFlags, model: Model): Promise<Cases> 
   return { table: file?.table, sample: sampleFrom(flags), grid: flags.vary };
 }
 
-function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | undefined {
+/** The sample that the flags ask for, if any. */
+export function sampleFrom({ sample, samples, sampling, seed }: CaseFlags): Sample | undefined {
   if (sample && samples !== undefined) {
-    return { ranges: sample, count: samples, method: sampling, seed };
+    const ranges = sample.filter((each) => 'from' in each);
+    const distributions = sample.filter((each) => 'kind' in each);
+    return { ranges, distributions, count: samples, method: sampling, seed };
   }
   if (sample) throw new InputError('--sample needs --samples N, the number of points to draw.');
   if ((samples ?? sampling ?? seed) === undefined) return undefined;
@@ -70,8 +79,23 @@ function parseAxis(text: string): Axis {
   return { name, from, to, count, scale };
 }
 
-function parseSampled(text: string): ParameterRange {
-  const expected = 'Expected NAME=FROM:TO or NAME=FROM:TO:log.';
+function parseSampled(text: string): ParameterRange | ParameterDistribution {
+  const expected =
+    'Expected NAME=FROM:TO, NAME=FROM:TO:log, NAME=normal(MEAN,SD) or NAME=lognormal(MU,SIGMA).';
+  const [name, values] = splitAssignment(text.normalize(), expected);
+  const call = /^(normal|lognormal)\s*\(([^,]*),([^,]*)\)$/.exec(values.trim());
+  if (!call) return parseBounds(text, expected);
+  const [centre, spread] = call.slice(2).map(parseNumber);
+  return call[1] === 'normal'
+    ? { name, kind: 'normal', mean: centre, sd: spread }
+    : { name, kind: 'lognormal', mu: centre, sigma: spread };
+}
+
+/** Reads `NAME=FROM:TO` or `NAME=FROM:TO:log`. */
+export function parseBounds(
+  text: string,
+  expected = 'Expected NAME=FROM:TO or NAME=FROM:TO:log.',
+): ParameterRange {
   const [name, values] = splitAssignment(text.normalize(), expected);
   const { numbers, scale } = parseRange(values, 2, expected);
   return { name, from: numbers[0], to: numbers[1], scale };

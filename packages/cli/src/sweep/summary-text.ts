@@ -9,6 +9,16 @@ export function summaryText(
   { out, report }: ResultFlags,
   preview: readonly string[],
 ): string {
+  const lines = workText(summary);
+  if (out === undefined) {
+    lines.push('', ...preview, '', 'No rows were written: --out FILE.csv keeps them.');
+  } else if (summary.status !== 'interrupted') lines.push(`Results: ${out}`);
+  if (report !== undefined) lines.push(`Report: ${report}`);
+  return lines.join('\n');
+}
+
+/** How many cases ran, and on what. */
+export function workText(summary: Omit<SweepSummary, 'status'>): string[] {
   const { finished, resumed, failed, rerun, backend, adapter, threads, unfusedReason } = summary;
   const where = adapter === undefined ? counted(threads, 'thread') : adapter;
   const earlier = resumed > 0 ? `, after ${withCommas(resumed)} from before` : '';
@@ -17,17 +27,12 @@ export function summaryText(
       ? `All ${counted(resumed, 'case')} had been finished before, on ${backend}`
       : `Ran ${counted(finished - resumed, 'case')} in ${duration(summary.seconds)} ` +
         `on ${backend} (${where})${earlier}`;
-  const lines = [
+  return [
     `${work}: ${failed === 0 ? 'none' : withCommas(failed)} failed.`,
     ...(unfusedReason === undefined ? [] : [`Not fused into a kernel: ${unfusedReason}`]),
     ...(rerun === 0 ? [] : [`Run again after failing in the kernel: ${counted(rerun, 'case')}.`]),
     ...summary.notes,
   ];
-  if (out === undefined) {
-    lines.push('', ...preview, '', 'No rows were written: --out FILE.csv keeps them.');
-  } else if (summary.status !== 'interrupted') lines.push(`Results: ${out}`);
-  if (report !== undefined) lines.push(`Report: ${report}`);
-  return lines.join('\n');
 }
 
 /** How far an interrupted sweep came. */
@@ -41,10 +46,22 @@ export function failureText(
   modelPath: string,
   overrides: Overrides,
 ): string {
-  const { failed, finished, statuses, failures } = summary;
+  const { failed, finished, statuses } = summary;
   const counts = Object.entries(statuses)
     .filter(([status]) => status !== 'ok')
     .map(([status, count]) => `${withCommas(count)} ${status}`);
+  return [
+    `${withCommas(failed)} of ${counted(finished, 'case')} failed: ${counts.join(', ')}.`,
+    ...caseList(summary, modelPath, overrides),
+  ].join('\n');
+}
+
+/** The first failed cases, and the command that runs the very first alone. */
+export function caseList(
+  { failed, failures }: Pick<SweepSummary, 'failed' | 'failures'>,
+  modelPath: string,
+  overrides: Overrides,
+): string[] {
   const listed = failures.flatMap(({ case: index, parameters, status, time, message }) => [
     `  case ${index} (${assignments(parameters).join(', ')}): ${status} at t = ${time}`,
     ...(message?.split('\n').map((line) => `    ${line}`) ?? []),
@@ -53,15 +70,15 @@ export function failureText(
   const [first] = failures;
   const set = { ...overrides.set, ...first.parameters };
   return [
-    `${withCommas(failed)} of ${counted(finished, 'case')} failed: ${counts.join(', ')}.`,
     ...listed,
     ...(more > 0 ? [`  and ${withCommas(more)} more`] : []),
     `To look into case ${first.case}:`,
     `  ${runCommand(modelPath, { ...overrides, set })}`,
-  ].join('\n');
+  ];
 }
 
-function runCommand(
+/** The `couplet run` command with these settings, as a shell reads it. */
+export function runCommand(
   modelPath: string,
   { set = {}, solverOptions = {}, ...rest }: Overrides,
 ): string {

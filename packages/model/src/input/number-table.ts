@@ -18,6 +18,8 @@ export interface NumberTableOptions {
    * is left out, as remarks and row labels are.
    */
   readonly needsFirstColumn?: boolean | ((names: readonly string[]) => boolean);
+  /** Reads an empty cell, or one such as `NA`, as NaN in the columns that this accepts. */
+  readonly mayBeMissing?: (name: string) => boolean;
   /** Given the header, names the columns whose cells are not read. */
   readonly skip?: (names: readonly string[]) => Iterable<string>;
 }
@@ -47,6 +49,7 @@ export async function readNumberTable(
   const needsFirst = typeof rule === 'function' ? rule(names) : rule;
   const builder = new TableBuilder({
     ...{ file, text, delimiter, header, names },
+    mayBeMissing: options.mayBeMissing,
     hasIndex: names[0] === '' && !needsFirst,
     needed: new Set([...expectedNames, ...(needsFirst ? [names[0]] : [])]),
     skipped: new Set(options.skip?.(names.filter(Boolean))),

@@ -28,7 +28,11 @@ export interface TableSource extends Layout {
   readonly needed: ReadonlySet<string>;
   /** The columns that are left out, whatever they hold. */
   readonly skipped: ReadonlySet<string>;
+  readonly mayBeMissing?: ((name: string) => boolean) | undefined;
 }
+
+/** How spreadsheets, R and pandas write a cell without a value. */
+const MISSING = /^(|#?n\/?a|nan|null)$/i;
 
 interface Column {
   readonly name: string;
@@ -75,6 +79,10 @@ export class TableBuilder {
     this.checkShape(row);
     const firstRow = (this.firstRow ??= this.chooseColumns(row));
     for (const { name, index, values, marks } of this.columns) {
+      if (this.source.mayBeMissing?.(name) && MISSING.test(cells[index] ?? '')) {
+        values[this.count] = NaN;
+        continue;
+      }
       const number = this.readCell(cells[index], line, name);
       values[this.count] = number.value;
       marks.note(number, cells[index], line);
@@ -120,8 +128,9 @@ export class TableBuilder {
       if (needed.has(name) || isNumber(cells[index]) || !hasNumbers) chosen.push({ name, index });
       else this.remarks.push(index);
     });
-    // A row takes two characters a column, so empty lines cannot inflate this.
-    const capacity = Math.min(this.lines.length, Math.ceil(text.length / chosen.length));
+    // A row takes two characters a filled column, so empty lines cannot inflate this.
+    const filled = chosen.filter(({ name }) => !this.source.mayBeMissing?.(name));
+    const capacity = Math.min(this.lines.length, Math.ceil(text.length / filled.length));
     for (const column of chosen) {
       this.columns.push({
         ...column,

@@ -14,14 +14,34 @@ export type Axis =
   | (ParameterRange & { readonly count: number })
   | { readonly name: string; readonly values: ArrayLike<number> };
 
-/** Points drawn from a box. The same seed gives the same points. */
+/** A parameter that is drawn from a bell curve. `mu` and `sigma` are of its natural logarithm. */
+export type ParameterDistribution =
+  | { readonly name: string; readonly kind: 'normal'; readonly mean: number; readonly sd: number }
+  | {
+      readonly name: string;
+      readonly kind: 'lognormal';
+      readonly mu: number;
+      readonly sigma: number;
+    };
+
+/** Points drawn from ranges and distributions. The same seed gives the same points. */
 export interface Sample {
   readonly ranges: readonly ParameterRange[];
+  /** Their columns follow those of `ranges`, which may then be empty. */
+  readonly distributions?: readonly ParameterDistribution[];
   readonly count: number;
-  /** `lhs`, a Latin hypercube, puts one point in each of `count` equal slices of every range. */
+  /**
+   * `lhs`, a Latin hypercube, puts one point in each of `count` equally likely slices of every
+   * parameter. `sobol`, a scrambled Sobol sequence, also spreads their combinations evenly.
+   */
   readonly method?: (typeof SAMPLINGS)[number];
   /** A whole number. Default: 0. */
   readonly seed?: number;
+  /**
+   * `saltelli` makes the cases that Sobol's indices need. Each point is drawn twice, as A and B.
+   * Its cases are A, B, and then for each parameter A with that parameter taken from B.
+   */
+  readonly design?: 'saltelli';
 }
 
 /**

@@ -1,15 +1,20 @@
 import { InputError } from '@couplet/core';
 import { quote, unknownName } from '@couplet/model/internal';
 import { SAMPLINGS } from '../choices.js';
-import type { Axis, Cases, ParameterRange, Sample } from './cases.js';
+import type { Axis, Cases, ParameterDistribution, ParameterRange, Sample } from './cases.js';
+import { casesPerPoint, quantilesOf } from './sample.js';
+import { MOST_SOBOL_POINTS } from './sobol.js';
 
 /** A petabyte of results. More is a slip. */
 const MOST_CASES = 1e13;
+const DISTRIBUTIONS = ['normal', 'lognormal'];
 
 /** Throws an `InputError` unless these are cases of a model with the given parameters. */
 export function checkCases(cases: Cases, parameters: ReadonlyMap<string, number>): void {
   const { table, sample, grid = [] } = cases;
-  const varied = [...(sample?.ranges ?? []), ...grid].map(({ name }) => name);
+  const varied = [...(sample?.ranges ?? []), ...(sample?.distributions ?? []), ...grid].map(
+    ({ name }) => name,
+  );
   checkNames([...(table?.keys() ?? []), ...varied], parameters);
   const counts = [
     table ? checkTable(table) : 1,
@@ -46,14 +51,42 @@ function checkTable(table: ReadonlyMap<string, Float64Array>): number {
   return [...lengths][0];
 }
 
-function checkSample({ ranges, count, method = SAMPLINGS[0], seed = 0 }: Sample): number {
-  if (ranges.length === 0) throw new InputError('A sample needs a range to draw from.');
+function checkSample(sample: Sample): number {
+  const { ranges, distributions = [], count, method = SAMPLINGS[0], seed = 0, design } = sample;
+  if (ranges.length + distributions.length === 0)
+    throw new InputError('A sample needs a range to draw from.');
   if (!SAMPLINGS.includes(method)) throw new InputError(unknownName('sampling', method, SAMPLINGS));
+  if (design !== undefined && design !== 'saltelli')
+    throw new InputError(unknownName('design', design, ['saltelli']));
   if (!Number.isSafeInteger(seed) || seed < 0) {
     throw new InputError(`The seed must be a whole number of 0 or more, not ${seed}.`);
   }
+  if (method === 'sobol' && count > MOST_SOBOL_POINTS) {
+    throw new InputError(`A Sobol sequence has at most ${MOST_SOBOL_POINTS} points, not ${count}.`);
+  }
   ranges.forEach(checkRange);
-  return checkCount('samples', count);
+  distributions.forEach(checkDistribution);
+  return checkCount('samples', count) * casesPerPoint(sample);
+}
+
+function checkDistribution(distribution: ParameterDistribution): void {
+  const { name, kind } = distribution;
+  if (!DISTRIBUTIONS.includes(kind))
+    throw new InputError(unknownName('distribution', kind, DISTRIBUTIONS));
+  const [centre, spread] =
+    kind === 'normal'
+      ? [distribution.mean, distribution.sd]
+      : [distribution.mu, distribution.sigma];
+  checkValues(name, [centre, spread]);
+  if (spread <= 0) {
+    throw new InputError(
+      `The standard deviation of ${quote(name)} must be above 0, not ${spread}.`,
+    );
+  }
+  const [{ quantile }] = quantilesOf({ ranges: [], distributions: [distribution] });
+  if (Number.isFinite(quantile(0)) && Number.isFinite(quantile(1))) return;
+  const hint = kind === 'lognormal' ? ' Its two numbers are those of the logarithm.' : '';
+  throw new InputError(`The distribution of ${quote(name)} gives values that overflow.${hint}`);
 }
 
 function checkAxis(axis: Axis): number {

@@ -1,6 +1,7 @@
-import type { Axis, Cases, Sample } from './cases.js';
-import { hash, permutation, uniformStream } from './random.js';
-import { alongRange, evenlySpaced } from './spacing.js';
+import type { Axis, Cases } from './cases.js';
+import type { Factor } from './factor.js';
+import { sampleFactor } from './sample.js';
+import { evenlySpaced } from './spacing.js';
 
 /** Makes cases by their index. */
 export interface CaseSource {
@@ -9,12 +10,6 @@ export interface CaseSource {
   readonly count: number;
   /** The parameters of `count` cases from `first` on, case after case. */
   parametersOf(first: number, count: number): Float64Array;
-}
-
-/** Parameters that vary together. The cases are the product of the factors. */
-interface Factor {
-  readonly count: number;
-  readonly columns: readonly { readonly name: string; at(index: number): number }[];
 }
 
 /** The source of cases that `checkCases` has passed. */
@@ -68,21 +63,6 @@ function axisFactor(axis: Axis): Factor {
     return { count: axis.values.length, columns: [{ name, at: (index) => axis.values[index] }] };
   }
   return { count: axis.count, columns: [{ name, at: evenlySpaced(axis, axis.count) }] };
-}
-
-function sampleFactor({ ranges, count, method = 'lhs', seed = 0 }: Sample): Factor {
-  const columns = ranges.map((range, dimension) => {
-    const key = hash(hash(0, dimension), seed);
-    const uniform = uniformStream(hash(key, 0));
-    const slice = permutation(hash(key, 1), count);
-    const along = alongRange(range);
-    const at =
-      method === 'lhs'
-        ? (index: number) => along((slice(index) + uniform(index)) / count)
-        : (index: number) => along(uniform(index));
-    return { name: range.name, at };
-  });
-  return { count, columns };
 }
 
 /** The same cases with the table in shared memory, so that threads need no copy of it. */

@@ -143,6 +143,8 @@ function describeCases({ table, sample, grid = [] }: Cases): object {
     table: table && [...table].map(([name, values]) => describeList(name, values)),
     sample: sample && {
       ranges: sample.ranges.map(describeRange),
+      distributions: sample.distributions?.length ? sample.distributions : undefined,
+      design: sample.design,
       count: sample.count,
       method: sample.method ?? SAMPLINGS[0],
       seed: sample.seed ?? 0,

@@ -128,7 +128,7 @@ function leastSecondsPerCase({ settings, columns }: Job): number {
 }
 
 /** Users' code may block or end a thread, and a kernel is deaf to Ctrl-C until its chunk ends. */
-async function suitsCallingThread({ job, backend, setup }: Work): Promise<boolean> {
+export async function suitsCallingThread({ job, backend, setup }: Work): Promise<boolean> {
   if (backend === 'gpu') return true;
   if ('kernel' in setup.engine) return leastSecondsPerCase(job) < LONG_CASE_SECONDS;
   const { runsCode } = await import('../prepare/code.js');

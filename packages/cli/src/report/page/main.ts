@@ -1,6 +1,9 @@
 import type { ReportData } from '../data.js';
 import { element } from './dom.js';
+import { fitPage } from './fit-page.js';
+import { optimizePage } from './optimize-page.js';
 import { runPage } from './run-page.js';
+import { sensitivityPage } from './sensitivity-page.js';
 import { sweepPage } from './sweep-page.js';
 
 async function readData(): Promise<ReportData> {
@@ -11,11 +14,25 @@ async function readData(): Promise<ReportData> {
   return new Response(json).json();
 }
 
+function pageOf(data: ReportData): HTMLElement[] {
+  switch (data.kind) {
+    case 'run':
+      return runPage(data);
+    case 'sweep':
+      return sweepPage(data);
+    case 'sensitivity':
+      return sensitivityPage(data);
+    case 'fit':
+      return fitPage(data);
+    case 'optimize':
+      return optimizePage(data);
+  }
+}
+
 async function show(): Promise<void> {
   const data = await readData();
   document.title = `${data.title} · Couplet ${data.kind}`;
-  const page = data.kind === 'run' ? runPage(data) : sweepPage(data);
-  document.body.append(element('main', '', ...page));
+  document.body.append(element('main', '', ...pageOf(data)));
 }
 
 show().catch((error: unknown) => {

@@ -9,16 +9,17 @@ import { extent, linearScale, padded, type Range, type Scale } from './scale.js'
 export class TimeAxis {
   readonly start: number;
   private readonly scale: Scale;
-  private readonly whole: Range;
+  readonly whole: Range;
   private readonly digits: number;
   private readonly charts = new Set<Chart>();
   private view: Range;
 
-  constructor(times: readonly number[]) {
+  /** `margin` is the share of the axis that stays free at each end. */
+  constructor(times: readonly number[], margin = 0) {
     const [start, stop] = extent(times);
     this.start = start;
     this.scale = linearScale([start, stop]);
-    this.whole = padded([this.scale.to(start), this.scale.to(stop)], 0);
+    this.whole = padded([this.scale.to(start), this.scale.to(stop)], margin);
     this.view = this.whole;
     this.digits = digitsFor(start, stop) + 1;
   }
