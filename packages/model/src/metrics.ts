@@ -12,6 +12,7 @@ import { quote, unknownName } from './input/names.js';
 import { REDUCTIONS } from './keys.js';
 import { lookupFunctions } from './lookups/lookup.js';
 import type { Metric, Model } from './model.js';
+import { cloneable } from './read/cloneable.js';
 import { Budget } from './read/vocabulary.js';
 import { originalName } from './transform/merged-columns.js';
 
@@ -41,7 +42,7 @@ export function resolveMetrics(
   const metrics = [...parseMetrics(keptTexts, model, columns), ...given];
   checkMetrics(metrics, columns);
   if (!model.merged) return metrics;
-  return metrics.map((metric) => ({ ...metric, formula: substitute(metric.formula, running) }));
+  return metrics.map((metric) => withFormula(metric, substitute(metric.formula, running)));
 }
 
 /**
@@ -102,13 +103,17 @@ function parseMetric(written: string, context: Context): Metric {
     if (context.model.parameters.has(used)) continue;
     throw new InputError(`The time${inMetric(name)} may use only parameters, not ${quote(used)}.`);
   }
-  return {
-    name,
-    text: `${name}=${reduction}(${inner})`,
-    reduction,
+  return withFormula({ name, text: `${name}=${reduction}(${inner})`, reduction, time }, formula);
+}
+
+function withFormula(
+  { name, text, reduction, time }: Omit<Metric, 'formula'>,
+  formula: Expression,
+): Metric {
+  return cloneable({ name, text, reduction, formula, ...(time && { time }) }, [
     formula,
-    ...(time && { time }),
-  };
+    time ?? formula,
+  ]);
 }
 
 function parseArguments(

@@ -161,6 +161,7 @@ test.each([
   ['["u[i=1..N]"]', '[u[i=1..N]]', 8, /index needs quotes/],
   ['source[N+1-i]', 'source[i+1]', 19, /'source\[4\]' is out of range.*i = 3/],
   ['source[N+1-i]', 'source[j=1..N]', 19, /must name one output/],
+  ['source[N+1-i]', `source${'[i]'.repeat(33)}`, 19, /more brackets than the limit of 32/],
   ['rod.u[i=1..N]', 'rod.u[i=2..N]', 8, /'rod.u\[1\]' is not connected/],
   ['source[i=1..N]', 'source[i=1..30000]', 5, /over the limit of 20000/],
 ])('%j changed to %j is refused on line %i', async (from, to, line, cause) => {

@@ -39,6 +39,11 @@ test.each([
   expect(valueAt(formula, { ...VALUES, k: 3, t: 2 })).toBe(value);
 });
 
+test('a long formula survives cloning', async () => {
+  const [{ formula }] = structuredClone(await resolve([`m=max(t${' + t'.repeat(5000)})`]));
+  expect(valueAt(formula, { t: 1 })).toBe(5001);
+});
+
 test('the text is the same however it is spaced, and at has a time', async () => {
   const [peak, late] = await resolve([' peak = max ( pump.a ) ', 'late=at(pump.a, k / 2)']);
   expect(peak.text).toBe('peak=max(pump.a)');

@@ -8,6 +8,7 @@ import { lookupFunctions } from '../lookups/lookup.js';
 import { RangeChecker } from '../lookups/range-checks.js';
 import type { Model } from '../model.js';
 import { sizeProblem } from '../sizes.js';
+import { formulasOf } from '../specs.js';
 import { checkTiming } from '../timing.js';
 import { cloneable } from './cloneable.js';
 import { parseDocument } from './document.js';
@@ -66,7 +67,7 @@ export async function readModelText(
     parameters,
     ...(sizes.size > 0 && { sizes, source: { text, parameters: new Map(parameters) } }),
     ...(lookups.length > 0 && { lookups }),
-    systems: [...systems.values()].map(({ spec }) => cloneable(spec)),
+    systems: [...systems.values()].map(({ spec }) => cloneable(spec, formulasOf(spec))),
     connections: await checkConnections(written, systems, reading.warnings),
     coupling,
     connectionPlaces: new Map(written.map(({ entry }) => [entry.name, entry.place])),

@@ -1,6 +1,7 @@
 import { ExpressionError, isName, RESERVED_NAMES, symbolsOf } from '@couplet/compiler';
 import { indexValue } from '@couplet/compiler/internal';
 import { quote } from '../input/names.js';
+import { LIMITS } from '../limits.js';
 import type { Entry } from './entry.js';
 import { tryFormula } from './formulas.js';
 
@@ -67,6 +68,9 @@ export function missingElement(name: string, names: Iterable<string>): string | 
 function expand(entry: Entry, text: string, kind: NameKind, done = ''): Entry[] {
   const brackets = text.includes('[') ? BRACKETS.exec(done.slice(-1) + text) : null;
   if (!brackets) return [entry.repeat(done + text)];
+  if (done.split('[').length > LIMITS.nesting) {
+    entry.fail(`A name has more brackets than the limit of ${LIMITS.nesting}.`);
+  }
   const start = brackets.index - done.slice(-1).length;
   const [head, rest] = [done + text.slice(0, start), text.slice(start + brackets[0].length)];
   const parts = splitAtCommas(brackets[1]);

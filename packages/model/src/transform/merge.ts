@@ -4,7 +4,7 @@ import { TIGHTENING } from '@couplet/integrators/internal';
 import type { EquationSpec, IntegratorSpec, Model, RangeCheck } from '../model.js';
 import { cloneable } from '../read/cloneable.js';
 import type { Settings } from '../settings.js';
-import { mapFormulas } from '../specs.js';
+import { formulasOf, mapFormulas } from '../specs.js';
 import { joinFormulas, qualified } from './join-formulas.js';
 
 /**
@@ -53,7 +53,7 @@ export function mergeModel(model: Model, settings: Settings): Model {
   return {
     ...model,
     merged: { name, systems: model.systems.map((spec) => spec.name) },
-    systems: [cloneable(merged), ...others],
+    systems: [cloneable(merged, formulasOf(merged)), ...others],
     connections: kept.map((link) => ({
       ...link,
       input: moved(link.input),
