@@ -122,6 +122,15 @@ describe.skipIf(lacks('redis-server', runs('redis-server', '--version')))('on a 
     expect(JSON.parse(once.stdout)).toMatchObject({ failed: 1, rerun: 0 });
   });
 
+  test('a model travels with its other sizes, merged', async () => {
+    const chain = ['sweep', 'models/hybrid/chain.yaml', '--vary', 'k=1:2:40', '--set', 'N=3'];
+    const flags = ['--merge', '--metric', 'top=max(mass[N].x)', '--backend', 'wasm', '--out'];
+    await couplet([...chain, ...flags, path('chain.csv')]);
+    startWorker();
+    expect((await couplet([...chain, ...queue, ...flags, path('queued.csv')])).status).toBe(0);
+    expect(sameBytes(path('queued.csv'), path('chain.csv'))).toBe(true);
+  });
+
   test('a module and its imports travel, to the workers that allow code', async () => {
     const out = path('module.csv');
     const refused = start([...gated, ...queue, '--out', out]);

@@ -53,6 +53,22 @@ test('a sweep killed twice writes the CSV bytes of an unbroken one', async () =>
   expect(sameBytes(path('twice.csv'), path('long.csv'))).toBe(true);
 });
 
+test('a sweep resumes only with the sizes and the merging that it began with', async () => {
+  const chain = [
+    'sweep',
+    'models/hybrid/chain.yaml',
+    '--vary',
+    'k=1,2',
+    '--out',
+    path('chain.csv'),
+  ];
+  await killed([...chain, '--set', 'N=3'], 'before:chain.csv');
+  const other = await couplet([...chain, '--set', 'N=4', '--merge', '--resume']);
+  expect(other.stderr).toContain('parameters.N was 3, and is now 4');
+  expect(other.stderr).toContain('merge was not given, and is now true');
+  expect(await resumed([...chain, '--set', 'N=3'])).toMatchObject({ status: 'ok', resumed: 2 });
+});
+
 test('a Parquet sweep killed twice has the values of an unbroken one, for DuckDB', async () => {
   await killTwiceAndFinish(path('twice.parquet'));
   const database = await (await DuckDBInstance.create()).connect();
