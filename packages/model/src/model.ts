@@ -185,7 +185,11 @@ export interface Model {
   /** The whole numbers for which the arrays are written out. `set` may change them. */
   readonly sizes?: ReadonlyMap<string, number>;
   /** What a model with sizes was read from, so that it can be written out for others. */
-  readonly source?: { readonly text: string; readonly parameters: ReadonlyMap<string, number> };
+  readonly source?: {
+    readonly text: string;
+    /** The parameters that are formulas of sizes. */
+    readonly sizedParameters: ReadonlyMap<string, Expression>;
+  };
   /** The systems' formulas have these written out already. Metrics may call them too. */
   readonly lookups?: readonly LookupSpec[];
   readonly systems: readonly SystemSpec[];

@@ -8,6 +8,7 @@ import { FMU_INTERFACES, KERNELS } from './keys.js';
 import { timeProblem } from './limits.js';
 import type { CouplingSpec, Model } from './model.js';
 import type { Settings } from './settings.js';
+import { applySizes } from './sizes.js';
 import { stepByRule } from './step-rule.js';
 
 const DEFAULT_SOLVER = 'quasi-newton';
@@ -49,10 +50,7 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
   const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
   return {
     time: resolveTime(model, overrides),
-    parameters: resolveParameters(
-      new Map([...(model.sizes ?? []), ...model.parameters]),
-      overrides.set ?? {},
-    ),
+    parameters: resolveParameters(model, overrides.set ?? {}),
     scheme: overrides.scheme ?? coupling.scheme ?? SCHEMES[0],
     solver,
     // The model's options are meant for the model's solver.
@@ -88,9 +86,11 @@ function resolveTime({ time: own, stepRule }: Model, overrides: Overrides): Time
 }
 
 function resolveParameters(
-  own: ReadonlyMap<string, number>,
+  model: Model,
   set: Readonly<Record<string, number>>,
 ): Map<string, number> {
+  const sized = applySizes(model, set);
+  const own = new Map([...sized.sizes, ...sized.parameters]);
   const parameters = new Map(own);
   for (const [written, value] of Object.entries(set)) {
     const name = own.has(written) ? written : written.normalize();

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { loadModel } from '../src/load-model.js';
+import { resolveSettings } from '../src/resolve-settings.js';
 import { configureModel } from '../src/transform/configure.js';
 import { models, namesOf, valueAt } from './support.js';
 
@@ -114,6 +115,7 @@ describe('other sizes', () => {
     const { model, settings } = await configureModel(edited, { set: { N: 4 } });
     expect(model.systems[4].states).toHaveLength(4);
     expect(Object.fromEntries(settings.parameters)).toEqual({ N: 4, k: 5, dx: 0.25 });
+    expect(resolveSettings(edited, { set: { N: 4 } })).toEqual(settings);
     expect((await configureModel(model, { set: { N: 4 } })).model).toBe(model);
   });
 

@@ -1,3 +1,4 @@
+import { symbolsOf, type Expression } from '@couplet/compiler';
 import type { TimeSpan } from '@couplet/core';
 import { resolve } from 'node:path';
 import { nearestName, quote, unknownName } from '../input/names.js';
@@ -13,6 +14,7 @@ import { checkTiming } from '../timing.js';
 import { cloneable } from './cloneable.js';
 import { parseDocument } from './document.js';
 import { Entry } from './entry.js';
+import { readFormula } from './formulas.js';
 import { checkConnections, readConnections, type WrittenConnection } from './read-connections.js';
 import { readCoupling } from './read-coupling.js';
 import { readDelay } from './read-delay.js';
@@ -65,7 +67,10 @@ export async function readModelText(
     files: [...reading.files],
     time,
     parameters,
-    ...(sizes.size > 0 && { sizes, source: { text, parameters: new Map(parameters) } }),
+    ...(sizes.size > 0 && {
+      sizes,
+      source: { text, sizedParameters: readSizedParameters(fields.parameters) },
+    }),
     ...(lookups.length > 0 && { lookups }),
     systems: [...systems.values()].map(({ spec }) => cloneable(spec, formulasOf(spec))),
     connections: await checkConnections(written, systems, reading.warnings),
@@ -118,6 +123,14 @@ function readParameters(parameters: Entry | undefined): Map<string, number> {
     }
   }
   return new Map(entries.map((entry) => [entry.name, readNumber(entry)]));
+}
+
+/** Read without the values of the sizes, a formula keeps their names. */
+function readSizedParameters(parameters: Entry | undefined): Map<string, Expression> {
+  const formulas = (parameters?.entries() ?? []).map(
+    (entry) => [entry.name, readFormula(entry)] as const,
+  );
+  return new Map(formulas.filter(([, formula]) => symbolsOf(formula).size > 0));
 }
 
 function outputsUsedBy(connections: readonly WrittenConnection[]): Map<string, Set<string>> {

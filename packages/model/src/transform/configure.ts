@@ -8,9 +8,8 @@ import { resizeModel } from './resize.js';
 
 /**
  * The model that a run, a sweep or a check works on, and its settings: with its arrays written out
- * for the sizes in `set`, its periods and delays checked, and merged if asked.
- * `varied` names the parameters that
- * differ from case to case.
+ * for the sizes in `set`, its periods and delays checked, and merged if asked. `varied` names the
+ * parameters that differ from case to case.
  */
 export async function configureModel(
   loaded: Model,
