@@ -1,31 +1,10 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hasPeer, runCouplet, type Usage } from '../peers/index.js';
 import type { Figure, Suite } from '../suite.js';
+import { writeFmuModel } from '../sweeps/test-fmus.js';
 
 const COUNTS = { full: [200, 2000], quick: [20, 200] };
-const TEST_FMUS = new URL('../../../fmi/test/fmus/', import.meta.url);
-
-/** The project's test FMUs, which are plain JavaScript and C. */
-interface TestFmus {
-  readonly body: unknown;
-  readonly plate: unknown;
-  paperModel(bodyFile: string, plateFile: string): unknown;
-  buildFmu(folder: string, name: string, model: unknown): string;
-}
-
-/** Writes the paper's model as two co-simulation FMUs that roll back. */
-async function writeModel(scratch: string): Promise<string> {
-  const modules = ['build.js', 'models.js'].map((name) => import(new URL(name, TEST_FMUS).href));
-  const { body, plate, paperModel, buildFmu } = Object.assign(
-    {},
-    ...(await Promise.all(modules)),
-  ) as TestFmus;
-  const path = join(scratch, 'model.json');
-  const model = paperModel(buildFmu(scratch, 'body', body), buildFmu(scratch, 'plate', plate));
-  await writeFile(path, JSON.stringify(model));
-  return path;
-}
 
 async function sweep(model: string, count: number, scratch: string): Promise<Usage> {
   const out = join(scratch, 'cases.csv');
@@ -45,7 +24,7 @@ export const fmuMemory: Suite = {
     if (!hasPeer('c', context)) return [];
     const { quick, scratch } = context;
     const [few, many] = quick ? COUNTS.quick : COUNTS.full;
-    const model = await writeModel(scratch);
+    const model = await writeFmuModel(scratch, { savesState: true, microseconds: 0 });
     const small = await sweep(model, few, scratch);
     const large = await sweep(model, many, scratch);
     const [smallMb, largeMb] = [small, large].map(({ peakBytes }) => Math.round(peakBytes / 1e6));

@@ -1,6 +1,7 @@
 import type { Suite } from '../suite.js';
 import { chain } from './chain.js';
 import { fmuMemory } from './fmu-memory.js';
+import { fmuSweep } from './fmu-sweep.js';
 import { kernels } from './kernels.js';
 import { longChain } from './long-chain.js';
 import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
@@ -26,6 +27,7 @@ export const SUITES: readonly Suite[] = [
   startUp,
   workers,
   memory,
+  fmuSweep,
   fmuMemory,
   queue,
   solvers,

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { integrator, scratchFolders } from '../../../../test/support/modules.js';
 import { lacks, runs } from '../../../../test/support/needs.js';
-import { buildFmu } from '../../../fmi/test/fmus/build.js';
-import { failing, lag } from '../../../fmi/test/fmus/models.js';
+import { buildFmu, buildLeanFmu } from '../../../fmi/test/fmus/build.js';
+import { failing, lag, paperModel } from '../../../fmi/test/fmus/models.js';
 import { isAlive, readRows, run, start } from './command.js';
 
 const folderOf = scratchFolders(afterAll);
@@ -106,14 +106,67 @@ describe.skipIf(lacks('a C compiler', runs('cc', '--version')))('FMUs on workers
 
   it.each([
     ['crashed', CRASH, ''],
+    ['timed-out', HANG, ''],
     // Status 4 is Fatal, which leaves the whole library corrupt.
     ['system-error', 'corrupt = 1; return 4', 'static int corrupt; if (corrupt) return 4;'],
   ])('cost a sweep only the case whose status is %s', async (reason, statement, before) => {
     const folder = failingModel(reason, statement, before);
-    const args = ['sweep', 'model.yaml', '--vary', 'when=2,0.5,3', '--threads', '1'];
+    const args = [
+      'sweep',
+      'model.yaml',
+      '--vary',
+      'when=2,0.5,3',
+      '--threads',
+      '1',
+      '--timeout',
+      '2',
+    ];
     const { status } = await start(folder, [...args, '--out', 'out.csv']).ended;
     expect(status).toBe(1);
-    expect(readRows(folder).csv).toMatch(new RegExp(`0,2,ok,1\\s+1,0.5,${reason},.*\\s+2,3,ok,1`));
+    expect(readRows(folder).csv).toMatch(new RegExp(`0,2,ok,1,\\s+1,0.5,${reason},.*\\s+2,3,ok,1`));
     expect(leftIn(folder)).toEqual([]);
+  });
+
+  it.each([true, false])(
+    'give a sweep the same bytes in its own processes (own rollback: %s)',
+    async (savesState) => {
+      const halves = ['body', 'plate'].map((half) => buildLeanFmu(built, half, { savesState }));
+      const sweep = async (...flags) => {
+        const folder = modelFolder(paperModel(...halves));
+        const args = [
+          'sweep',
+          'model.yaml',
+          '--vary',
+          'D_D=0.01:4:7',
+          '--stop',
+          '1',
+          '--out',
+          'out.csv',
+        ];
+        expect((await start(folder, [...args, ...flags]).ended).status).toBe(0);
+        return readRows(folder).csv;
+      };
+      expect(await sweep('--threads', '2')).toBe(
+        await sweep('--threads', '1', '--workers', 'processes'),
+      );
+    },
+  );
+
+  it('let a slow case of a sweep finish, if no call of it takes too long', async () => {
+    const folder = failingModel(
+      'slow',
+      'extern int usleep(unsigned); static int once; if (t > once * 0.125 + 0.5) { once++; usleep(900000); }',
+    );
+    const args = [
+      'sweep',
+      'model.yaml',
+      '--vary',
+      'when=0.5,2',
+      '--threads',
+      '1',
+      '--timeout',
+      '2.5',
+    ];
+    expect((await start(folder, [...args, '--out', 'out.csv']).ended).status).toBe(0);
   });
 });

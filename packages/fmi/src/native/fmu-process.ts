@@ -96,11 +96,13 @@ export class FmuProcess implements Binary {
   release(isCorrupt: boolean): void {
     if (isCorrupt || this.sideEffects !== 0 || this.ending !== undefined) return void this.end();
     idle.add(this);
-    idleTimer ??= setTimeout(() => {
-      for (const unused of idle) unused.end();
-      idle.clear();
-    }, IDLE_MILLISECONDS).unref();
-    idleTimer.refresh();
+    if (!idleTimer) process.on('exit', FmuProcess.endIdle);
+    (idleTimer ??= setTimeout(FmuProcess.endIdle, IDLE_MILLISECONDS).unref()).refresh();
+  }
+
+  private static endIdle(): void {
+    for (const unused of idle) unused.end();
+    idle.clear();
   }
 
   private load(): void {

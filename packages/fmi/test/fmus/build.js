@@ -108,8 +108,7 @@ export function fmuFiles(folder, model, given = {}) {
     '-shared',
     `${stem}.c`,
     ...objects,
-    '-lm',
-    ...(model.link ?? []),
+    ...(model.link ?? ['-lm']),
   );
   return {
     'modelDescription.xml': describe(model, variables, options),

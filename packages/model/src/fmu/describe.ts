@@ -10,6 +10,7 @@ import {
   Signals,
   type Unit,
 } from '@couplet/fmi/internal';
+import { posix } from 'node:path';
 import type { FmuSpec } from '../model.js';
 import { fmuAt } from './archives.js';
 import { constantValues, isConstant, type PackagedFmuSpec } from './set-values.js';
@@ -29,6 +30,8 @@ export interface FmuSummary extends Pick<SystemDescription, 'inputs' | 'outputs'
   /** Of inputs and outputs. */
   readonly units: ReadonlyMap<string, Unit>;
   readonly oncePerProcess: boolean;
+  /** Whether it has further libraries beside its binary. */
+  readonly shipsLibraries: boolean;
 }
 
 /** The numeric outputs of an FMU, and the other variables that drive connections. */
@@ -40,7 +43,7 @@ export function outputsOf(signals: Signals, { sources = [] }: PackagedFmuSpec): 
 export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
   const fmu = await fmuAt(spec);
   const { fmiVersion, byName } = fmu.description;
-  const { capabilities } = chooseStepping(fmu, spec);
+  const { capabilities, binary } = chooseStepping(fmu, spec);
   const signals = new Signals(fmu.description, constantValues(spec));
   const ports = choosePorts(signals, {
     inputs: namesOf(signals.withCausality('input')),
@@ -76,6 +79,9 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
       ),
     ),
     oncePerProcess: capabilities.oncePerProcess,
+    shipsLibraries: fmu.files.some(
+      (file) => file !== binary.path && file.startsWith(posix.dirname(binary.path)),
+    ),
   };
 }
 

@@ -76,6 +76,10 @@ export class ChunkMaker {
         engine.rerun ? new RerunningKernel(kernel, engine.rerun) : kernel,
       );
     }
+    const { IsolatedRunner, suitsCaseProcess } = await import('../unfused/isolated-runner.js');
+    if (await suitsCaseProcess(engine.job, engine.hosting)) {
+      return new ChunkMaker(setup, new IsolatedRunner(engine.job, engine.hosting));
+    }
     // A thread's start counts against the whole sweep, so it loads the engine only if it must.
     const { unfusedRunner } = await import('../unfused/runner.js');
     return new ChunkMaker(setup, await unfusedRunner(engine.job, engine.hosting, heartbeat));

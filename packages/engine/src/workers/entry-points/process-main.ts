@@ -1,6 +1,5 @@
 // The entry point of a worker process.
 import { writeSync } from 'node:fs';
-import { Worker } from 'node:worker_threads';
 import { Recorder } from '../../systems/recorder.js';
 import {
   bytesOf,
@@ -12,17 +11,9 @@ import {
   writeFrame,
 } from '../transport/frames.js';
 import type { Channel, Vectors } from '../transport/mailbox.js';
+import { endWithLifeline, killOwnGroup } from '../process-group.js';
 import { serve } from '../serve.js';
 import { canRead, Spinner } from '../transport/spinner.js';
-
-const PROCESS_GROUP = process.platform === 'win32' ? process.pid : -process.pid;
-
-/** The lifeline closes when the orchestrator ends. Only another thread sees that during a hang. */
-const WATCHDOG = `
-new (require('node:net').Socket)({ fd: ${DESCRIPTOR.lifeline}, writable: false })
-  .on('error', () => {})
-  .on('close', () => process.kill(${PROCESS_GROUP}, 'SIGKILL'))
-  .resume();`;
 
 class PipeChannel implements Channel {
   vectors: Vectors = { request: new Float64Array(), reply: new Float64Array() };
@@ -32,7 +23,7 @@ class PipeChannel implements Channel {
 
   receive(): unknown {
     this.spinner.spinUntil(() => canRead(DESCRIPTOR.calls));
-    if (readTokens(DESCRIPTOR.calls, this.token) === 0) process.kill(PROCESS_GROUP, 'SIGKILL');
+    if (readTokens(DESCRIPTOR.calls, this.token) === 0) killOwnGroup();
     const { request, reply } = this.vectors;
     const { numbers, note, replyLength } = readFrame(this.frames, request);
     if (request.byteLength !== numbers.length || reply.length !== replyLength) {
@@ -52,7 +43,7 @@ class PipeChannel implements Channel {
   }
 }
 
-new Worker(WATCHDOG, { eval: true, execArgv: [], env: {} }).unref();
+endWithLifeline(DESCRIPTOR.lifeline);
 await serve(new PipeChannel(), {
   recorder: new Recorder(fileStorage(DESCRIPTOR.record)),
   standardError: DESCRIPTOR.standardError,

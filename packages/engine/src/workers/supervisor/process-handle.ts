@@ -4,6 +4,7 @@ import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { show } from '../../systems/printing.js';
 import { KEPT_LINES, lastLinesOf, Recorder } from '../../systems/recorder.js';
+import { killProcessGroup } from '../process-group.js';
 import { TICK } from '../transport/transport.js';
 import { DESCRIPTOR, fileStorage, TOKEN } from '../transport/frames.js';
 import { passTurn, TURN, WORD, type Mailbox } from '../transport/mailbox.js';
@@ -48,7 +49,7 @@ export function startProcess(
     const log = [...recorder.lines(running), ...lastLinesOf(printed).slice(-KEPT_LINES / 2)];
     return { cause, running, log };
   });
-  return { ended, end: () => killGroup(child) };
+  return { ended, end: () => killProcessGroup(child) };
 }
 
 /** Nothing else breaks off a blocking read: not a time-out, Ctrl-C or the end of a thread. */
@@ -69,18 +70,9 @@ function causeOfEnd(child: ChildProcess): Promise<string> {
     child.on('exit', (status, signal) => {
       const how = signal ? `crashed with ${signal}` : `exited with status ${status}`;
       const finish = (): void => resolve(`its process ${how}`);
-      killGroup(child);
+      killProcessGroup(child);
       child.on('close', finish);
       setTimeout(finish, DRAINING_TIME);
     });
   });
-}
-
-function killGroup(child: ChildProcess): void {
-  try {
-    if (process.platform === 'win32') child.kill('SIGKILL');
-    else if (child.pid) process.kill(-child.pid, 'SIGKILL');
-  } catch {
-    // Nothing is left of the group.
-  }
 }

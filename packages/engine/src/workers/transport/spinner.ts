@@ -14,6 +14,9 @@ interface SystemCalls {
 const SPIN_TIME = 0.5;
 const TESTS_BETWEEN_CLOCKS = 8;
 const MOST_SKIPPED_SPINS = 512;
+/** After losing its core to another program, it does not spin for this many times as long. */
+const REST_PER_LOSS = 20;
+const LONGEST_REST = 1000;
 const POLL_IN = 1;
 
 function findSystemCalls(): SystemCalls {
@@ -50,10 +53,12 @@ export function canRead(descriptor: number): boolean {
  * Waits a moment before its caller sleeps. Waking costs more than a cheap system's step, and may
  * put two workers on one core. It gives way as it spins, since the other end may need this core.
  * Where spinning does not pay, because calls are long, it spins more and more rarely.
+ * On a busy machine, giving way loses a whole time slice, while a sleeper is woken at once.
  */
 export class Spinner {
   private spinsToSkip = 0;
   private penalty = 0;
+  private restUntil = 0;
 
   /** Whether `isReady` came true in that moment. */
   spinUntil(isReady: () => boolean): boolean {
@@ -61,7 +66,9 @@ export class Spinner {
       this.spinsToSkip--;
       return false;
     }
-    const deadline = performance.now() + SPIN_TIME;
+    let now = performance.now();
+    if (now < this.restUntil) return false;
+    const deadline = now + SPIN_TIME;
     do {
       for (let test = 0; test < TESTS_BETWEEN_CLOCKS; test++) {
         if (!isReady()) continue;
@@ -69,7 +76,10 @@ export class Spinner {
         return true;
       }
       (systemCalls ??= findSystemCalls()).giveWay();
-    } while (performance.now() < deadline);
+      now = performance.now();
+    } while (now < deadline);
+    const loss = now - deadline;
+    if (loss > SPIN_TIME) this.restUntil = now + Math.min(REST_PER_LOSS * loss, LONGEST_REST);
     this.spinsToSkip = this.penalty;
     this.penalty = Math.min(2 * this.penalty + 1, MOST_SKIPPED_SPINS);
     return false;
