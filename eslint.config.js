@@ -57,5 +57,9 @@ export default typescript.config(
       eqeqeq: 'error',
     },
   },
+  {
+    files: ['packages/cli/bin/*.js'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   LAYERS.map(boundariesOf),
 );

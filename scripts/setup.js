@@ -1,4 +1,5 @@
-// Installs the dependencies if the lock file has changed since the last time, and builds.
+// Installs the dependencies if the lock file has changed since the last time, and builds. An
+// argument names the one package to build, with those that it depends on.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -16,4 +17,5 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
   npm('install', '--no-save', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund');
   writeFileSync(stamp, wanted);
 }
-npm('run', 'build');
+const [only] = process.argv.slice(2);
+npm('run', 'build', ...(only ? ['--', `--projects=${only}`] : []));

@@ -21,6 +21,10 @@ describe('npm start in a fresh clone', () => {
     expect(firstStart).toContain(file);
   });
 
+  it('builds only what it runs', () => {
+    expect(existsSync(join(clone, 'packages/bench/dist'))).toBe(false);
+  });
+
   it('installs only the first time, and leaves the tree clean', async () => {
     const installedAt = () => statSync(join(clone, 'node_modules/.package-lock.json')).mtimeMs;
     const before = installedAt();

@@ -1,5 +1,4 @@
 // Compiling for the processor, for Couplet's own packages. It may change in any release.
-export { buildNative } from './native/build.js';
 export { NativeError } from './native/compiler.js';
 export { tuningOf } from './native/tuning.js';
-export { buildWasm } from './wasm.js';
+export { ProgramBuilder, type Built } from './program-builder.js';

@@ -8,5 +8,5 @@ export { readBinaryRows, readCsvRows, readMetadata, readParquetRows } from './re
 export { parquetRows, type ParquetRows } from './row-groups.js';
 export { RowStore } from './row-store.js';
 export { createRowWriter, type RowDestination, type RowWriter } from './row-writer.js';
-export { packageVersions, type Versions } from './versions.js';
+export { installedPackages, packageVersions, type Versions } from './versions.js';
 export { Warnings } from './warnings.js';

@@ -1,12 +1,15 @@
 import { InputError } from '@couplet/core';
 import type { Model, Settings } from '@couplet/model';
 import { fileErrorCause } from '@couplet/model/internal';
-import { createReadStream } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { replaceFile } from './output-file.js';
 import type { Versions } from './versions.js';
 
 const METADATA_FORMAT = 1;
+/** Starting a stream takes longer than reading this much. */
+const SMALL_FILE_BYTES = 2 ** 20;
 
 /** What a result was computed from. It is plain JSON, and writers add their summary to it. */
 export interface ResultMetadata {
@@ -34,11 +37,12 @@ export async function resultMetadata(
 
 /** The SHA-256 of the bytes of the model file, followed by those of each file that it names. */
 async function hashModel({ file, files }: Model): Promise<string> {
-  const { createHash } = await import('node:crypto');
   const hash = createHash('sha256');
   for (const path of [file, ...files]) {
     try {
-      for await (const chunk of createReadStream(path)) hash.update(chunk as Buffer);
+      const isSmall = statSync(path).size <= SMALL_FILE_BYTES;
+      const chunks = isSmall ? [readFileSync(path)] : createReadStream(path);
+      for await (const chunk of chunks) hash.update(chunk as Buffer);
     } catch (error) {
       throw new InputError(`Cannot read this file: ${fileErrorCause(error)}.`, { file: path });
     }

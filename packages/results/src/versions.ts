@@ -11,19 +11,38 @@ interface Manifest {
   readonly dependencies?: Readonly<Record<string, string>>;
 }
 
-/** The versions of Node, of the package that holds a module, and of the Couplet packages below it. */
+/** A package of Couplet's, where it is installed. */
+export interface InstalledPackage {
+  readonly name: string;
+  readonly version: string;
+  readonly folder: string;
+}
+
+const installed = new Map<string, InstalledPackage[]>();
+
+/** The package that holds a module, after the Couplet packages below it. */
+export function installedPackages(moduleUrl: string): InstalledPackage[] {
+  const top = findAbove(fileURLToPath(moduleUrl), 'package.json');
+  const packages = installed.get(top) ?? collect(top, []);
+  installed.set(top, packages);
+  return packages;
+}
+
+/** The versions of those packages, and of Node. */
 export function packageVersions(moduleUrl: string): Versions {
-  const versions = new Map<string, string>();
-  const visit = (path: string): void => {
-    const { name, version, dependencies = {} } = JSON.parse(readFileSync(path, 'utf8')) as Manifest;
-    for (const below of Object.keys(dependencies)) {
-      if (!below.startsWith('@couplet/') || versions.has(below)) continue;
-      visit(realpathSync.native(findAbove(path, join('node_modules', below, 'package.json'))));
-    }
-    versions.set(name, version);
-  };
-  visit(findAbove(fileURLToPath(moduleUrl), 'package.json'));
+  const versions = installedPackages(moduleUrl).map(({ name, version }) => [name, version]);
   return { ...Object.fromEntries(versions), node: process.versions.node };
+}
+
+function collect(manifest: string, found: InstalledPackage[]): InstalledPackage[] {
+  const { name, version, dependencies } = JSON.parse(readFileSync(manifest, 'utf8')) as Manifest;
+  for (const below of Object.keys(dependencies ?? {})) {
+    if (!below.startsWith('@couplet/') || found.some((each) => each.name === below)) continue;
+    const path = findAbove(manifest, join('node_modules', below, 'package.json'));
+    collect(realpathSync.native(path), found);
+  }
+  found.push({ name, version, folder: dirname(manifest) });
+  return found;
 }
 
 function findAbove(file: string, wanted: string): string {

@@ -1,17 +1,26 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { uniformStream } from '../../sweep/src/cases/random.js';
+import { BLOCK_CELLS, createCellWriter } from '../src/csv/cells.js';
 import { formatRows, parseRows } from '../src/csv/rows.js';
 import { csvText } from '../src/csv/text.js';
 
+const writeCells = createCellWriter();
 const columns = [
   { name: 'case', type: 'int64' },
   { name: 'k', type: 'float64' },
   { name: 'status', type: 'choice', labels: ['ok', 'no-consistent-start'] },
   { name: 'x', type: 'float64', nullable: true },
 ];
-const textOf = (rows, schema = columns) =>
-  Buffer.from(formatRows(schema, Float64Array.from(rows))).toString();
+
+/** Few cells and many are written in different ways, which must agree. */
+function textOf(rows, schema = columns) {
+  const text = Buffer.from(formatRows(schema, Float64Array.from(rows))).toString();
+  const first = Float64Array.from(rows.slice(0, BLOCK_CELLS));
+  const block = Buffer.from(writeCells(schema, 0, first)).toString();
+  expect(text.slice(0, block.length)).toBe(block);
+  return text;
+}
 
 test('cells are the shortest digits, a status is its name, and NaN is empty', () => {
   const rows = [0, 0.1, 0, -0, 1, 1e21, 1, NaN, 2, 5e-324, 0, -Infinity];

@@ -1,4 +1,4 @@
-import { emitC, type Program } from '@couplet/compiler/internal/lanes';
+import { emitC, sizeOf, type Program } from '@couplet/compiler/internal/lanes';
 import { cachedLibrary } from './cache.js';
 import { compileLibrary, findCompiler, NativeError } from './compiler.js';
 import { loadNative, type NativeCode } from './load.js';
@@ -7,11 +7,11 @@ import { tuningOf } from './tuning.js';
 /** Compiles a program for this processor, or finds it in the cache. Throws `NativeError`. */
 export async function buildNative(
   program: Program,
-  vectors = tuningOf(program).vectors,
+  vectors = tuningOf(sizeOf(program)).vectors,
 ): Promise<{ kernel: NativeCode; notes: string[] }> {
   const compiler = await findCompiler();
   const { source, tables } = emitC(program, compiler.instructionSet, vectors);
-  const command = [...compiler.command, tuningOf(program).optimisation];
+  const command = [...compiler.command, tuningOf(sizeOf(program)).optimisation];
   const recipe = JSON.stringify([compiler.identity, command, source]);
   const { path, notes } = await cachedLibrary(recipe, (to) => compileLibrary(command, source, to));
   const { inputWidth, outputWidth } = program;

@@ -1,7 +1,9 @@
 import type { InstructionSet } from '@couplet/compiler/internal/lanes';
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { stampOf } from '../cache/folder.js';
 
 /** Why native code cannot be had on this machine. */
 export class NativeError extends Error {}
@@ -73,10 +75,34 @@ async function examine(words: readonly string[]): Promise<Compiler> {
   return { command, identity, instructionSet: instructionSetOf(has) };
 }
 
+function namedCompiler(): string[] | undefined {
+  const named = process.env.CC?.trim();
+  if (!named) return undefined;
+  return existsSync(named) ? [named] : named.split(/\s+/);
+}
+
+/** Text that changes with the processor and with the compiler's files. It starts no compiler. */
+export function toolchainStamp(): string {
+  const words = namedCompiler() ?? USUAL_NAMES;
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const suffix = process.platform === 'win32' ? '.exe' : '';
+  const programs = words.map((word) => {
+    const paths = [word, ...folders.map((folder) => join(folder, word + suffix))];
+    return paths.filter(existsSync).map((path) => stampOf(statSync(path)));
+  });
+  return JSON.stringify([words, programs, cpus()[0]?.model, processorFeatures()]);
+}
+
+/** Virtual machines of one model name may differ in these. */
+function processorFeatures(): string | undefined {
+  if (!existsSync('/proc/cpuinfo')) return undefined;
+  return /^(?:flags|Features)\s*:.*/m.exec(readFileSync('/proc/cpuinfo', 'latin1'))?.[0];
+}
+
 /** `CC` if that is set, which may have arguments, and else the first usual one that works. */
 export async function findCompiler(): Promise<Compiler> {
-  const named = process.env.CC?.trim();
-  if (named) return examine(existsSync(named) ? [named] : named.split(/\s+/));
+  const named = namedCompiler();
+  if (named) return examine(named);
   let fault: NativeError | undefined;
   for (const name of USUAL_NAMES) {
     try {

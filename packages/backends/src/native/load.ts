@@ -1,5 +1,6 @@
-// Pool threads import this file, so it imports nothing but types until it is used.
 import type { Kernel } from '@couplet/compiler/internal/lanes';
+import type Koffi from 'koffi';
+import { createRequire } from 'node:module';
 
 /** A program as a shared library on this machine. It can be posted to another thread. */
 export interface NativeCode {
@@ -12,7 +13,8 @@ export interface NativeCode {
 
 /** Makes a library ready to run, with storage of its own. */
 export async function loadNative(code: NativeCode): Promise<Kernel> {
-  const { default: koffi } = await import('koffi');
+  // Unlike `import`, this spares the command the start of Node's module loader.
+  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
   const library = koffi.load(code.path);
   const entry = library.func('run', 'void', ['void *', 'void *', 'void *', 'void *', 'int']);
   const bytes = Number(library.func('storage_bytes', 'size_t', [])());

@@ -1,5 +1,3 @@
-import { sizeOf, type Program } from '@couplet/compiler/internal/lanes';
-
 /** How to compile programs up to some size. */
 export interface Tuning {
   readonly mostStatements: number;
@@ -22,8 +20,7 @@ const TUNINGS: readonly Tuning[] = [
   { mostStatements: Infinity, vectors: 1, optimisation: '-Og', repayingSteps: 5e5 },
 ];
 
-/** How a program is best compiled. */
-export function tuningOf(program: Program): Tuning {
-  const size = sizeOf(program);
+/** How a program of this many statements is best compiled. */
+export function tuningOf(size: number): Tuning {
   return TUNINGS.find(({ mostStatements }) => size <= mostStatements) as Tuning;
 }

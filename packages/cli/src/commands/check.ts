@@ -1,4 +1,4 @@
-import { checkModel, loadModel, type CheckReport, type SystemReport } from '@couplet/engine';
+import type { CheckReport, SystemReport } from '@couplet/engine';
 import { listNames } from '@couplet/model/internal';
 import type { Command } from 'commander';
 import {
@@ -24,6 +24,7 @@ export function addCheckCommand(program: Command): void {
 
 async function check(path: string, flags: SettingsFlags & WorkersFlags): Promise<void> {
   const { workers, timeout } = flags;
+  const { checkModel, loadModel } = await import('@couplet/engine');
   const model = await loadModel(path);
   const report = await checkModel(model, { ...overridesFrom(flags), workers, timeout });
   if (flags.json) printJson(report);

@@ -1,4 +1,4 @@
-import { loadModel, resolveSettings, runModel, type Model } from '@couplet/engine';
+import { loadModel, resolveSettings, type Model } from '@couplet/model';
 import type { Command } from 'commander';
 import {
   addExamples,
@@ -33,6 +33,7 @@ export function addRunCommand(program: Command): void {
 }
 
 async function run(path: string, flags: RunFlags): Promise<void> {
+  const { runModel } = await import('@couplet/engine');
   const model = await loadModel(path);
   const overrides = overridesFrom(flags);
   const settings = resolveSettings(model, overrides);

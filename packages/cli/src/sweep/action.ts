@@ -1,5 +1,5 @@
-import { loadModel, OutputError, resolveSettings } from '@couplet/engine';
-import { prepareResultPath } from '@couplet/results/internal';
+import { loadModel, resolveSettings } from '@couplet/model';
+import { OutputError, prepareResultPath } from '@couplet/results/internal';
 import { QueueError, sweepModel } from '@couplet/sweep';
 import { overridesFrom } from '../options.js';
 import { startProgress } from '../progress.js';

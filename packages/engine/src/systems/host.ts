@@ -12,6 +12,7 @@ import { isBlackBox } from '@couplet/model/internal';
 import { basename } from 'node:path';
 import { createSystem, sharedContext, type Setup } from './create-system.js';
 import { lineInModule } from './module.js';
+import { ownError } from './own-error.js';
 import { divertPrinting, show } from './printing.js';
 import { withLog, type Recorder } from './recorder.js';
 
@@ -64,7 +65,8 @@ export class Host {
       try {
         const system = await createSystem(spec, setup, { ...shared, name: spec.name, warn, log });
         this.systems.set(spec.name, isWorker || isBlackBox(spec) ? watched(system, watch) : system);
-      } catch (error) {
+      } catch (thrown) {
+        const error = ownError(thrown);
         throw error instanceof InputError ? error : watch.fault(error);
       } finally {
         watch.leave();
@@ -142,11 +144,9 @@ function watched(system: System, watch: Watch): System {
       watch.enter();
       try {
         return method.call(system, a as A, b as B, c as C);
-      } catch (error) {
-        if (error instanceof StepRefused) throw error;
-        // A module that cannot import @couplet/core refuses a step by the error's name.
-        const refuses = (error as Error | undefined)?.name === 'StepRefused';
-        throw refuses ? new StepRefused(messageOf(error)) : watch.fault(error);
+      } catch (thrown) {
+        const error = ownError(thrown);
+        throw error instanceof StepRefused ? error : watch.fault(error);
       } finally {
         watch.leave();
       }

@@ -1,7 +1,6 @@
 import { InputError } from '@couplet/core';
 import { isUtf8 } from 'node:buffer';
-import { createReadStream } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { inMebibytes } from '../limits.js';
 import { fileErrorCause } from './file-errors.js';
 
@@ -26,11 +25,11 @@ export async function readText(file: string, maxBytes: number): Promise<string> 
 
 async function readBytes(file: string, maxBytes: number): Promise<Buffer> {
   try {
-    const status = await stat(file);
+    const status = statSync(file);
     if (status.size <= maxBytes) {
       // A pipe or a device has no size, and may have no end.
       const bytes = status.isFile()
-        ? await readFile(file)
+        ? readFileSync(file)
         : Buffer.concat(await createReadStream(file, { end: maxBytes }).toArray());
       if (bytes.length <= maxBytes) return bytes;
     }

@@ -1,34 +1,39 @@
-import { hasLabels, labelOf, valueOfLabel, type Column } from '../columns.js';
-import { NUMBER_BYTES, writeNumber, writeText } from './digits.js';
+import { hasLabels, valueOfLabel, type Column } from '../columns.js';
+import { BLOCK_CELLS, cellText, createCellWriter, type CellWriter } from './cells.js';
 
-const COMMA = 0x2c;
-const NEWLINE = 0x0a;
+/** So many cells are written in about the time that making the fast writer takes. */
+const FEW_CELLS = 4096;
 
-let scratch = new ArrayBuffer(0);
+let cellsSoFar = 0;
+let writeCells: CellWriter | undefined;
+let scratch = Buffer.alloc(0);
 
-/** Rows as the bytes of CSV lines. Every number reads back to the same float64. */
+/** Rows as the bytes of CSV lines. */
 export function formatRows(columns: readonly Column[], rows: Float64Array): Uint8Array {
-  const width = columns.length;
-  const room = (rows.length / width) * columns.reduce((sum, each) => sum + mostBytes(each), 0);
-  if (scratch.byteLength < room) scratch = new ArrayBuffer(room);
-  const out = new DataView(scratch);
-  const labelled = columns.map((column) => (hasLabels(column) ? column : undefined));
-  const notNumbers = columns.map((column) => (!hasLabels(column) && column.nullable ? '' : 'NaN'));
-  let end = 0;
-  for (let cell = 0, column = 0; cell < rows.length; cell++) {
-    const labels = labelled[column];
-    if (labels) end = writeText(out, end, labelOf(labels, rows[cell]));
-    else if (Number.isNaN(rows[cell])) end = writeText(out, end, notNumbers[column]);
-    else end = writeNumber(out, end, rows, cell);
-    column = column + 1 === width ? 0 : column + 1;
-    out.setUint8(end++, column === 0 ? NEWLINE : COMMA);
+  cellsSoFar += rows.length;
+  if (cellsSoFar <= FEW_CELLS) return formatPlainly(columns, rows);
+  writeCells ??= createCellWriter();
+  let length = 0;
+  for (let start = 0; start < rows.length; start += BLOCK_CELLS) {
+    const cells = rows.subarray(start, start + BLOCK_CELLS);
+    const block = writeCells(columns, start % columns.length, cells);
+    const end = length + block.length;
+    if (end > scratch.length) scratch = Buffer.concat([scratch], 2 * end);
+    scratch.set(block, length);
+    length = end;
   }
-  return new Uint8Array(scratch.slice(0, end));
+  const lines = Buffer.allocUnsafeSlow(length);
+  scratch.copy(lines);
+  return lines;
 }
 
-/** The room that a cell needs, with its separator. */
-function mostBytes(column: Column): number {
-  return hasLabels(column) ? column.labels.join(' ').length + 1 : NUMBER_BYTES;
+function formatPlainly(columns: readonly Column[], rows: Float64Array): Uint8Array {
+  let text = '';
+  for (let cell = 0; cell < rows.length; cell++) {
+    const column = cell % columns.length;
+    text += cellText(columns[column], rows[cell]) + (column === columns.length - 1 ? '\n' : ',');
+  }
+  return Buffer.from(text);
 }
 
 /** The rows of lines that `formatRows` wrote. */

@@ -1,47 +1,52 @@
-import { buildNative, buildWasm, NativeError } from '@couplet/backends/internal';
-import { emitJs, SCALAR_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
+import { NativeError, type ProgramBuilder } from '@couplet/backends/internal';
 import { InputError } from '@couplet/core';
-import type { Compiled, CompileRequest } from './compiled.js';
+import type { Job } from '@couplet/kernel/internal';
+import type { Backend } from '../options.js';
+import type { Compiled } from './compiled.js';
 import { repaysCompiling } from './native-choice.js';
 
-export function compileJs({ programFor }: CompileRequest): Compiled {
-  const program = programFor(SCALAR_TARGET);
-  return { program, kernel: emitJs(program) };
+/** What a sweep asks for. */
+export interface KernelRequest {
+  readonly backend: Backend | 'auto';
+  readonly cases: number;
 }
 
-export async function compileWasm({ programFor, cases }: CompileRequest): Promise<Compiled> {
-  const program = programFor(VECTOR_TARGET);
-  return { program, kernel: await buildWasm(program, cases) };
+/** Compiles a job's program. A back end that is asked for by name runs it or throws. */
+export async function compile(
+  builder: ProgramBuilder,
+  job: Job,
+  { backend, cases }: KernelRequest,
+): Promise<Compiled> {
+  switch (backend) {
+    case 'auto':
+      return compileFastest(builder, job, cases);
+    case 'js':
+      return builder.js();
+    case 'wasm':
+      return builder.wasm(cases);
+    case 'native':
+      return builder.native().catch(refuseNativeError);
+    case 'gpu':
+      return (await import('./gpu/compile.js')).compileGpu(builder, job, cases);
+  }
 }
 
-/** The `native` back end, asked for by name. */
-export async function compileNative({ programFor }: CompileRequest): Promise<Compiled> {
-  const program = programFor(VECTOR_TARGET);
+function refuseNativeError(error: unknown): never {
+  if (!(error instanceof NativeError)) throw error;
+  throw new InputError(
+    `the back end native cannot run, because ${error.message}. ` +
+      'Set CC to a working GCC or Clang, or use --backend wasm',
+  );
+}
+
+/** `native` where that is sooner done and can be had, and else `wasm`. */
+async function compileFastest(builder: ProgramBuilder, job: Job, cases: number): Promise<Compiled> {
+  if (!repaysCompiling(job, cases, builder.size())) return builder.wasm(cases);
   try {
-    return { program, ...(await buildNative(program)) };
+    return await builder.native();
   } catch (error) {
     if (!(error instanceof NativeError)) throw error;
-    throw new InputError(
-      `the back end native cannot run, because ${error.message}. ` +
-        'Set CC to a working GCC or Clang, or use --backend wasm',
-    );
+    const note = `The sweep runs on wasm and not on the faster native, because ${error.message}.`;
+    return { ...(await builder.wasm(cases)), notes: [note] };
   }
-}
-
-/** The `auto` back end: `native` where that is sooner done and can be had, and else `wasm`. */
-export async function compileFastest(
-  request: CompileRequest,
-): Promise<['native' | 'wasm', Compiled]> {
-  const program = request.programFor(VECTOR_TARGET);
-  const notes: string[] = [];
-  if (repaysCompiling(request.job, request.cases, program)) {
-    try {
-      return ['native', { program, ...(await buildNative(program)) }];
-    } catch (error) {
-      if (!(error instanceof NativeError)) throw error;
-      notes.push(`The sweep runs on wasm and not on the faster native, because ${error.message}.`);
-    }
-  }
-  const compiled = await compileWasm({ ...request, programFor: () => program });
-  return ['wasm', { ...compiled, notes: [...notes, ...(compiled.notes ?? [])] }];
 }

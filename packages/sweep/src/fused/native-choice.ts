@@ -1,5 +1,4 @@
 import { tuningOf } from '@couplet/backends/internal';
-import type { Program } from '@couplet/compiler/internal/lanes';
 import { resolveIntegrator, type Job } from '@couplet/kernel/internal';
 
 /** About the least that an integrator with error control takes over a whole case. */
@@ -21,6 +20,6 @@ function stepsOfCase({ model, settings }: Job): number {
  * Whether a sweep is sooner done as native code. Neither the threads nor the cache have a say, so
  * that the same command always gives the same bytes.
  */
-export function repaysCompiling(job: Job, cases: number, program: Program): boolean {
-  return cases * stepsOfCase(job) >= tuningOf(program).repayingSteps;
+export function repaysCompiling(job: Job, cases: number, size: number): boolean {
+  return cases * stepsOfCase(job) >= tuningOf(size).repayingSteps;
 }

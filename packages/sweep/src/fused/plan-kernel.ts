@@ -1,4 +1,4 @@
-import { sizeOf } from '@couplet/compiler/internal/lanes';
+import { ProgramBuilder } from '@couplet/backends/internal';
 import { InputError } from '@couplet/core';
 import { checkTimes } from '@couplet/core/internal';
 import {
@@ -10,10 +10,10 @@ import {
 } from '@couplet/kernel/internal';
 import { isBlackBox } from '@couplet/model/internal';
 import type { Backend } from '../options.js';
-import type { Compiled, CompiledKernel, CompileRequest } from './compiled.js';
-import { compileFastest, compileJs, compileNative, compileWasm } from './compile.js';
+import type { CompiledKernel } from './compiled.js';
+import { compile, type KernelRequest } from './compile.js';
+import { jobKey } from './job-key.js';
 
-export type { CompiledKernel };
 export { loadKernel } from './load.js';
 
 type BackendChoice = Backend | 'auto';
@@ -31,12 +31,6 @@ export type KernelPlan =
       readonly compileSeconds: number;
     }
   | { readonly fused: false; readonly reason: string };
-
-/** What a sweep asks for. */
-export interface KernelRequest {
-  readonly backend: BackendChoice;
-  readonly cases: number;
-}
 
 function whyNotFusible({ model, settings }: Job): string | undefined {
   const opaque = model.systems.find(isBlackBox);
@@ -58,24 +52,6 @@ function unfused(reason: string, backend: BackendChoice): KernelPlan {
   );
 }
 
-async function compile(
-  request: CompileRequest,
-  backend: BackendChoice,
-): Promise<[Backend, Compiled]> {
-  switch (backend) {
-    case 'js':
-      return ['js', compileJs(request)];
-    case 'auto':
-      return compileFastest(request);
-    case 'native':
-      return ['native', await compileNative(request)];
-    case 'wasm':
-      return ['wasm', await compileWasm(request)];
-    case 'gpu':
-      return ['gpu', await (await import('./gpu/compile.js')).compileGpu(request)];
-  }
-}
-
 /** Compiles a job into one kernel if it can be fused. A back end that is named runs it or throws. */
 export async function planKernel(job: Job, request: KernelRequest): Promise<KernelPlan> {
   checkTimes(job.settings);
@@ -84,24 +60,20 @@ export async function planKernel(job: Job, request: KernelRequest): Promise<Kern
 
   const started = performance.now();
   const specs = job.model.systems as readonly FusibleSpec[];
-  const compiling: CompileRequest = {
-    job,
-    cases: request.cases,
-    programFor: (target) => coSimulationProgram(job, specs, target),
-  };
+  const builder = new ProgramBuilder(
+    (target) => coSimulationProgram(job, specs, target),
+    jobKey(job),
+  );
   try {
-    const [backend, { kernel, program, adapter, notes = [] }] = await compile(
-      compiling,
-      request.backend,
-    );
+    const { kernel, size, adapter, notes } = await compile(builder, job, request);
     const tables = specs.filter((spec) => spec.kind === 'table');
     return {
       fused: true,
-      backend,
+      backend: kernel.backend,
       kernel,
       adapter,
       notes: [...notes, ...tables.flatMap((table) => outsideTable(table, job.settings.time) ?? [])],
-      size: sizeOf(program),
+      size,
       compileSeconds: (performance.now() - started) / 1000,
     };
   } catch (error) {

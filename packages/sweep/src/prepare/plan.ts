@@ -1,5 +1,5 @@
 import type { Settings } from '@couplet/model';
-import type { KernelRequest } from '../fused/plan-kernel.js';
+import type { KernelRequest } from '../fused/compile.js';
 import type { Backend } from '../options.js';
 import type { Engine } from '../run/chunk.js';
 import type { Prepared } from './prepare.js';

@@ -1,7 +1,8 @@
 import { InputError } from '@couplet/core';
 import { DEFAULT_TIMEOUT } from '@couplet/engine/internal/worker-options';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import type { Piscina } from 'piscina';
+import type * as Pool from 'piscina';
 import type { CaseFault } from '../case-runner.js';
 import { Heartbeat } from '../unfused/heartbeat.js';
 import type { Chunk, ChunkSetup, ChunkTask } from './chunk.js';
@@ -22,15 +23,15 @@ export class Thread {
   private isStopped = false;
 
   private constructor(
-    private readonly pool: Piscina,
+    private readonly pool: Pool.Piscina,
     private readonly heartbeat: Heartbeat,
   ) {}
 
   static async start(): Promise<Thread> {
-    const { Piscina } = await import('piscina');
+    const { Piscina } = createRequire(import.meta.url)('piscina') as typeof Pool;
     const heartbeat = new Heartbeat();
     const pool = new Piscina({
-      filename: fileURLToPath(new URL('thread-entry.js', import.meta.url)),
+      filename: fileURLToPath(new URL('../bundle/thread-entry.js', import.meta.url)),
       workerData: heartbeat.memory,
       minThreads: 1,
       maxThreads: 1,

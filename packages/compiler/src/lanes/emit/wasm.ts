@@ -11,6 +11,8 @@ export interface WasmCode {
   readonly backend: 'wasm';
   /** Exports `memory` and `run(inputs, outputs, count)`, which takes two addresses. */
   readonly module: WebAssembly.Module;
+  /** What the module was compiled from. */
+  readonly bytes: Uint8Array<ArrayBuffer>;
   /** What goes at address 0. */
   readonly image: Uint8Array;
   /** The first address that the program does not use itself. */
@@ -106,10 +108,12 @@ export async function emitWasm(
   const procedures = program.procedures.map((body) =>
     procedureCode(program, memory, withoutMulAdd(body)),
   );
-  const module = await WebAssembly.compile(assembleModule(procedures));
+  const bytes = assembleModule(procedures);
+  const module = await WebAssembly.compile(bytes);
   return {
     backend: 'wasm',
     module,
+    bytes,
     image: memory.image,
     freeAddress: memory.end,
     inputWidth,

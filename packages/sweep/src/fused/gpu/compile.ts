@@ -1,3 +1,4 @@
+import type { ProgramBuilder } from '@couplet/backends/internal';
 import {
   buildShader,
   openDevice,
@@ -5,10 +6,10 @@ import {
   testDevice,
 } from '@couplet/backends/internal/gpu';
 import type { Device } from '@couplet/backends/internal/gpu';
-import { emitWasm, GPU_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
+import { emitWasm, GPU_TARGET, sizeOf, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
 import type { Job } from '@couplet/kernel/internal';
 import { recordLayout } from '@couplet/kernel/internal/record';
-import type { Compiled, CompileRequest } from '../compiled.js';
+import type { Compiled } from '../compiled.js';
 import { adaptiveSystems, brief, checkFloat32Limits } from './float32-limits.js';
 import { FINEST_INTEGRATOR_TOLERANCE } from './float32-limits.js';
 import type { GpuJob } from './load.js';
@@ -24,9 +25,8 @@ function notesOn(job: Job, { isSoftware }: Device): string[] {
   ];
 }
 
-async function compile(request: CompileRequest): Promise<Compiled> {
-  const { job, cases } = request;
-  const program = request.programFor(GPU_TARGET);
+async function compile(builder: ProgramBuilder, job: Job, cases: number): Promise<Compiled> {
+  const program = builder.program(GPU_TARGET);
   const code = buildShader(program);
   const device = await openDevice();
   await testDevice(device);
@@ -34,7 +34,7 @@ async function compile(request: CompileRequest): Promise<Compiled> {
     backend: 'gpu',
     code,
     cases,
-    reference: await emitWasm(request.programFor(VECTOR_TARGET), 2),
+    reference: await emitWasm(builder.program(VECTOR_TARGET), 2),
     job: {
       varied: job.varied,
       columns: job.columns,
@@ -43,11 +43,11 @@ async function compile(request: CompileRequest): Promise<Compiled> {
       tolerance: job.settings.tolerance,
     },
   };
-  return { program, kernel, adapter: device.adapter, notes: notesOn(job, device) };
+  return { kernel, size: sizeOf(program), adapter: device.adapter, notes: notesOn(job, device) };
 }
 
 /** The `gpu` back end. It runs the job in float32 on WebGPU, or throws `InputError`. */
-export function compileGpu(request: CompileRequest): Promise<Compiled> {
-  checkFloat32Limits(request.job);
-  return compile(request).catch(refuseGpuError);
+export function compileGpu(builder: ProgramBuilder, job: Job, cases: number): Promise<Compiled> {
+  checkFloat32Limits(job);
+  return compile(builder, job, cases).catch(refuseGpuError);
 }

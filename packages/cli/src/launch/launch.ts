@@ -1,0 +1,28 @@
+// Starts the command. It is bundled alone, as CommonJS, with the cache code that it imports.
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type * as Start from '../start.js';
+import { ScriptLoader } from './script-loader.js';
+
+/** The commands that may be over in less time than Node takes to load their modules. */
+const QUICK_COMMANDS = ['run', 'sweep', 'check'];
+
+const args = process.argv.slice(2);
+
+async function loadStart(): Promise<typeof Start> {
+  if (!QUICK_COMMANDS.includes(args[0])) {
+    return (await import(pathToFileURL(join(__dirname, 'start.js')).href)) as typeof Start;
+  }
+  const loader = new ScriptLoader(usageOf(args));
+  // Bad input ends early, with little compiled.
+  process.once('exit', (status) => status <= 1 && loader.saveCode());
+  return loader.entryPoint(join(__dirname, '..', '..'), './start') as typeof Start;
+}
+
+/** The command and the names of its flags, which mostly decide what code runs. */
+function usageOf([command, ...rest]: readonly string[]): string {
+  const flags = rest.flatMap((arg) => /^--[a-z-]+/.exec(arg) ?? []);
+  return [command, ...new Set(flags.sort())].join(' ');
+}
+
+void loadStart().then(({ start }) => start(args));
