@@ -29,6 +29,9 @@ export async function drive(simulation: CoSimulation, driving: Driving): Promise
   };
   const runSlice = stopOnSigint ? breakable(advanceFor, onSigint) : advanceFor;
 
+  // A slice drops a signal that the event loop has not yet polled for. Only from one immediate to
+  // the next is it sure to poll.
+  if (stopOnSigint) await setImmediate();
   if (stopOnSigint) process.on('SIGINT', onSigint);
   try {
     for (let slice = 0; isUnderWay && !isInterrupted(); slice = SLICE_MILLISECONDS) {
