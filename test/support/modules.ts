@@ -39,6 +39,9 @@ systems:
 connections: { gain.x: box.y, box.u: gain.u }
 `;
 
+/** The same on steps of 0.125, for tests that name the time of a failure. */
+export const DECAY_ON_GRID = `${DECAY}coupling: { accuracy: off }\n`;
+
 /** Makes folders of files, and removes them all through `afterAll`. */
 export function scratchFolders(afterAll) {
   const root = mkdtempSync(join(tmpdir(), 'black boxes é%-'));

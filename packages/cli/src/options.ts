@@ -11,7 +11,8 @@ import {
 import { InvalidArgumentError, type Command } from 'commander';
 
 /** The flags of `addSettingsOptions`, as commander gives them. */
-export interface SettingsFlags extends Omit<Overrides, 'solverOptions'> {
+export interface SettingsFlags extends Omit<Overrides, 'solverOptions' | 'accuracy'> {
+  readonly accuracy?: number | 'off';
   readonly solverOption?: Overrides['solverOptions'];
   readonly timeout?: number;
   readonly json?: boolean;
@@ -58,7 +59,11 @@ export function addSettingsOptions(command: Command): Command {
     )
     .option('--atol <EPS>', 'only the absolute tolerance', parseNotNegative)
     .option('--rtol <EPS>', 'only the relative tolerance', parseNotNegative)
-    .option('--accuracy <TOL>', 'choose macro-steps from an error estimate', parsePositive)
+    .option(
+      '--accuracy <TOL>',
+      "the error allowed within a macro-step (default: 1e-5 of each signal's size), or off",
+      (text) => (text === 'off' ? text : parsePositive(text)),
+    )
     .option(
       '--integrator <NAME>',
       'dopri5, tsit5, bs3, rk4 or rosenbrock, for every system that Couplet integrates',
@@ -119,7 +124,17 @@ export function overridesFrom(flags: SettingsFlags): Overrides {
     log: flags.log,
   };
   const time = { start: flags.start, stop, step, outputStep };
-  return { set, ...time, tolerance, atol, rtol, accuracy, ...method, ...fmus };
+  const control = accuracy === 'off' ? { errorControl: false } : { accuracy };
+  return { set, ...time, tolerance, atol, rtol, ...control, ...method, ...fmus };
+}
+
+/** Adds `--metric`. */
+export function addMetricOption(command: Command): Command {
+  return command.option(
+    '--metric <NAME=max(FORMULA)>',
+    'a result: the max, min, mean, rms, integral, first, last, at or final of a formula; repeatable',
+    repeatable(String),
+  );
 }
 
 /** A finite number. Its decimal mark is the point, since commas separate values in lists. */

@@ -1,3 +1,4 @@
+export { DOUBTS, type Doubt } from './contracts/doubts.js';
 export { InputError, StepRefused, SystemFault } from './contracts/errors.js';
 export type { Failure, FailureReason, Place } from './contracts/errors.js';
 export { groupSystems } from './systems/group.js';
@@ -18,4 +19,5 @@ export type {
 } from './contracts/options.js';
 export { coSimulate } from './orchestrator.js';
 export type * from './contracts/solver.js';
+export { UPDATES } from './contracts/system.js';
 export type * from './contracts/system.js';

@@ -1,11 +1,19 @@
 // What the fused kernel shares with the orchestrator. It may change in any release.
-export { RESTART_SIZES, restartSpread, START_TIGHTENING } from './solving/consistent-inputs.js';
-export { SCALE_DECAY, smallestScale } from './solving/convergence.js';
-export { absoluteAccuracy } from './stepping/coupling-error.js';
+export {
+  MOST_SETTLING_ROUNDS,
+  RESTART_SIZES,
+  restartSpread,
+  START_TIGHTENING,
+} from './solving/consistent-inputs.js';
+export { smallestScale } from './solving/convergence.js';
+export { SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
+export { doubtBit } from './contracts/doubts.js';
+export { accuracyOf, ERROR_RULE, probeTime, type Accuracy } from './stepping/coupling-error.js';
+export { RESTART_RULE } from './stepping/restart.js';
 export { RESOLUTION_RULE } from './stepping/resolution.js';
 export { algebraicLoops } from './coupling/loops.js';
-export { solveOrder, stronglyConnected } from './coupling/solve-order.js';
-export { STEP_RULE } from './stepping/step-control.js';
+export { solveOrder, spreadingOrder, stronglyConnected } from './coupling/solve-order.js';
+export { creepingTime, STEP_RULE } from './stepping/step-control.js';
 export {
   countingGrid,
   outputGrid,

@@ -1,23 +1,20 @@
+import { DOUBTS, doubtBit, type Doubt } from './contracts/doubts.js';
 import { InputError, SystemFault, type Failure } from './contracts/errors.js';
 import { DEFAULT_TOLERANCE } from './contracts/options.js';
-import type { CoSimulation, CoSimulationOptions, Counts, Scheme } from './contracts/options.js';
+import type { CoSimulation, CoSimulationOptions, Counts } from './contracts/options.js';
 import type { SystemGroup } from './contracts/system.js';
 import { Coupling } from './coupling/coupling.js';
 import { wire } from './coupling/wiring.js';
 import { Recorder } from './rows/recorder.js';
 import { ConsistentInputs } from './solving/consistent-inputs.js';
 import { createStepper, type Stepper } from './solving/schemes.js';
-import { absoluteAccuracy, couplingError } from './stepping/coupling-error.js';
-import { creeping, fatality, inconsistency, setbackFrom, stepFailure } from './stepping/failure.js';
-import { ResolutionWatch } from './stepping/resolution.js';
-import { factorForError, STEP_RULE, StepControl } from './stepping/step-control.js';
+import { SignalSizes, toleranceOf } from './solving/signal-sizes.js';
+import { ErrorControl } from './stepping/error-control.js';
+import { failureOf, fatality, inconsistency } from './stepping/failure.js';
+import { Restart } from './stepping/restart.js';
+import { STEP_RULE } from './stepping/step-control.js';
+import { StepSearch, type GoodStep } from './stepping/step-search.js';
 import { outputTimesProblem, rowTimes, type RowSettings } from './stepping/time-grid.js';
-
-/** A step that the systems have taken, and that is good enough to keep. */
-interface GoodStep {
-  readonly growth: number;
-  readonly missedAccuracy: boolean;
-}
 
 class Orchestrator implements CoSimulation {
   readonly counts: Counts = { steps: 0, rejected: 0, iterations: 0, integrations: 0 };
@@ -25,44 +22,51 @@ class Orchestrator implements CoSimulation {
   readonly values: Float64Array;
   time: number;
   failure: Failure | undefined;
-
-  private readonly scheme: Scheme;
+  doubts: readonly Doubt[] = [];
   private readonly coupling: Coupling;
-  private readonly consistent: ConsistentInputs;
+  private readonly sizes: SignalSizes;
   private readonly stepper: Stepper;
-  private readonly control: StepControl;
+  private readonly errors: ErrorControl;
+  private readonly search: StepSearch;
+  private readonly restart: Restart;
   private readonly recorder: Recorder;
-  private readonly resolution: ResolutionWatch | undefined;
+  private readonly hasSwitches: boolean;
   private hasStarted = false;
   /** Whether a system has ended the simulation before the stop time. */
   private hasEnded = false;
-  private hasWarnedOfAccuracy = false;
+  private doubtBits = 0;
 
   constructor(
     private readonly group: SystemGroup,
     private readonly options: CoSimulationOptions,
   ) {
-    const { solver, monitor, tolerance = DEFAULT_TOLERANCE } = options;
-    const { counts } = this;
+    const { solver, monitor, scheme = 'predictive' } = options;
+    const { counts, warn } = this;
+    const tolerance = toleranceOf(scheme, options.tolerance ?? DEFAULT_TOLERANCE);
     const wiring = wire(group.members, options.connections);
     const coupling = new Coupling(group, wiring, counts);
+    const sizes = new SignalSizes(coupling, tolerance);
     const startMethod = { solver: options.startSolver ?? solver, tolerance, monitor };
-    this.scheme = options.scheme ?? 'predictive';
+    const stepper = createStepper(scheme, { coupling, solver, sizes, counts, monitor, warn });
+    const errors = new ErrorControl(group, coupling, sizes, options, warn);
     this.coupling = coupling;
-    this.consistent = new ConsistentInputs(group, wiring, startMethod);
-    this.stepper = createStepper(this.scheme, {
+    this.sizes = sizes;
+    this.stepper = stepper;
+    this.errors = errors;
+    this.search = new StepSearch({
+      group,
       coupling,
-      solver,
-      tolerance,
+      stepper,
+      sizes,
+      errors,
       counts,
-      monitor,
-      warn: options.onWarning,
+      options,
+      warn,
     });
-    this.control = new StepControl(options.time);
+    const consistent = new ConsistentInputs(group, wiring, startMethod);
+    this.restart = new Restart(group, coupling, consistent, sizes);
     this.recorder = new Recorder(group, options);
-    if (options.onWarning && this.scheme !== 'jacobi') {
-      this.resolution = new ResolutionWatch(coupling, tolerance, options.accuracy !== undefined);
-    }
+    this.hasSwitches = group.members.some(({ hasSwitches }) => hasSwitches);
     this.columns = this.recorder.columns;
     this.values = this.recorder.values;
     this.time = options.time.start;
@@ -71,89 +75,81 @@ class Orchestrator implements CoSimulation {
   advance(): boolean {
     if (this.isOver()) return false;
     try {
-      this.failure = this.hasStarted ? this.takeStep() : (this.restart() ?? this.record());
+      this.failure = this.hasStarted ? this.takeStep() : this.restartAndRecord(true);
+      this.hasStarted = true;
+      if (this.isOver() && !this.failure) this.concludeDoubts();
     } catch (error) {
       if (!(error instanceof SystemFault)) throw error;
-      this.failure = fatality(setbackFrom(error), this.time);
+      this.failure = fatality(failureOf(error), this.time);
     }
-    this.hasStarted = true;
-    if (!this.isOver()) return true;
-    if (!this.failure)
-      this.resolution?.warnings().forEach((text) => this.options.onWarning?.(text));
-    return false;
+    return !this.isOver();
   }
 
   dispose(): void {
     this.stepper.dispose();
   }
 
+  private readonly warn = (doubt: Doubt, message: string): void => {
+    this.doubtBits |= doubtBit(doubt);
+    this.options.onWarning?.(message);
+  };
+
   private isOver(): boolean {
     return this.failure !== undefined || this.hasEnded || this.time >= this.options.time.stop;
   }
 
   private takeStep(): Failure | undefined {
-    const { coupling, recorder, counts } = this;
+    const { search, recorder, counts } = this;
+    const { stop } = this.options.time;
     const { iterations, rejected } = counts;
     const jump = this.group.nextJump(this.time);
     this.hasEnded = jump === -Infinity;
     if (this.hasEnded) return undefined;
-    const outcome = this.findStep(recorder.limitFor(Math.min(jump, this.options.time.stop)));
-    if ('reason' in outcome) return outcome;
+    const step = search.find(this.time, recorder.limitFor(Math.min(jump, stop)));
+    if ('reason' in step) return step;
+    this.accept(step, counts.iterations - iterations, counts.rejected - rejected);
 
+    const isAtJump = this.time >= jump;
+    if (isAtJump) search.control.passJump();
+    if (step.endsAt === 'jump') search.control.lengthen(this.time, STEP_RULE.afterJump);
+    // A switch may flip exactly at the stop time, where no further step would notice.
+    const isAtLastSwitch = this.hasSwitches && this.time >= stop;
+    if (step.endsAt === 'nothing' && !isAtJump && !isAtLastSwitch) return this.record();
+    const failure = this.restartAndRecord(step.endsAt === 'jump');
+    if (step.endsAt === 'crossing') search.noteLanding(this.restart.update !== 'none');
+    return failure;
+  }
+
+  private accept({ growth }: GoodStep, iterations: number, rejected: number): void {
+    const { coupling, recorder } = this;
     const { start, end } = coupling.step;
     recorder.recordBefore(end);
     this.options.onStep?.({
       start,
       end,
-      iterations: counts.iterations - iterations,
-      rejected: counts.rejected - rejected,
+      iterations,
+      rejected,
       sample: (time, values) => recorder.sample(time, values),
     });
-    this.resolution?.observe();
+    this.errors.observe();
     this.group.accept();
     coupling.accept();
-    this.control.accept(end, outcome.growth);
+    this.sizes.observe(end - start);
+    this.search.control.accept(end, growth);
     this.time = end;
-    counts.steps++;
-
-    if (end >= jump || outcome.missedAccuracy || coupling.hasDiscreteChange()) {
-      this.consistent.inputs.set(coupling.values);
-      return this.restart() ?? this.record();
-    }
-    return this.record();
+    this.counts.steps++;
   }
 
-  /** Tries shorter and shorter steps until one converges and is accurate. */
-  private findStep(limit: number): GoodStep | Failure {
-    const { coupling, control, time } = this;
-    const { accuracy, solver, tolerance = DEFAULT_TOLERANCE } = this.options;
-    for (; ; this.counts.rejected++) {
-      const end = control.nextEnd(limit);
-      coupling.begin(time, end);
-      const setback = this.stepper.attempt();
-      if (setback) {
-        if (!control.toleratesSetback(time)) return creeping(setback, coupling.step);
-        if (control.reject(time, end, STEP_RULE.halving)) continue;
-        return stepFailure(setback, coupling.step, solver);
-      }
-      if (accuracy === undefined) return { growth: STEP_RULE.growth, missedAccuracy: false };
-
-      const allowed = { absolute: absoluteAccuracy(accuracy, tolerance), relative: accuracy };
-      const error = couplingError(coupling, this.scheme, allowed);
-      const factor = factorForError(error);
-      if (error <= 1) return { growth: factor, missedAccuracy: false };
-      if (control.reject(time, end, factor)) continue;
-      this.warnOfAccuracy();
-      return { growth: STEP_RULE.mostGrowth, missedAccuracy: true };
-    }
-  }
-
-  /** Makes the inputs consistent at the present time, and frees their slopes. */
-  private restart(): Failure | undefined {
-    const setback = this.consistent.solve(this.time);
-    if (setback) return inconsistency(setback, this.time);
-    this.coupling.restart(this.consistent.inputs, this.consistent.outputs);
-    return undefined;
+  private restartAndRecord(reachesAll: boolean): Failure | undefined {
+    const { restart, recorder, time } = this;
+    const mayFire = this.hasSwitches && this.hasStarted;
+    const failed = restart.run(time, reachesAll, mayFire ? recorder.keepBeforeEvents : undefined);
+    if (failed) return inconsistency(failed, time);
+    this.hasEnded = restart.update === 'stopped';
+    if (mayFire && (this.hasEnded || restart.update === 'fired')) recorder.recordBeforeEvents(time);
+    const failure = this.record();
+    if (this.hasEnded && !failure) recorder.recordEarlyEnd(time);
+    return failure;
   }
 
   private record(): Failure | undefined {
@@ -162,13 +158,10 @@ class Orchestrator implements CoSimulation {
     return fatality({ reason: 'non-finite', cause: `${broken} is not finite` }, this.time);
   }
 
-  private warnOfAccuracy(): void {
-    if (this.hasWarnedOfAccuracy) return;
-    this.hasWarnedOfAccuracy = true;
-    this.options.onWarning?.(
-      `The accuracy was missed even on the smallest step, first at t = ${this.time}. ` +
-        'A signal probably jumps there.',
-    );
+  private concludeDoubts(): void {
+    this.errors.report();
+    const bits = this.doubtBits | (this.group.doubts?.() ?? 0);
+    this.doubts = DOUBTS.filter((doubt) => bits & doubtBit(doubt));
   }
 }
 
@@ -188,7 +181,17 @@ export function checkTimes(settings: RowSettings): void {
   }
 }
 
-/** Prepares a co-simulation of a group of systems. `advance` drives it. */
+/**
+ * Prepares a co-simulation of a group of systems. `advance` drives it.
+ *
+ * @example
+ * const simulation = coSimulate(groupSystems(systems), {
+ *   connections: [{ input: { system: 'valve', name: 'p' }, output: { system: 'tank', name: 'p' } }],
+ *   time: { start: 0, stop: 10, step: 0.01 },
+ *   solver: createSolver('quasi-newton'),
+ * });
+ * while (simulation.advance());
+ */
 export function coSimulate(group: SystemGroup, options: CoSimulationOptions): CoSimulation {
   checkTimes(options);
   return new Orchestrator(group, options);

@@ -29,6 +29,7 @@ function run(system) {
     time: { start: 0, stop: 1, step: 0.01 },
     solver: createSolver('quasi-newton'),
     tolerance: { absolute: 1e-10, relative: 1e-10 },
+    errorControl: false,
     onWarning: (message) => warnings.push(message),
   });
   while (simulation.advance());

@@ -18,7 +18,10 @@ function oscillatorError(options, changes = {}) {
 
 function orderOf(options, changes) {
   const [coarse, fine] = [0.1, 0.05].map((step) =>
-    oscillatorError({ time: { start: 0, stop: 5, step }, ...options }, changes),
+    oscillatorError(
+      { time: { start: 0, stop: 5, step }, errorControl: false, ...options },
+      changes,
+    ),
   );
   return Math.log2(coarse / fine);
 }
@@ -94,7 +97,7 @@ describe('step control', () => {
       if (isRefused(call[0])) throw new StepRefused('too hot');
       step.apply(a, call);
     };
-    return simulate({ a }, { connections: LOOP });
+    return simulate({ a }, { connections: LOOP, errorControl: false });
   }
 
   it('halves a step that fails, and grows by 30% up to the largest', () => {
@@ -168,9 +171,10 @@ describe('jumps', () => {
 
   it('of a discrete signal are held, never interpolated', () => {
     const a = integrator(0);
-    simulate({ a, source: source(stepUp, { discrete: ['y'] }) }, { connections });
-    const expected = [0, 0, 0, 0, 2, 2, 2, 2, 2, 2].map((value) => [value, 0, 0, 0]);
-    expect(a.calls.map(({ inputs }) => [...inputs])).toEqual(expected);
+    const { rows } = simulate({ a, source: source(stepUp, { discrete: ['y'] }) }, { connections });
+    const cubics = new Set(a.calls.map(({ inputs }) => inputs.join()));
+    expect([...cubics]).toEqual(['0,0,0,0', '2,0,0,0']);
+    expect(rows.at(-1)[1]).toBeCloseTo(1.34, 6);
   });
 });
 

@@ -48,6 +48,22 @@ export async function openSystems(
   settings: Settings,
   options: OpenOptions = {},
 ): Promise<OpenSystems> {
+  const systems = await open(model, settings, options, false);
+  const { members } = systems.group;
+  const isAtOdds =
+    members.some(({ keepsSteps }) => keepsSteps) && members.some(({ hasSwitches }) => hasSwitches);
+  if (!isAtOdds) return systems;
+  // Only a running system knows that it takes whole steps, over which no switch may stay frozen.
+  await systems.close();
+  return open(model, settings, options, true);
+}
+
+async function open(
+  model: Model,
+  settings: Settings,
+  options: OpenOptions,
+  keepsSteps: boolean,
+): Promise<OpenSystems> {
   const { workers = 'auto', timeout = DEFAULT_TIMEOUT, cores = availableParallelism() } = options;
   const warn = distinctWarnings((message) => options.onWarning?.(message));
   const partitions = await planPartitions(model, settings, workers, cores);
@@ -59,9 +75,11 @@ export async function openSystems(
   }
 
   const unpacked = options.fmuFolder === undefined ? await unpackModel(model) : undefined;
-  const { systems, connections } = model;
+  const { connections } = model;
   const setup = {
-    systems,
+    // Compiled code is kept for each list of systems, and holds these settings.
+    systems: [...model.systems],
+    keepsSteps,
     connections,
     isUncoupled: connections.length === 0,
     settings,
@@ -127,6 +145,9 @@ function forwardTo(current: () => SystemGroup): SystemGroup {
     readStates: (states) => current().readStates(states),
     sample: (time, states, outputs) => current().sample(time, states, outputs),
     nextJump: (time) => current().nextJump(time),
+    crossing: () => current().crossing?.() ?? Infinity,
+    update: (time, inputs, updates) => current().update?.(time, inputs, updates),
+    doubts: () => current().doubts?.() ?? 0,
     // `reset` and `close` free the systems.
     dispose() {},
   };

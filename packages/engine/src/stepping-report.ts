@@ -40,7 +40,11 @@ function steppingOf(
     case 'equations':
       return equationStepping(spec, settings);
     case 'delay':
-      throw new Error('Delays cannot be run yet.');
+      return {
+        capabilities: ['rollback', 'polynomial inputs', 'exact slopes'],
+        road: 'delay',
+        accuracy: 'It keeps the cubics of its input, so it is as accurate as the coupling.',
+      };
     case 'table':
       return tableStepping(spec);
     case 'fmu':

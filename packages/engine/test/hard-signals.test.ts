@@ -83,7 +83,7 @@ describe('a run that may be far off', () => {
   const errorOf = ({ final }, size) => Math.abs(final['body.x'] / size - Math.cos(5 * 10 ** 0.5));
 
   it('names a signal that is too small, and a tolerance that resolves it', async () => {
-    const { warnings } = await run(addedMass(1e-9));
+    const { warnings } = await run(addedMass(1e-9), { tolerance: 1e-6 });
     expect(warnings).toEqual([
       expect.stringContaining('The states of system body start within 1.0e-9 of 0'),
       expect.stringMatching(/signal on ".+: .+" stays within/),
@@ -105,7 +105,7 @@ describe('a run that may be far off', () => {
   });
 
   it('names a signal that is too fast, and an accuracy that resolves it', async () => {
-    const { warnings } = await run(addedMass(1), { step: 0.5 });
+    const { warnings } = await run(addedMass(1), { step: 0.5, errorControl: false });
     expect(warnings).toEqual([expect.stringMatching(/too long for the signal.*--accuracy 1e-6/)]);
     const mended = await run(addedMass(1), { step: 0.5, accuracy: 1e-6 });
     expect(mended.warnings).toEqual([]);
@@ -117,11 +117,14 @@ describe('a run that may be far off', () => {
     expect(errorOf(summary, 1e-9)).toBeLessThan(1e-4);
   });
 
-  it.each([1e-3, 1e5])('is not one with resolved signals of size %d', async (size) => {
-    const summary = await run(addedMass(size));
-    expect(summary.warnings).toEqual([]);
-    expect(errorOf(summary, size)).toBeLessThan(1e-4);
-  });
+  it.each([1e-9, 1e-3, 1e5])(
+    'is not one with signals of size %d at default settings',
+    async (size) => {
+      const summary = await run(addedMass(size));
+      expect(summary.warnings).toEqual([]);
+      expect(errorOf(summary, size)).toBeLessThan(1e-4);
+    },
+  );
 });
 
 it('halves the step where a straying solver makes a system stiff', async () => {

@@ -65,3 +65,18 @@ export const STIFF_WARNING_STEPS = 20_000;
 
 /** How much tighter than the coupling a system is integrated by default, so that the solver does not see its error. */
 export const TIGHTENING = 100;
+
+/** How a state's size is taken where it stands in for an absolute tolerance. */
+export const STATE_SIZE_RULE = {
+  /** A state that has died away, or passes through 0, keeps this share of its peak. */
+  leastShare: 1e-3,
+  /** No size is below this share of the system's largest state. */
+  negligible: 1e-24,
+  /** A derivative's rounding is what a change of about this many ulp in its terms does to it. */
+  nudgeInUlps: 8,
+  /**
+   * A state that leaves 0 as a high power of time has the same relative error on any step. It is not
+   * judged on a step below this share of the interval.
+   */
+  firstStepShare: 1e-9,
+} as const;

@@ -20,19 +20,7 @@ export const STATUSES = [
 /** How a case ended. */
 export type CaseStatus = (typeof STATUSES)[number];
 
-/** Why a case's results may be inaccurate. Bit i of a mask stands for entry i: only append. */
-export const DOUBTS = [
-  'step-too-long',
-  'below-tolerance',
-  'accuracy-missed',
-  'chattering',
-  'outside-lookup',
-  'noise',
-  'unfollowed-switch',
-] as const;
-
-/** One reason to doubt a case. */
-export type Doubt = (typeof DOUBTS)[number];
+export { DOUBTS, type Doubt } from '@couplet/core';
 
 /** The fields that begin every record. */
 export const FIELD = {
@@ -43,6 +31,8 @@ export const FIELD = {
   integrations: 3,
   /** A mask over `DOUBTS`: why a run would warn that its results may be inaccurate. */
   doubtful: 4,
+  /** For `unpackDiagnosis`: why the case failed or, if it did not, was slow. 0 if not known. */
+  diagnosis: 5,
 } as const;
 
 /**
@@ -68,5 +58,22 @@ export function recordLayout({ columns, metrics, settings }: Job): RecordLayout 
     trajectory,
     trajectoryRows,
     width: trajectory + trajectoryRows * columns.length,
+  };
+}
+
+/** A cause is less than the first of these, and the number of a system less than the second. */
+export const DIAGNOSIS_RADIX = { cause: 2 ** 5, system: 2 ** 20 } as const;
+
+/** The parts of a record's `diagnosis`, which is cause + radix × (system + radix × subject). */
+export function unpackDiagnosis(packed: number): {
+  cause: number;
+  system: number;
+  subject: number;
+} {
+  const rest = Math.floor(packed / DIAGNOSIS_RADIX.cause);
+  return {
+    cause: packed % DIAGNOSIS_RADIX.cause,
+    system: rest % DIAGNOSIS_RADIX.system,
+    subject: Math.floor(rest / DIAGNOSIS_RADIX.system),
   };
 }

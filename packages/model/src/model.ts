@@ -170,6 +170,8 @@ export interface CouplingSpec {
   readonly rtol?: number;
   /** Chooses macro-steps from an error estimate. A looser coupling tolerance is lowered to it. */
   readonly accuracy?: number;
+  /** False is `accuracy: off`, which keeps the macro-step whatever the error estimate says. */
+  readonly errorControl?: boolean;
 }
 
 /** A checked model. It is plain data, and survives `structuredClone`. */

@@ -45,13 +45,16 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
   checkOverrides(overrides);
   const { coupling } = model;
   const { integrator, outputStep, outputTimes } = overrides;
-  const accuracy = overrides.accuracy ?? coupling.accuracy;
+  const scheme = overrides.scheme ?? coupling.scheme ?? SCHEMES[0];
+  const isOverridden = overrides.accuracy !== undefined || overrides.errorControl !== undefined;
+  const { accuracy: asked, errorControl = true } = isOverridden ? overrides : coupling;
+  const accuracy = errorControl ? asked : undefined;
   const modelSolver = coupling.solver ?? DEFAULT_SOLVER;
   const solver = overrides.solver === undefined ? modelSolver : locateSolver(overrides.solver, '.');
   return {
     time: resolveTime(model, overrides),
     parameters: resolveParameters(model, overrides.set ?? {}),
-    scheme: overrides.scheme ?? coupling.scheme ?? SCHEMES[0],
+    scheme,
     solver,
     // The model's options are meant for the model's solver.
     solverOptions: {
@@ -61,6 +64,7 @@ export function resolveSettings(model: Model, overrides: Overrides = {}): Settin
     kernels: overrides.kernels ?? coupling.kernels ?? KERNELS[0],
     tolerance: resolveTolerance(coupling, overrides, accuracy),
     ...(accuracy !== undefined && { accuracy }),
+    ...(errorControl && scheme === 'predictive' && { errorControl }),
     ...(integrator !== undefined && { integrator }),
     ...(overrides.merge && { merge: true }),
     ...(overrides.record && { record: [...overrides.record] }),
@@ -108,12 +112,14 @@ function resolveTolerance(
   overrides: Overrides,
   accuracy = Infinity,
 ): Tolerance {
-  const [absolute, relative] = (['atol', 'rtol'] as const).map((part) => {
-    const given = overrides[part] ?? overrides.tolerance ?? coupling[part] ?? coupling.tolerance;
-    return Math.min(given ?? DEFAULT_TOLERANCE, accuracy);
-  });
+  const [atol, rtol] = (['atol', 'rtol'] as const).map(
+    (part) => overrides[part] ?? overrides.tolerance ?? coupling[part] ?? coupling.tolerance,
+  );
+  const [absolute, relative] = [atol, rtol].map((given) =>
+    Math.min(given ?? DEFAULT_TOLERANCE, accuracy),
+  );
   if (absolute === 0 && relative === 0) throw new InputError('atol and rtol cannot both be 0.');
-  return { absolute, relative };
+  return { absolute, relative, ...(atol === undefined && relative > 0 && { followsSize: true }) };
 }
 
 /** JavaScript callers have no compiler to check these. */

@@ -13,6 +13,8 @@ export interface Settings {
   readonly kernels: (typeof KERNELS)[number];
   readonly tolerance: Tolerance;
   readonly accuracy?: number;
+  /** Whether macro-steps are chosen by their error even without `accuracy`. Absent means no. */
+  readonly errorControl?: boolean;
   /** Replaces the method of every system that Couplet integrates. */
   readonly integrator?: IntegratorName;
   /** Whether the equation systems are integrated as one. */

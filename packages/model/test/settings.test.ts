@@ -19,7 +19,8 @@ test('the defaults', () => {
     solver: 'quasi-newton',
     solverOptions: {},
     kernels: 'float64',
-    tolerance: { absolute: 1e-6, relative: 1e-6 },
+    tolerance: { absolute: 1e-6, relative: 1e-6, followsSize: true },
+    errorControl: true,
   });
 });
 
@@ -38,9 +39,20 @@ test.each([
   [{ atol: 1e-9 }, { tolerance: 1e-4 }, 1e-4, 1e-4],
   [{ tolerance: 1e-3 }, { rtol: 0 }, 1e-3, 0],
   [{}, { accuracy: 1e-8, atol: 1e-10 }, 1e-10, 1e-8],
-  [{ accuracy: 1e-3 }, {}, 1e-6, 1e-6],
 ])('the tolerance from %j and %j', (coupling, overrides, absolute, relative) => {
   expect(resolveSettings(modelWith(coupling), overrides).tolerance).toEqual({ absolute, relative });
+});
+
+test.each([
+  [{ accuracy: 1e-3 }, {}, { accuracy: 1e-3, errorControl: true }],
+  [{ accuracy: 1e-3 }, { errorControl: false }, {}],
+  [{ errorControl: false }, {}, {}],
+  [{ errorControl: false }, { accuracy: 1e-3 }, { accuracy: 1e-3, errorControl: true }],
+  [{ scheme: 'ifosmondi' }, {}, {}],
+])('error control from %j and %j', (coupling, overrides, expected) => {
+  const { accuracy, errorControl, tolerance } = resolveSettings(modelWith(coupling), overrides);
+  expect({ accuracy, errorControl }).toEqual(expected);
+  expect(tolerance).toEqual({ absolute: 1e-6, relative: 1e-6, followsSize: true });
 });
 
 test("the model's solver options stay with its solver", () => {

@@ -21,6 +21,7 @@ import type { Executor } from './run/executor.js';
 import { LocalExecutor } from './run/local-executor.js';
 import { Scheduler } from './run/scheduler.js';
 import { addTallies, EMPTY_TALLY } from './run/tally.js';
+import { withDiagnoses } from './run/diagnoses.js';
 import { accuracyWarnings, summarise } from './summary.js';
 
 /** The result file, and what of the same sweep it holds already. */
@@ -171,6 +172,7 @@ class Sweep {
     if (!scheduler.isOver) executor.serve(scheduler);
     await scheduler.ended;
 
+    tally = await withDiagnoses(tally, job);
     [...tally.warnings, ...accuracyWarnings(tally, layout)].forEach(this.warnings.add);
     return summarise(tally, source, planned, {
       resumed,

@@ -114,7 +114,12 @@ describe('code that fails', () => {
     write('box.mjs', integrator({ factory, step }));
     const model = await loadModel(write('decay.yaml', DECAY));
     const cases = list('rate', 1, 2, 3, 4, 0.5, 6, 1.5);
-    const results = await collectSweep(model, { cases, timeout: 3, threads: 2 });
+    const results = await collectSweep(model, {
+      cases,
+      timeout: 3,
+      threads: 2,
+      errorControl: false,
+    });
     const expected = ['system-error', 'ok', 'system-error', 'crashed', 'ok', 'timed-out', 'ok'];
     expect(statusesOf(results)).toEqual(expected);
     const finals = results.columns.get('box.x');

@@ -2,6 +2,7 @@ import { loadModel, resolveSettings, type Model } from '@couplet/model';
 import type { Command } from 'commander';
 import {
   addExamples,
+  addMetricOption,
   addResultOptions,
   addSettingsOptions,
   addWorkersOption,
@@ -16,13 +17,14 @@ import { hasRows, monitorLine, summaryText, whyUnfinished } from '../run/summary
 import { EXIT, note, print, printJson, warn } from '../terminal.js';
 
 interface RunFlags extends SettingsFlags, ResultFlags, WorkersFlags {
+  readonly metric?: string[];
   readonly monitor?: boolean;
 }
 
 /** Adds `couplet run`. */
 export function addRunCommand(program: Command): void {
   const command = program.command('run').description('run one co-simulation');
-  addWorkersOption(addResultOptions(addSettingsOptions(command)))
+  addWorkersOption(addResultOptions(addMetricOption(addSettingsOptions(command))))
     .option('--monitor', "show the solver's residuals and stop reasons on standard error")
     .action(run);
   addExamples(
@@ -41,6 +43,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const progress = startProgress();
   const summary = await runModel(model, {
     ...overrides,
+    metrics: flags.metric,
     out: flags.out,
     workers: flags.workers,
     timeout: flags.timeout,

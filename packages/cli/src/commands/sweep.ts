@@ -2,12 +2,12 @@ import { BACKEND_CHOICES } from '@couplet/sweep/internal/choices';
 import type { Command } from 'commander';
 import {
   addExamples,
+  addMetricOption,
   addResultOptions,
   addSettingsOptions,
   addWorkersOption,
   oneOf,
   parseNumber,
-  repeatable,
 } from '../options.js';
 import { addCaseOptions } from '../sweep/case-flags.js';
 import type { SweepFlags } from '../sweep/flags.js';
@@ -15,11 +15,7 @@ import type { SweepFlags } from '../sweep/flags.js';
 /** Adds `couplet sweep`. */
 export function addSweepCommand(program: Command): void {
   const command = program.command('sweep').description('run many co-simulations, over parameters');
-  addCaseOptions(command).option(
-    '--metric <NAME=max(SYSTEM.SIGNAL)>',
-    'a column with the max, min, mean, rms or integral over time; repeatable',
-    repeatable(String),
-  );
+  addMetricOption(addCaseOptions(command));
   addBackendOptions(command)
     .option('--queue <redis://…>', 'run the cases on the workers of a queue')
     .option('--resume', 'go on with the sweep that was writing --out');

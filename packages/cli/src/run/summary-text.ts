@@ -32,6 +32,9 @@ export function summaryText(
   const { time, ...values } = summary.final;
   const rows = Object.entries(values).map(([name, value]) => [name, String(value)] as const);
   const hidden = rows.length - MOST_VALUES_SHOWN;
+  const metrics = Object.entries(summary.metrics ?? {}).map(
+    ([name, value]) => [name, Number.isNaN(value) ? 'none' : String(value)] as const,
+  );
   const isWhole = summary.status === 'ok';
   return [
     `${isWhole ? 'Reached' : 'Stopped at'} t = ${summary.time} in ${duration(summary.seconds)}: ` +
@@ -43,6 +46,7 @@ export function summaryText(
     ...aligned(rows.slice(0, MOST_VALUES_SHOWN)),
     ...(hidden > 0 ? [`  and ${hidden} more, which --json and --out give`] : []),
     '',
+    ...(metrics.length > 0 ? ['Metrics:', ...aligned(metrics), ''] : []),
     out === undefined
       ? 'No rows were written: --out FILE.csv keeps them.'
       : `${isWhole ? 'Results' : 'The rows so far'}: ${out}`,

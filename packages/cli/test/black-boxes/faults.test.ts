@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { DECAY, integrator, scratchFolders } from '../../../../test/support/modules.js';
+import { DECAY_ON_GRID, integrator, scratchFolders } from '../../../../test/support/modules.js';
 import { isAlive, readRows, run, start } from './command.js';
 
 const folderOf = scratchFolders(afterAll);
@@ -9,7 +9,7 @@ const PATIENTLY = { timeout: 60_000, interval: 50 };
 
 function failing(action, top = '') {
   const step = `context.log('step from ' + start); if (start >= 0.5) { console.log('last words'); ${action} }`;
-  return folderOf({ 'model.yaml': DECAY, 'box.mjs': integrator({ top, step }) });
+  return folderOf({ 'model.yaml': DECAY_ON_GRID, 'box.mjs': integrator({ top, step }) });
 }
 
 const HANG = 'for (;;);';
@@ -65,7 +65,7 @@ describe('a module that fails as it starts', () => {
     ['throw new Error("no licence")', /box.*t = 0.*no licence/],
     ['await new Promise(() => {})', /box.*t = 0.*timed out/],
   ])('%s', async (factory, message) => {
-    const folder = folderOf({ 'model.yaml': DECAY, 'box.mjs': integrator({ factory }) });
+    const folder = folderOf({ 'model.yaml': DECAY_ON_GRID, 'box.mjs': integrator({ factory }) });
     const { status, stderr } = await run(folder, '--timeout', '1');
     expect(status).toBe(1);
     expect(stderr).toMatch(message);

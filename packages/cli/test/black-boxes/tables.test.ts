@@ -40,9 +40,12 @@ it('holds the end rows outside the table, and says so', async () => {
   expect(stderr).toMatch(/outside the table.*before t = 0.25.*after t = 0.75/);
 });
 
-it('warns of a pulse in a cubic table that the steps pass over', async () => {
+it('finds a pulse in a cubic table, and warns of it where steps are kept', async () => {
   const csv = 'time,u\n0,0\n0.52,0\n0.53,8\n0.55,0\n1,0\n';
-  const coarse = await integrate(csv, 'cubic');
+  const { summary } = await integrate(csv, 'cubic');
+  expect(summary.warnings).toEqual([]);
+  expect(summary.final['sum.x']).toBeCloseTo((8 * 0.03) / 2, 5);
+  const coarse = await integrate(csv, 'cubic', '--accuracy', 'off');
   expect(coarse.summary.warnings).toEqual([expect.stringMatching(/pass over detail.*t = 0.53/)]);
   const fine = await integrate(csv, 'cubic', '--step', '0.001');
   expect(fine.summary.warnings).toEqual([]);

@@ -2,7 +2,7 @@ import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { run } from '../../../../test/support/commands.js';
-import { DECAY, integrator } from '../../../../test/support/modules.js';
+import { DECAY_ON_GRID, integrator } from '../../../../test/support/modules.js';
 import { BIN, PAPER, readColumns, workplace } from './couplet.js';
 
 const { couplet, begin, write, path, folder } = workplace();
@@ -70,7 +70,7 @@ describe.skipIf(process.platform === 'win32')('Ctrl-C', () => {
     write('box.mjs', integrator({ top: "import { writeFileSync } from 'node:fs';", step }));
     const { child, ended } = begin(
       'run',
-      write('hung.yaml', DECAY),
+      write('hung.yaml', DECAY_ON_GRID),
       '--workers',
       workers,
       '--out',

@@ -1,17 +1,21 @@
 // The lane language, for Couplet's own packages. It may change in any release.
 export { elementary } from './elementary/index.js';
-export { emitC, type CCode, type InstructionSet } from './emit/c.js';
-export { emitGpu, GPU_TARGET, THREAD_END, type GpuCode } from './emit/gpu.js';
+export { emitC, type CCode, type InstructionSet } from './emit/c/emit.js';
+export { emitGpu, GPU_TARGET, THREAD_END, type GpuCode } from './emit/gpu/emit.js';
 export { emitJs, type JsCode } from './emit/js.js';
-export { emitWasm, type WasmCode } from './emit/wasm.js';
+export { emitWasm, type WasmCode } from './emit/wasm/emit.js';
 export { cell, plus, type Index } from './indices.js';
 export { sizeOf } from './inspect.js';
 export { Lanes } from './lanes.js';
-export { loadCode } from './load.js';
-export { lowerExpressions } from './lower.js';
+export { jsFactory, loadCode, type JsEntry } from './load.js';
+export { lowerExpressions } from './formulas/lower.js';
 export { SCALAR_TARGET, VECTOR_TARGET } from './program.js';
 export type { Kernel, Program, Target } from './program.js';
 export type { Flag, LaneArray, NumberTable, Variable } from './storage.js';
 export type { Mask, Operand, Value } from './values.js';
-export { CaseTerms, splitOffTimeTerms } from './hoist.js';
-export { DenseLu } from './lu.js';
+export { CaseTerms, splitOffTimeTerms } from './formulas/hoist.js';
+export { DenseLu } from './linear/dense-lu.js';
+export { countUpTo } from './formulas/search.js';
+export type { Instances } from './instances.js';
+export { planElimination, type Elimination, type Pattern } from './linear/elimination.js';
+export { SparseLu } from './linear/sparse-lu.js';

@@ -27,6 +27,7 @@ export function operandsOf(statement: Statement): readonly Id[] {
       return [statement.case, statement.column, statement.value, statement.mask];
     case 'loop':
     case 'break':
+    case 'callback':
     case 'call':
       return [];
   }

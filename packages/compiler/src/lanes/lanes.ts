@@ -1,6 +1,8 @@
-import { indexValue, type Index } from './indices.js';
+import { indexValue, type Index, type RunningIndex } from './indices.js';
+import { SharedCode, singleInstance, type Instances } from './instances.js';
+import { replicate, type InstanceStorage } from './passes/replicate.js';
 import type { Block, Id, Program, Target } from './program.js';
-import { prune } from './prune.js';
+import { prune } from './passes/prune.js';
 import { Scope } from './scope.js';
 import { Flag, LaneArray, NumberTable, Variable } from './storage.js';
 import { idOf, Mask, Value, type Operand } from './values.js';
@@ -9,6 +11,17 @@ import { Writer } from './writer.js';
 /** Loops of up to this many trips are unrolled. */
 const UNROLL_LIMIT = 12;
 
+const transposed = new WeakMap<Rows, number[][]>();
+
+type Rows = readonly (readonly number[])[];
+
+/** The same rows give the same lists, and so share their tables. */
+function columnsOf(rows: Rows): number[][] {
+  const columns = transposed.get(rows) ?? rows[0].map((_, i) => rows.map((row) => row[i]));
+  transposed.set(rows, columns);
+  return columns;
+}
+
 /**
  * Writes a lane program. Its methods run once, while the program is written; the callbacks that
  * they take write the statements of a branch, a loop or a procedure.
@@ -16,6 +29,7 @@ const UNROLL_LIMIT = 12;
 export class Lanes {
   private readonly writer: Writer;
   private readonly procedures: Block[] = [];
+  private readonly storages: InstanceStorage[] = [];
   private unrollLimit = UNROLL_LIMIT;
 
   constructor(readonly target: Target) {
@@ -60,6 +74,28 @@ export class Lanes {
     return new NumberTable(this.writer, numbers);
   }
 
+  /** An entry of a list of whole numbers. A list becomes a table once, however often it is used. */
+  lookUp(entries: readonly number[], index: Index): Index {
+    if (typeof index === 'number') return entries[index];
+    const { writer } = this;
+    const table = writer.addTable(entries, () => Int32Array.from(entries));
+    const at = writer.compute('indexAdd', index.id, writer.constant('index', index.offset));
+    return { writer, id: writer.define({ kind: 'lookup', type: 'index', table, at }), offset: 0 };
+  }
+
+  /** More than one needs a target that indexes arrays. */
+  instances(count: number): Instances {
+    if (count === 1) return singleInstance(this);
+    const instances = new SharedCode(this, this.writer, count);
+    this.storages.push(instances.storage);
+    return instances;
+  }
+
+  /** Storage that code makes as it goes is scratch, which instances share. This is not. */
+  lasting<Made>(make: () => Made): Made {
+    return this.writer.within({ ...this.writer.owner, isLasting: true }, make);
+  }
+
   /** Runs `body` for the active lanes of `mask`, and skips it if there are none. */
   where(mask: Mask, body: () => void): void {
     const chosen = this.active.and(mask);
@@ -82,7 +118,7 @@ export class Lanes {
   }
 
   /** Repeats `body` until it breaks out, or at most `trips` times. */
-  loop(body: (trip: Index) => void, trips?: number): void {
+  loop(body: (trip: RunningIndex) => void, trips?: number): void {
     const { writer } = this;
     const counter = writer.newId();
     const scope = new Scope(writer.scope, true);
@@ -111,19 +147,10 @@ export class Lanes {
   }
 
   /** As `each`, over rows of indices, which a real loop reads from a table. */
-  eachRow(rows: readonly (readonly number[])[], body: (row: readonly Index[]) => void): void {
+  eachRow(rows: Rows, body: (row: readonly Index[]) => void): void {
     if (this.unrolls(rows.length)) return rows.forEach((row) => body(row));
-    const { writer } = this;
-    const tables = rows[0].map((_, column) => {
-      return writer.tables.push(Int32Array.from(rows, (row) => row[column])) - 1;
-    });
-    this.loop((trip) => {
-      const at = typeof trip === 'number' ? writer.constant('index', trip) : trip.id;
-      const ids = tables.map((table) =>
-        writer.define({ kind: 'lookup', type: 'index', table, at }),
-      );
-      body(ids.map((id) => ({ writer, id, offset: 0 })));
-    }, rows.length);
+    const columns = columnsOf(rows);
+    this.loop((trip) => body(columns.map((column) => this.lookUp(column, trip))), rows.length);
   }
 
   /** A new array, filled in all lanes. */
@@ -166,18 +193,25 @@ export class Lanes {
    */
   procedure(body: () => void, lanes: 'active' | 'all' = 'active'): () => void {
     const { writer } = this;
-    const callers = lanes === 'active' && !this.target.isScalar ? this.flag() : undefined;
-    const scope = new Scope();
-    const block = writer.block(scope, this.mask(true).id, () => {
-      if (callers) writer.active = callers.get().id;
-      body();
+    return writer.within({ ...writer.owner, isLasting: false }, () => {
+      const callers = lanes === 'active' && !this.target.isScalar ? this.flag() : undefined;
+      const scope = new Scope();
+      const block = writer.block(scope, this.mask(true).id, () => {
+        if (callers) writer.active = callers.get().id;
+        body();
+      });
+      const procedure = this.procedures.push(block) - 1;
+      return () => {
+        callers?.overwrite(this.active);
+        writer.append({ kind: 'call', procedure });
+        writer.scope.absorb(scope.changes);
+      };
     });
-    const procedure = this.procedures.push(block) - 1;
-    return () => {
-      callers?.overwrite(this.active);
-      writer.append({ kind: 'call', procedure });
-      writer.scope.absorb(scope.changes);
-    };
+  }
+
+  /** Lets the caller of a JavaScript program see what was written, and change what is read. */
+  callBack(): void {
+    this.writer.append({ kind: 'callback' });
   }
 
   /** Gives each active lane the number of the next case, or −1 if none is left. */
@@ -202,7 +236,8 @@ export class Lanes {
 
   finish(widths: Pick<Program, 'inputWidth' | 'outputWidth'>): Program {
     const { constants, arrays, tables, scope } = this.writer;
-    const procedures = prune([...this.procedures, scope.statements], arrays);
+    const pruned = prune([...this.procedures, scope.statements], arrays);
+    const procedures = replicate(this.writer, pruned, this.storages);
     return { ...widths, constants, arrays, tables, procedures };
   }
 

@@ -1,16 +1,24 @@
 // Threads that only run kernels import this file alone, so it imports nothing but types.
 import type { JsCode } from './emit/js.js';
-import type { WasmCode } from './emit/wasm.js';
+import type { WasmCode } from './emit/wasm/emit.js';
 import type { Kernel } from './program.js';
 
 const PAGE_BYTES = 65_536;
 const NUMBER_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-type JsEntry = (inputs: Float64Array, outputs: Float64Array, count: number) => void;
+/** Runs a program on arrays of the caller's. */
+export type JsEntry = (inputs: Float64Array, outputs: Float64Array, count: number) => void;
 type WasmEntry = (inputsAddress: number, outputsAddress: number, count: number) => void;
 
-function loadJs({ source, tables, outputWidth }: JsCode): Kernel {
-  const entry = new Function('tables', source)(tables) as JsEntry;
+/** Compiles JavaScript once. Each call of the result makes an instance with memory of its own. */
+export function jsFactory({ source, tables }: JsCode): (callback?: () => void) => JsEntry {
+  const instantiate = new Function('tables', 'callback', source);
+  return (callback) => instantiate(tables, callback) as JsEntry;
+}
+
+function loadJs(code: JsCode): Kernel {
+  const { outputWidth } = code;
+  const entry = jsFactory(code)();
   return {
     run(inputs, count) {
       const outputs = new Float64Array(count * outputWidth);

@@ -96,14 +96,16 @@ export type Effect =
   /** `counter` is an index from 0. Without `trips`, only a `break` ends the loop. */
   | { readonly kind: 'loop'; readonly counter: Id; readonly trips?: number; readonly body: Block }
   | { readonly kind: 'break' }
+  /** Lets the caller read the outputs and change the inputs. Only JavaScript has it. */
+  | { readonly kind: 'callback' }
   | { readonly kind: 'call'; readonly procedure: number };
 
 export type Statement = Definition | Effect;
 export type Block = readonly Statement[];
 
-/** Storage in which each lane has its own elements. A variable is an array of one. */
+/** Storage in which each lane has its own elements, but for indices. A variable is an array of one. */
 export interface ArrayShape {
-  readonly type: 'number' | 'mask';
+  readonly type: ValueType;
   readonly length: number;
 }
 

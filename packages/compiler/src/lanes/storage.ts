@@ -16,7 +16,7 @@ export class LaneArray {
     private readonly writer: Writer,
     readonly length: number,
   ) {
-    this.array = writer.arrays.push({ type: 'number', length }) - 1;
+    this.array = writer.addArray('number', length);
   }
 
   get(index: Index): Value {
@@ -96,7 +96,7 @@ export class Flag {
   private readonly position: Position;
 
   constructor(private readonly writer: Writer) {
-    this.position = { array: writer.arrays.push({ type: 'mask', length: 1 }) - 1, offset: 0 };
+    this.position = { array: writer.addArray('mask', 1), offset: 0 };
   }
 
   get(): Mask {
@@ -124,7 +124,7 @@ export class NumberTable {
     private readonly writer: Writer,
     private readonly numbers: Float64Array,
   ) {
-    this.table = writer.tables.push(numbers) - 1;
+    this.table = writer.addTable(numbers, () => numbers);
   }
 
   /** Reads an element that each lane chooses for itself. */

@@ -1,6 +1,7 @@
 import { fold } from './fold.js';
 import type { ArrayShape, Block, Constant, Id, Operation, Position } from './program.js';
 import type { Definition, Effect, Target, ValueType } from './program.js';
+import type { InstanceStorage } from './passes/replicate.js';
 import { Scope } from './scope.js';
 
 type WithoutId<T> = T extends unknown ? Omit<T, 'id'> : never;
@@ -12,6 +13,12 @@ function typeOf(operation: Operation): ValueType {
   return MASK_OPERATIONS.has(operation) ? 'mask' : 'number';
 }
 
+/** Whose code is being written, and whether each of them gets its own copy of a new array. */
+interface Owner {
+  readonly instances?: InstanceStorage | undefined;
+  readonly isLasting: boolean;
+}
+
 /** Appends statements to a program. It folds constants, and never computes or loads a value twice. */
 export class Writer {
   readonly constants = new Map<Id, Constant>();
@@ -21,6 +28,8 @@ export class Writer {
   /** The lanes that the code being written is for. What it computes in others means nothing. */
   active: Id;
 
+  owner: Owner = { isLasting: false };
+  private readonly tableNumbers = new Map<object, number>();
   private readonly constantIds: Record<ValueType, Map<number | '-0', Id>> = {
     number: new Map(),
     mask: new Map(),
@@ -34,6 +43,27 @@ export class Writer {
 
   newId(): Id {
     return this.ids++;
+  }
+
+  addArray(type: ValueType, length: number): number {
+    const array = this.arrays.push({ type, length }) - 1;
+    if (this.owner.isLasting) this.owner.instances?.arrays.push(array);
+    return array;
+  }
+
+  /** The number of the table that `make` gives. It is made once for each `key`. */
+  addTable(key: object, make: () => Float64Array | Int32Array): number {
+    const table = this.tableNumbers.get(key) ?? this.tables.push(make()) - 1;
+    this.tableNumbers.set(key, table);
+    return table;
+  }
+
+  within<Result>(owner: Owner, write: () => Result): Result {
+    const outer = this.owner;
+    this.owner = owner;
+    const result = write();
+    this.owner = outer;
+    return result;
   }
 
   constant(type: ValueType, value: number): Id {

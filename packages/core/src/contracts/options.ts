@@ -1,3 +1,4 @@
+import type { Doubt } from './doubts.js';
 import type { Failure } from './errors.js';
 import type { NonlinearSolver, StopReason } from './solver.js';
 
@@ -32,10 +33,12 @@ export interface TimeSpan {
 export interface Tolerance {
   readonly absolute: number;
   readonly relative: number;
+  /** If so, `relative` times each quantity's own size takes the place of `absolute`. */
+  readonly followsSize?: boolean;
 }
 
 /** The coupling tolerance where none is given. */
-export const DEFAULT_TOLERANCE: Tolerance = { absolute: 1e-6, relative: 1e-6 };
+export const DEFAULT_TOLERANCE: Tolerance = { absolute: 1e-6, relative: 1e-6, followsSize: true };
 
 /** What a solver is doing on the macro-step from `start` to `end`, which are equal at the start. */
 export type MonitorEvent = { readonly start: number; readonly end: number } & (
@@ -64,10 +67,12 @@ export interface CoSimulationOptions {
   readonly startSolver?: NonlinearSolver;
   /** Default: `predictive`. */
   readonly scheme?: Scheme;
-  /** Default: 1e-6, absolute and relative. */
+  /** Default: 1e-6 of each signal's size. */
   readonly tolerance?: Tolerance;
   /** Chooses macro-steps so that the estimated error of the inputs stays below this. */
   readonly accuracy?: number;
+  /** Whether `predictive` does that by itself, at an accuracy of 1e-5. Default: true. */
+  readonly errorControl?: boolean;
   /** Rows on a regular grid. Default: a row per macro-step. */
   readonly outputStep?: number;
   /** Or rows at these rising times, and at the stop time. */
@@ -98,6 +103,8 @@ export interface CoSimulation {
   readonly values: Float64Array;
   readonly counts: Readonly<Counts>;
   readonly failure: Failure | undefined;
+  /** Once it has reached its end: why the results may be inaccurate. Each has had a warning. */
+  readonly doubts?: readonly Doubt[];
   /**
    * Finds the consistent start on the first call, and takes one macro-step on each later one.
    * Returns false once the stop time is reached or the co-simulation has failed.

@@ -6,6 +6,8 @@ export interface SystemDescription {
   readonly states: readonly string[];
   /** Inputs and outputs that change in jumps. They are held over a step, never interpolated. */
   readonly discrete?: readonly string[];
+  /** Inputs that only events read. They are brought up to date before each `update`. */
+  readonly sampled?: readonly string[];
   /** For each output, the indices of the inputs that it depends on directly. Default: all. */
   readonly feedthrough?: readonly (readonly number[])[];
   /** A value for each input, from which the search for consistent ones starts. Default: 0. */
@@ -15,7 +17,18 @@ export interface SystemDescription {
    * puts the tolerance out of reach, it is measured, reported, and taken as the tolerance.
    */
   readonly replaysInexactly?: boolean;
+  /** Whether it is right only on steps of the full size, so that none is shortened for accuracy. */
+  readonly keepsSteps?: boolean;
 }
+
+/** What can happen to a system at an instant. Each entry implies those before it. */
+export const UPDATES = ['none', 'switched', 'changed', 'fired', 'stopped'] as const;
+
+/**
+ * `switched`: its formulas take another branch, so slopes may jump. `changed`: `evaluate` now gives
+ * other outputs. `fired`: an event did that. `stopped`: the event ends the simulation.
+ */
+export type Update = (typeof UPDATES)[number];
 
 /** One macro-step, as a system is asked to take it. */
 export interface Step {
@@ -67,6 +80,18 @@ export interface System extends SystemDescription {
    */
   nextJump?(time: number): number;
 
+  /**
+   * The first time within the last step at which one of its switches flips, or `Infinity`. The step
+   * is then repeated to end just after that time, and `update` follows.
+   */
+  crossing?(): number;
+  /**
+   * Sets its switches and fires its events, on consistent inputs: at the start, at the stop, and
+   * after any system's jump or crossing. It is called again as long as any system changes.
+   */
+  update?(time: number, inputs: Float64Array): Update;
+  /** Its own reasons to doubt the results so far, with bit i for entry i of `DOUBTS`. */
+  doubts?(): number;
   /** Frees what the system holds. */
   dispose?(): void;
 }
@@ -95,6 +120,9 @@ export interface Member extends SystemDescription {
   readonly name: string;
   /** Whether `sample` is as accurate as the steps are. */
   readonly denseOutput: boolean;
+  /** Whether it can take a step again, and whether it has `update`. */
+  readonly rollsBack?: boolean;
+  readonly hasSwitches?: boolean;
 }
 
 /**
@@ -111,5 +139,9 @@ export interface SystemGroup {
   readStates(states: Float64Array): void;
   sample(time: number, states: Float64Array, outputs: Float64Array): void;
   nextJump(time: number): number;
+  crossing?(): number;
+  /** Writes what happened to each member, as an index into `UPDATES`. A jump counts as `switched`. */
+  update?(time: number, inputs: Float64Array, updates: Float64Array): void;
+  doubts?(): number;
   dispose(): void;
 }

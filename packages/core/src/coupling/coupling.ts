@@ -18,23 +18,26 @@ export class Coupling {
   /** The unknowns of the last integration. */
   readonly tried: Float64Array;
   step: Step;
-  /** The last accepted step. There is none at the start or after a jump: the slope is then free. */
+  /** The last accepted step. */
   previous: Step | undefined;
   /** Why the last integration gave no outputs, if it gave none. */
   refusal: StepRefused | undefined;
 
-  private readonly slopes: Float64Array;
+  /** The accepted slopes, and 1 for each input whose slope is free, as it is after a jump. */
+  readonly slopes: Float64Array;
+  readonly isFree: Uint8Array;
   private readonly outputSlopes: Float64Array;
   private spareCubics: Float64Array;
 
   constructor(
     private readonly group: SystemGroup,
-    private readonly wiring: Wiring,
+    readonly wiring: Wiring,
     private readonly counts: Counts,
   ) {
     this.continuous = [...wiring.keys()].filter((input) => !wiring[input].held);
     this.values = new Float64Array(wiring.length);
     this.slopes = new Float64Array(wiring.length);
+    this.isFree = new Uint8Array(wiring.length).fill(1);
     this.tried = new Float64Array(2 * this.continuous.length);
     this.outputs = new Float64Array(countOf(group.members, 'outputs'));
     this.outputSlopes = new Float64Array(this.outputs.length);
@@ -51,12 +54,15 @@ export class Coupling {
     return stepDependencies(this.wiring, this.continuous);
   }
 
-  /** Goes on from consistent inputs, whose slopes are not known. */
-  restart(inputs: Float64Array, outputs: Float64Array): void {
+  /** Goes on from consistent inputs. Those marked in `reached` lose their slopes. */
+  restart(inputs: Float64Array, outputs: Float64Array, reached: Uint8Array): void {
     this.values.set(inputs);
     this.outputs.set(outputs);
-    this.slopes.fill(0);
-    this.previous = undefined;
+    for (let input = 0; input < reached.length; input++) {
+      if (!reached[input]) continue;
+      this.slopes[input] = 0;
+      this.isFree[input] = 1;
+    }
   }
 
   /** Begins an attempt at a step, with every input held. */
@@ -67,12 +73,12 @@ export class Coupling {
     }
   }
 
-  /** Integrates all systems over the step, on the inputs as they stand. */
-  integrate(): void {
+  /** Integrates all systems over the step, or a first part of it, on the inputs as they stand. */
+  integrate(step = this.step): void {
     this.counts.integrations++;
     this.refusal = undefined;
     try {
-      this.group.step(this.step, this.outputs, this.outputSlopes);
+      this.group.step(step, this.outputs, this.outputSlopes);
     } catch (error) {
       if (!(error instanceof StepRefused)) throw error;
       this.refusal = error;
@@ -91,7 +97,7 @@ export class Coupling {
       const input = this.continuous[i];
       writeHermite(this.step.inputs, input, this.step.end - this.step.start, {
         startValue: this.values[input],
-        startSlope: this.previous && this.slopes[input],
+        startSlope: this.isFree[input] ? undefined : this.slopes[input],
         endValue: unknowns[i],
         endSlope: unknowns[count + i],
       });
@@ -113,13 +119,26 @@ export class Coupling {
     }
   }
 
-  /** The unknowns that continue the cubics of an earlier step. */
-  guessExtrapolated(earlier: Step, unknowns: Float64Array): void {
+  /** The unknowns that continue the last cubics, or with `isStraight` only their end slopes. */
+  guessExtrapolated(unknowns: Float64Array, isStraight: boolean): void {
+    const { previous, step, values, slopes } = this;
     const count = this.continuous.length;
     for (let i = 0; i < count; i++) {
-      unknowns[i] = inputValue(earlier, this.continuous[i], this.step.end);
-      unknowns[count + i] = inputSlope(earlier, this.continuous[i], this.step.end);
+      const input = this.continuous[i];
+      if (isStraight || !previous || this.isFree[input]) {
+        unknowns[i] = values[input] + slopes[input] * (step.end - step.start);
+        unknowns[count + i] = slopes[input];
+      } else {
+        unknowns[i] = inputValue(previous, input, step.end);
+        unknowns[count + i] = inputSlope(previous, input, step.end);
+      }
     }
+  }
+
+  /** The unknowns that leave every input where it is. */
+  guessUnchanged(unknowns: Float64Array): void {
+    unknowns.fill(0);
+    for (const [i, input] of this.continuous.entries()) unknowns[i] = this.values[input];
   }
 
   /** Accepts the last integration. The next cubics leave where these end, which makes them C¹. */
@@ -129,6 +148,7 @@ export class Coupling {
       this.values[this.continuous[i]] = this.tried[i];
       this.slopes[this.continuous[i]] = this.tried[count + i];
     }
+    this.isFree.fill(0);
     this.previous = this.step;
     this.step = { ...this.step, inputs: this.spareCubics };
     this.spareCubics = this.previous.inputs;
@@ -139,13 +159,5 @@ export class Coupling {
     for (const [i, input] of this.continuous.entries()) {
       this.tried[i] = dispatch(this.wiring[input], this.outputs);
     }
-  }
-
-  /** Whether a held input differs from its source after the last integration. */
-  hasDiscreteChange(): boolean {
-    if (this.continuous.length === this.wiring.length) return false;
-    return this.wiring.some(
-      (wire, input) => wire.held && dispatch(wire, this.outputs) !== this.values[input],
-    );
   }
 }

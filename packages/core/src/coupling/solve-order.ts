@@ -60,3 +60,19 @@ export function solveOrder(wiring: Wiring): Stage[] {
   }
   return stages;
 }
+
+/**
+ * How a jump in one input's slope spreads through direct feedthrough. Going through these pairs once,
+ * in order, and marking `to` wherever `from` is marked, marks every input that it reaches.
+ */
+export function spreadingOrder(wiring: Wiring): [to: number, from: number][] {
+  const pairs: [number, number][] = [];
+  for (const component of stronglyConnected(wiring.map(({ dependsOn }) => dependsOn))) {
+    // What reaches one input of a loop reaches all, so its first collects for the others.
+    const [first, ...others] = component;
+    const sources = new Set(component.flatMap((input) => wiring[input].dependsOn));
+    for (const source of sources) if (source !== first) pairs.push([first, source]);
+    for (const other of others) pairs.push([other, first]);
+  }
+  return pairs;
+}

@@ -3,7 +3,10 @@ import type { Connection, Port } from '../contracts/options.js';
 import type { SystemDescription } from '../contracts/system.js';
 
 /** A system's description with its name. */
-export type NamedSystem = SystemDescription & { readonly name: string };
+export type NamedSystem = SystemDescription & {
+  readonly name: string;
+  readonly denseOutput?: boolean;
+};
 
 /** Where one input of the whole model gets its value. */
 export interface Wire {
@@ -12,8 +15,14 @@ export interface Wire {
   readonly source: number;
   readonly gain: number;
   readonly offset: number;
-  /** Whether either end is discrete, so that the input is constant over a step. */
+  /** The numbers of the source's system and of the input's. */
+  readonly from: number;
+  readonly to: number;
+  /** Whether either end is discrete, or the input sampled, so that it is constant over a step. */
   readonly held: boolean;
+  readonly isSampled: boolean;
+  /** Whether the source can be read anywhere within a step. */
+  readonly isDense: boolean;
   /** Whether the source's system may replay inexactly. */
   readonly isInexact: boolean;
   /** The inputs of the whole model on which the source depends directly. */
@@ -27,6 +36,7 @@ export type Wiring = readonly Wire[];
 
 interface Source {
   readonly index: number;
+  readonly system: number;
   readonly discrete: boolean;
   readonly isInexact: boolean;
   readonly dependsOn: readonly number[];
@@ -54,12 +64,13 @@ function sourcesOf(systems: readonly NamedSystem[]): Map<string, Source> {
   const sources = new Map<string, Source>();
   let index = 0;
   let firstInput = 0;
-  for (const system of systems) {
+  for (const [number, system] of systems.entries()) {
     const discrete = new Set(system.discrete);
     const drivenBy = system.inputs.map((_, input) => firstInput + input);
     for (const [output, name] of system.outputs.entries()) {
       sources.set(portName({ system: system.name, name }), {
         index: index++,
+        system: number,
         discrete: discrete.has(name),
         isInexact: system.replaysInexactly ?? false,
         dependsOn: system.feedthrough?.[output].map((input) => drivenBy[input]) ?? drivenBy,
@@ -86,8 +97,9 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
   const sources = sourcesOf(systems);
   const unused = byInput(connections);
   const wiring: Wire[] = [];
-  for (const system of systems) {
+  for (const [to, system] of systems.entries()) {
     const discrete = new Set(system.discrete);
+    const sampled = new Set(system.sampled);
     for (const name of system.inputs) {
       const input = portName({ system: system.name, name });
       const connection = unused.get(input);
@@ -100,7 +112,11 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         source: source.index,
         gain: connection.gain ?? 1,
         offset: connection.offset ?? 0,
-        held: source.discrete || discrete.has(name),
+        from: source.system,
+        to,
+        held: source.discrete || discrete.has(name) || sampled.has(name),
+        isSampled: sampled.has(name),
+        isDense: systems[source.system].denseOutput ?? false,
         isInexact: source.isInexact,
         dependsOn: source.dependsOn,
         drivenBy: source.drivenBy,

@@ -17,7 +17,9 @@ export class Recorder {
   private readonly grid: OutputGrid | undefined;
   private readonly canSample: boolean;
   private readonly snap: number;
+  private readonly rowBeforeEvents: Float64Array;
   private nextRow = 0;
+  private lastRowTime = -Infinity;
 
   constructor(
     private readonly group: SystemGroup,
@@ -28,6 +30,7 @@ export class Recorder {
     this.columns = columnsOf(members);
     this.values = new Float64Array(this.columns.length).fill(NaN);
     this.sampledRow = new Float64Array(this.columns.length);
+    this.rowBeforeEvents = new Float64Array(this.columns.length);
     this.states = new Float64Array(countOf(members, 'states'));
     this.sampledOutputs = new Float64Array(countOf(members, 'outputs'));
     this.shownOutputs = outputColumns(members).map(({ index }) => index);
@@ -57,6 +60,23 @@ export class Recorder {
     }
   }
 
+  /** Keeps the row from before any event of this instant. A grid has no place for it. */
+  readonly keepBeforeEvents = (outputs: Float64Array): void => {
+    if (this.grid || !this.options.onRow) return;
+    this.group.readStates(this.states);
+    this.assemble(outputs, this.rowBeforeEvents);
+  };
+
+  /** Reports that row, so that the results have both sides of the jump. */
+  recordBeforeEvents(time: number): void {
+    if (!this.grid) this.options.onRow?.(time, this.rowBeforeEvents);
+  }
+
+  /** Reports the last row of a run that an event has ended between two times of the grid. */
+  recordEarlyEnd(time: number): void {
+    if (this.grid && this.lastRowTime < time - this.snap) this.options.onRow?.(time, this.values);
+  }
+
   /** Reports the accepted state. If a column is not finite, returns its name instead. */
   record(time: number, outputs: Float64Array): string | undefined {
     this.group.readStates(this.states);
@@ -69,6 +89,7 @@ export class Recorder {
     const isLastRow = due === this.options.time.stop;
     if (isLastRow ? time === due : due <= time + this.snap) {
       this.options.onRow?.(due, this.values);
+      this.lastRowTime = due;
       this.nextRow++;
     }
     return undefined;

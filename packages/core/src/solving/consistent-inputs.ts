@@ -4,8 +4,9 @@ import type { SystemGroup } from '../contracts/system.js';
 import { instantDependencies } from '../coupling/dependencies.js';
 import { solveOrder, type Stage } from '../coupling/solve-order.js';
 import { countOf, dispatch, type Wiring } from '../coupling/wiring.js';
-import { describeStop, type Setback } from '../stepping/failure.js';
+import { describeStop, type AttemptFailure } from '../stepping/failure.js';
 import { eachComponentConverged, norm, smallestScale, worstComponent } from './convergence.js';
+import { SIZE_RULE } from './signal-sizes.js';
 import { solveWatched, type Monitor } from './monitoring.js';
 
 /**
@@ -24,7 +25,7 @@ export function restartSpread(input: number): number {
 export const START_TIGHTENING = 1e-3;
 
 /** Discrete signals that still change after this many rounds are taken never to settle. */
-const MOST_ROUNDS = 100;
+export const MOST_SETTLING_ROUNDS = 100;
 
 /** While some outputs are not finite, passes the others on, as they may be what those lack. */
 function enterDomain(
@@ -41,11 +42,28 @@ function enterDomain(
   }
 }
 
+/** Scales the inputs that are 0, as their sources are, by what the others' sources make of them. */
+function scaleZeros(
+  problem: NonlinearProblem,
+  unknowns: Float64Array,
+  residual: Float64Array,
+  scale: Float64Array,
+): void {
+  if (!scale.includes(0)) return;
+  const passedOn = unknowns.map((value, i) => value - residual[i]);
+  const gaps = new Float64Array(unknowns.length);
+  problem.residual(passedOn, gaps);
+  // One pass may overshoot by far, as through an exponential, so it only ever lowers the scale.
+  for (const i of scale.keys()) scale[i] ||= Math.min(1, Math.abs(gaps[i]) || 1);
+}
+
 /** Solves u = dispatch(g(t, x, u)) at one instant, loop by loop. */
 export class ConsistentInputs {
   readonly inputs: Float64Array;
   /** The outputs for `inputs`, after a successful `solve`. */
   readonly outputs: Float64Array;
+  /** The size of each input so far, or 0. The caller keeps it up to date. */
+  readonly sizes: Float64Array;
   private readonly stages: Stage[];
 
   constructor(
@@ -57,21 +75,22 @@ export class ConsistentInputs {
     this.inputs = Float64Array.from(
       group.members.flatMap((member) => member.inputGuesses ?? member.inputs.map(() => 0)),
     );
+    this.sizes = new Float64Array(wiring.length);
     this.outputs = new Float64Array(countOf(group.members, 'outputs'));
   }
 
   /** Improves `inputs` in place. Returns what went wrong, if anything did. */
-  solve(time: number): Setback | undefined {
+  solve(time: number): AttemptFailure | undefined {
     for (const { direct, loops } of this.stages) {
-      const setback = this.passOn(time, direct) ?? this.settle(time, loops.flat());
-      if (setback) return setback;
+      const failed = this.passOn(time, direct) ?? this.settle(time, loops.flat());
+      if (failed) return failed;
     }
     this.group.evaluate(time, this.inputs, this.outputs);
     return undefined;
   }
 
   /** Gives these inputs the values of their sources. */
-  private passOn(time: number, indices: readonly number[]): Setback | undefined {
+  private passOn(time: number, indices: readonly number[]): AttemptFailure | undefined {
     if (indices.length === 0) return undefined;
     this.group.evaluate(time, this.inputs, this.outputs);
     for (const input of indices) {
@@ -86,43 +105,61 @@ export class ConsistentInputs {
   }
 
   /** Solves loops for their continuous inputs, and again while the discrete ones change. */
-  private settle(time: number, looped: readonly number[]): Setback | undefined {
+  private settle(time: number, looped: readonly number[]): AttemptFailure | undefined {
     const held = looped.filter((input) => this.wiring[input].held);
     const continuous = looped.filter((input) => !this.wiring[input].held);
     for (let round = 1; ; round++) {
       const before = held.map((input) => this.inputs[input]);
       const unsolved = this.solveFromAnyGuess(time, continuous);
-      const setback = this.passOn(time, held);
-      if (setback) return setback;
+      const failed = this.passOn(time, held);
+      if (failed) return failed;
       const changed = held.find((input, i) => this.inputs[input] !== before[i]);
       if (changed === undefined) return unsolved;
-      if (round === MOST_ROUNDS) {
+      if (round === MOST_SETTLING_ROUNDS) {
         const { connection } = this.wiring[changed];
         return { reason: 'no-convergence', cause: 'a discrete signal never settles', connection };
       }
     }
   }
 
-  private solveFromAnyGuess(time: number, looped: readonly number[]): Setback | undefined {
+  private solveFromAnyGuess(time: number, looped: readonly number[]): AttemptFailure | undefined {
     if (looped.length === 0) return undefined;
     const given = Float64Array.from(looped, (input) => this.inputs[input]);
-    const setback = this.solveFrom(time, looped, given.slice(), given);
-    if (!setback) return undefined;
+    const { tolerance } = this.method;
+    const failed = this.tryGuesses(time, looped, given, tolerance);
+    if (!failed || !tolerance.followsSize) return failed;
+    // A solution that is 0 up to rounding has no size to be relative to.
+    return this.tryGuesses(time, looped, given, { ...tolerance, followsSize: false });
+  }
+
+  private tryGuesses(
+    time: number,
+    looped: readonly number[],
+    given: Float64Array,
+    tolerance: Tolerance,
+  ): AttemptFailure | undefined {
+    const failed = this.solveFrom(time, looped, given.slice(), { given, tolerance });
+    if (!failed) return undefined;
     for (const size of RESTART_SIZES) {
       const guess = Float64Array.from(looped, (input) => size * restartSpread(input));
-      if (!this.solveFrom(time, looped, guess, given)) return undefined;
+      if (!this.solveFrom(time, looped, guess, { given, tolerance })) return undefined;
     }
-    return setback;
+    return failed;
   }
 
   private solveFrom(
     time: number,
     looped: readonly number[],
     unknowns: Float64Array,
-    given: Float64Array,
-  ): Setback | undefined {
-    const { solver, tolerance, monitor } = this.method;
+    { given, tolerance }: { given: Float64Array; tolerance: Tolerance },
+  ): AttemptFailure | undefined {
+    const { solver, monitor } = this.method;
+    const { followsSize, relative } = tolerance;
     const scale = new Float64Array(looped.length);
+    const absolute = Float64Array.from(looped, (input) =>
+      followsSize ? relative * this.sizes[input] : tolerance.absolute,
+    );
+    const bounds = { absolute, relative };
     const problem: NonlinearProblem = {
       scale,
       dependencies: () => instantDependencies(this.wiring, looped),
@@ -134,16 +171,20 @@ export class ConsistentInputs {
         }
       },
       converged: (values, residual) =>
-        worstComponent(values, residual, tolerance).excess <= START_TIGHTENING,
+        worstComponent(values, residual, bounds).excess <= START_TIGHTENING,
     };
 
     const residual = new Float64Array(looped.length);
     enterDomain(problem, unknowns, residual);
     for (const [i, value] of unknowns.entries()) {
       const sourceSize = Number.isFinite(residual[i]) ? Math.abs(value - residual[i]) : 0;
-      scale[i] = Math.max(smallestScale(tolerance), Math.abs(value), sourceSize);
+      const least = followsSize ? this.sizes[looped[i]] : smallestScale(tolerance);
+      scale[i] = Math.max(least, Math.abs(value), sourceSize);
     }
-
+    if (followsSize) {
+      scaleZeros(problem, unknowns, residual, scale);
+      for (const i of scale.keys()) absolute[i] ||= SIZE_RULE.rounding * scale[i];
+    }
     const firstNorm = norm(residual);
     const session = solver.open(looped.length);
     try {
@@ -152,9 +193,9 @@ export class ConsistentInputs {
       // Far enough out, any mismatch passes a relative test, as that of u = u + 1 would.
       const isEarned =
         norm(residual) <= START_TIGHTENING * firstNorm ||
-        eachComponentConverged(given, residual, tolerance);
-      if (isEarned && eachComponentConverged(unknowns, residual, tolerance)) return undefined;
-      const { index } = worstComponent(unknowns, residual, tolerance);
+        eachComponentConverged(given, residual, bounds);
+      if (isEarned && eachComponentConverged(unknowns, residual, bounds)) return undefined;
+      const { index } = worstComponent(unknowns, residual, bounds);
       return {
         reason: 'no-convergence',
         cause: describeStop(solver, result, residual[index]),

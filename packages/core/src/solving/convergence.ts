@@ -1,5 +1,11 @@
 import type { Tolerance } from '../contracts/options.js';
 
+/** A tolerance with an absolute part for each component. */
+export interface Bounds {
+  readonly absolute: Float64Array;
+  readonly relative: number;
+}
+
 /** The component of a residual that is furthest from its tolerance. */
 export interface WorstComponent {
   readonly index: number;
@@ -10,13 +16,13 @@ export interface WorstComponent {
 export function worstComponent(
   unknowns: Float64Array,
   residual: Float64Array,
-  { absolute, relative }: Tolerance,
+  { absolute, relative }: Bounds,
 ): WorstComponent {
   let index = 0;
   let excess = 0;
   for (let i = 0; i < residual.length; i++) {
     if (residual[i] === 0) continue;
-    const ratio = Math.abs(residual[i]) / (relative * Math.abs(unknowns[i]) + absolute);
+    const ratio = Math.abs(residual[i]) / (relative * Math.abs(unknowns[i]) + absolute[i]);
     if (Number.isNaN(ratio)) return { index: i, excess: Infinity };
     if (ratio > excess) {
       index = i;
@@ -30,9 +36,9 @@ export function worstComponent(
 export function eachComponentConverged(
   unknowns: Float64Array,
   residual: Float64Array,
-  tolerance: Tolerance,
+  bounds: Bounds,
 ): boolean {
-  return worstComponent(unknowns, residual, tolerance).excess <= 1;
+  return worstComponent(unknowns, residual, bounds).excess <= 1;
 }
 
 /** The paper's test, ‖γ‖ < ε_rel ‖z‖ + ε_abs √(2n). */

@@ -1,7 +1,8 @@
-import type { Tolerance } from '../contracts/options.js';
+import type { Warn } from '../contracts/doubts.js';
 import type { Coupling } from '../coupling/coupling.js';
 import { connectionName } from '../coupling/wiring.js';
 import { smallestScale, worstComponent } from './convergence.js';
+import type { SignalSizes } from './signal-sizes.js';
 
 /** The residuals that one measurement takes. */
 const SAMPLES = 7;
@@ -24,8 +25,8 @@ export class NoiseFloor {
 
   constructor(
     private readonly coupling: Coupling,
-    private readonly tolerance: Tolerance,
-    private readonly warn: ((message: string) => void) | undefined,
+    private readonly sizes: SignalSizes,
+    private readonly warn: Warn,
   ) {
     this.levels = new Float64Array(coupling.tried.length);
     this.best = new Float64Array(coupling.tried.length);
@@ -46,7 +47,7 @@ export class NoiseFloor {
 
   /** To be told every residual of a solve. */
   observe(unknowns: Float64Array, residual: Float64Array): void {
-    const { excess } = worstComponent(unknowns, this.beyond(residual), this.tolerance);
+    const { excess } = worstComponent(unknowns, this.beyond(residual), this.sizes.bounds);
     if (excess >= this.bestExcess) return;
     this.bestExcess = excess;
     this.best.set(unknowns);
@@ -54,15 +55,17 @@ export class NoiseFloor {
 
   /** Measures the noise where the failed solve came closest. Returns whether the floor has risen. */
   raise(): boolean {
-    const { coupling, tolerance, levels, best } = this;
+    const { coupling, sizes, levels, best } = this;
     if (this.bestExcess === Infinity) return false;
     let hasRisen = false;
     for (const [i, roughness] of this.roughness().entries()) {
       const { isInexact, connection } = coupling.wireOf(i);
       const level = 2 * roughness * this.unitOf(i);
+      const signal = i % coupling.continuous.length;
       const size = Math.max(
-        Math.abs(best[i % coupling.continuous.length]),
-        smallestScale(tolerance),
+        Math.abs(best[signal]),
+        sizes.peaks[signal],
+        smallestScale(sizes.tolerance),
       );
       const matters = 2 * roughness > this.allowance(i) && level > LEAST_RISE * levels[i];
       if (!isInexact || !matters || level > LOUDEST_NOISE * size) continue;
@@ -70,7 +73,8 @@ export class NoiseFloor {
       hasRisen = true;
       if (level <= this.reported) continue;
       this.reported = 10 ** Math.ceil(Math.log10(level));
-      this.warn?.(
+      this.warn(
+        'noise',
         `The system ${connection.output.system} does not replay a step exactly, so the tolerance ` +
           `cannot be met on "${connectionName(connection)}". The coupling is solved down to ` +
           `that noise instead, which is up to ${this.reported.toExponential(0)} a step.`,
@@ -93,7 +97,8 @@ export class NoiseFloor {
   }
 
   private allowance(unknown: number): number {
-    return this.tolerance.absolute + this.tolerance.relative * Math.abs(this.best[unknown]);
+    const { absolute, relative } = this.sizes.bounds;
+    return absolute[unknown] + relative * Math.abs(this.best[unknown]);
   }
 
   private unitOf(unknown: number): number {

@@ -1,22 +1,18 @@
-import type { Counts, Scheme, Tolerance } from '../contracts/options.js';
+import type { Warn } from '../contracts/doubts.js';
+import type { Counts, Scheme } from '../contracts/options.js';
 import type { NonlinearProblem, NonlinearSolver, SolverSession } from '../contracts/solver.js';
 import type { Coupling } from '../coupling/coupling.js';
-import { describeStop, setbackFrom, type Setback } from '../stepping/failure.js';
-import { STEP_RULE } from '../stepping/step-control.js';
-import {
-  eachComponentConverged,
-  normConverged,
-  SCALE_DECAY,
-  smallestScale,
-  worstComponent,
-} from './convergence.js';
+import { describeStop, failureOf, type AttemptFailure } from '../stepping/failure.js';
+import { worstComponent } from './convergence.js';
+import { predictive, published, type Iteration } from './iterations.js';
 import { solveWatched, type Monitor } from './monitoring.js';
 import { NoiseFloor } from './noise-floor.js';
+import type { SignalSizes } from './signal-sizes.js';
 
 /** A way to take the step that a `Coupling` has begun. */
 export interface Stepper {
   /** Leaves the systems at the step's end, or returns why it could not. */
-  attempt(): Setback | undefined;
+  attempt(): AttemptFailure | undefined;
   dispose(): void;
 }
 
@@ -24,10 +20,10 @@ export interface Stepper {
 export interface SchemeContext {
   readonly coupling: Coupling;
   readonly solver: NonlinearSolver;
-  readonly tolerance: Tolerance;
+  readonly sizes: SignalSizes;
   readonly counts: Counts;
   readonly monitor: Monitor | undefined;
-  readonly warn: ((message: string) => void) | undefined;
+  readonly warn: Warn;
 }
 
 /** One integration on held inputs. */
@@ -36,49 +32,9 @@ function explicitStepper({ coupling }: SchemeContext): Stepper {
     attempt() {
       coupling.integrate();
       coupling.adoptOutputs();
-      return coupling.refusal && setbackFrom(coupling.refusal);
+      return coupling.refusal && failureOf(coupling.refusal);
     },
     dispose() {},
-  };
-}
-
-/** What sets one iterative scheme apart from another. */
-interface Iteration {
-  readonly scale?: Float64Array;
-  readonly alwaysCloses: boolean;
-  converged(unknowns: Float64Array, residual: Float64Array, tolerance: Tolerance): boolean;
-  guess(unknowns: Float64Array, isRetry: boolean): void;
-}
-
-function published({ coupling }: SchemeContext): Iteration {
-  const residual = new Float64Array(coupling.tried.length);
-  return {
-    alwaysCloses: true,
-    converged: normConverged,
-    guess(unknowns) {
-      coupling.guessReturning(unknowns);
-      coupling.couplingResidual(unknowns, residual);
-      for (let i = 0; i < unknowns.length; i++) unknowns[i] -= residual[i];
-    },
-  };
-}
-
-function predictive({ coupling, tolerance }: SchemeContext): Iteration {
-  const least = smallestScale(tolerance);
-  const scale = new Float64Array(coupling.tried.length);
-  return {
-    scale,
-    alwaysCloses: false,
-    converged: eachComponentConverged,
-    guess(unknowns, isRetry) {
-      const { step, previous } = coupling;
-      const reach = previous ? STEP_RULE.extrapolationReach * (previous.end - previous.start) : 0;
-      const canExtrapolate = previous && !isRetry && step.end - step.start <= reach;
-      coupling.guessExtrapolated(canExtrapolate ? previous : step, unknowns);
-      for (let i = 0; i < scale.length; i++) {
-        scale[i] = Math.max(least, Math.abs(unknowns[i]), SCALE_DECAY * scale[i]);
-      }
-    },
   };
 }
 
@@ -89,76 +45,108 @@ class IterativeStepper implements Stepper {
   private readonly lastResidual: Float64Array;
   private readonly noise: NoiseFloor | undefined;
   private hasIntegrated = false;
+  /** Whether the guess has been integrated already, so that the solver's first call need not. */
+  private isGuessKnown = false;
   private isRetry = false;
+  /** The worst component where the solve came closest. */
+  private closest = { index: 0, excess: Infinity, gap: NaN };
 
   constructor(
     private readonly context: SchemeContext,
     private readonly iteration: Iteration,
   ) {
-    const { coupling, solver, tolerance } = context;
+    const { coupling, solver, sizes } = context;
     this.unknowns = new Float64Array(coupling.tried.length);
     this.lastResidual = new Float64Array(coupling.tried.length);
     this.session = solver.open(coupling.tried.length);
     const mayBeNoisy = coupling.continuous.some((_, i) => coupling.wireOf(i).isInexact);
-    const noise = mayBeNoisy ? new NoiseFloor(coupling, tolerance, context.warn) : undefined;
+    const noise = mayBeNoisy ? new NoiseFloor(coupling, sizes, context.warn) : undefined;
     this.noise = noise;
     this.problem = {
       scale: iteration.scale,
       dependencies: () => coupling.dependencies(),
       converged: (unknowns, residual) =>
-        iteration.converged(unknowns, noise?.beyond(residual) ?? residual, tolerance),
+        iteration.converged(unknowns, noise?.beyond(residual) ?? residual),
       residual: (unknowns, residual) => {
-        coupling.couplingResidual(unknowns, residual);
-        noise?.observe(unknowns, residual);
-        this.lastResidual.set(residual);
-        this.hasIntegrated = true;
+        if (!(this.isGuessKnown && this.isLastTried(unknowns))) this.integrate(unknowns);
+        this.isGuessKnown = false;
+        residual.set(this.lastResidual);
+        this.observe(unknowns);
       },
     };
   }
 
-  attempt(): Setback | undefined {
-    let setback = this.solve();
-    while (setback?.reason === 'no-convergence' && this.noise?.raise()) {
+  attempt(): AttemptFailure | undefined {
+    let failed = this.solve();
+    while (failed?.reason === 'no-convergence' && this.noise?.raise()) {
       this.session.forget?.();
-      setback = this.solve();
+      failed = this.solve();
     }
-    this.isRetry = setback !== undefined;
-    if (setback) this.session.forget?.();
-    return setback;
+    this.isRetry = failed !== undefined;
+    if (failed) this.session.forget?.();
+    return failed;
   }
 
   dispose(): void {
     this.session.dispose?.();
   }
 
-  private solve(): Setback | undefined {
-    const { coupling, solver, tolerance, counts, monitor } = this.context;
-    const { unknowns, lastResidual, problem } = this;
+  private readonly integrate = (unknowns: Float64Array): Float64Array => {
+    this.context.coupling.couplingResidual(unknowns, this.lastResidual);
+    this.hasIntegrated = true;
+    return this.lastResidual;
+  };
+
+  private observe(unknowns: Float64Array): void {
+    const { lastResidual, closest } = this;
+    this.noise?.observe(unknowns, lastResidual);
+    const { index, excess } = worstComponent(unknowns, lastResidual, this.context.sizes.bounds);
+    if (excess >= closest.excess) return;
+    closest.index = index;
+    closest.excess = excess;
+    closest.gap = lastResidual[index];
+  }
+
+  private isLastTried(unknowns: Float64Array): boolean {
+    const { tried } = this.context.coupling;
+    for (let i = 0; i < tried.length; i++) if (unknowns[i] !== tried[i]) return false;
+    return this.hasIntegrated;
+  }
+
+  private solve(): AttemptFailure | undefined {
+    const { coupling, solver, sizes, counts, monitor } = this.context;
+    const { unknowns, lastResidual, problem, closest } = this;
     const { start, end } = coupling.step;
     this.hasIntegrated = false;
+    closest.excess = Infinity;
     this.noise?.begin();
-    this.iteration.guess(unknowns, this.isRetry);
+    this.iteration.guess(unknowns, this.isRetry, this.integrate);
+    this.isGuessKnown = this.hasIntegrated && !this.iteration.alwaysCloses;
     const result = solveWatched(this.session, problem, unknowns, { start, end, monitor });
     counts.iterations += result.iterations;
 
     if (result.reason === 'converged') {
-      const isThere = this.hasIntegrated && unknowns.every((z, i) => z === coupling.tried[i]);
-      if (this.iteration.alwaysCloses || !isThere) problem.residual(unknowns, lastResidual);
+      if (this.iteration.alwaysCloses || !this.isLastTried(unknowns)) this.integrate(unknowns);
       if (problem.converged(unknowns, lastResidual)) return undefined;
     }
-    const { index } = worstComponent(coupling.tried, lastResidual, tolerance);
+    const { index } = worstComponent(coupling.tried, lastResidual, sizes.bounds);
     const { connection } = coupling.wireOf(index);
     // A refusal after some iterations is the doing of a solver that has strayed.
-    if (coupling.refusal && result.iterations === 0) return setbackFrom(coupling.refusal);
+    if (coupling.refusal && result.iterations === 0) return failureOf(coupling.refusal);
     const stop = describeStop(solver, result, lastResidual[index]);
-    const cause = coupling.refusal ? `${stop}; ${setbackFrom(coupling.refusal).cause}` : stop;
-    return { reason: 'no-convergence', cause, connection };
+    const cause = coupling.refusal ? `${stop}; ${failureOf(coupling.refusal).cause}` : stop;
+    const mismatch =
+      closest.excess < Infinity ? { unknown: closest.index, gap: closest.gap } : undefined;
+    return { reason: 'no-convergence', cause, connection, mismatch };
   }
 }
 
 export function createStepper(scheme: Scheme, context: SchemeContext): Stepper {
   const hasUnknowns = context.coupling.continuous.length > 0;
   if (scheme === 'jacobi' || !hasUnknowns) return explicitStepper(context);
-  const iteration = scheme === 'ifosmondi' ? published(context) : predictive(context);
+  const iteration = (scheme === 'ifosmondi' ? published : predictive)(
+    context.coupling,
+    context.sizes,
+  );
   return new IterativeStepper(context, iteration);
 }

@@ -5,11 +5,13 @@ import { connectionName } from '../coupling/wiring.js';
 import { STEP_RULE } from './step-control.js';
 
 /** Why one attempt did not work. It ends the co-simulation only if nothing is left to try. */
-export interface Setback {
+export interface AttemptFailure {
   readonly reason: FailureReason;
   readonly cause: string;
   readonly system?: string;
   readonly connection?: Connection;
+  /** The worst unknown and its residual, where a failed solve came closest. */
+  readonly mismatch?: { readonly unknown: number; readonly gap: number } | undefined;
 }
 
 export function describeStop(solver: NonlinearSolver, result: SolveResult, gap: number): string {
@@ -20,16 +22,22 @@ export function describeStop(solver: NonlinearSolver, result: SolveResult, gap: 
   return `the solver ${solver.name} ${stop}, with a mismatch of ${gap.toPrecision(3)}`;
 }
 
-export function setbackFrom({ reason, message, system }: StepRefused | SystemFault): Setback {
-  return { reason, system, cause: system ? `the system ${system} reports: ${message}` : message };
+export function failureOf({ reason, message, system }: StepRefused | SystemFault): AttemptFailure {
+  const cause = system === undefined ? message : `the system ${system} reports: ${message}`;
+  return { reason, system, cause };
 }
 
-function toFailure(setback: Setback, time: number, opening: string, advice?: string): Failure {
-  const connection = setback.connection && connectionName(setback.connection);
+function toFailure(
+  failed: AttemptFailure,
+  time: number,
+  opening: string,
+  advice?: string,
+): Failure {
+  const connection = failed.connection && connectionName(failed.connection);
   const place = connection ? `, on the connection "${connection}"` : '';
-  const account = `${opening} at t = ${time}${place}: ${setback.cause}`;
+  const account = `${opening} at t = ${time}${place}: ${failed.cause}`;
   const message = advice ? `${account}\n${advice}` : account;
-  return { reason: setback.reason, time, message, system: setback.system, connection };
+  return { reason: failed.reason, time, message, system: failed.system, connection };
 }
 
 const DOMAIN_ADVICE =
@@ -37,16 +45,16 @@ const DOMAIN_ADVICE =
   'grows without bound.';
 
 /** No inputs agree with the outputs at the start, or just after a jump. */
-export function inconsistency(setback: Setback, time: number): Failure {
+export function inconsistency(failed: AttemptFailure, time: number): Failure {
   const opening = 'No consistent inputs were found';
-  if (setback.reason === 'non-finite') return toFailure(setback, time, opening, DOMAIN_ADVICE);
+  if (failed.reason === 'non-finite') return toFailure(failed, time, opening, DOMAIN_ADVICE);
   const advice = 'Check that the algebraic loop has a solution for these parameters and states.';
-  return toFailure({ ...setback, reason: 'no-consistent-start' }, time, opening, advice);
+  return toFailure({ ...failed, reason: 'no-consistent-start' }, time, opening, advice);
 }
 
 /** The step was halved to its floor. */
 export function stepFailure(
-  setback: Setback,
+  failed: AttemptFailure,
   step: { start: number; end: number },
   solver: NonlinearSolver,
 ): Failure {
@@ -58,20 +66,20 @@ export function stepFailure(
       'the coupled equations still have a solution there.',
   };
   const opening = `Even a step of ${(step.end - step.start).toPrecision(2)} failed`;
-  return toFailure(setback, step.start, opening, advice[setback.reason]);
+  return toFailure(failed, step.start, opening, advice[failed.reason]);
 }
 
 /** Only tiny steps succeed, so that the run would take all but for ever. */
-export function creeping(setback: Setback, step: { start: number; end: number }): Failure {
+export function creeping(failed: AttemptFailure, step: { start: number; end: number }): Failure {
   const opening =
-    `The run only creeps: ${STEP_RULE.mostSetbacks} attempts failed within one macro-step, ` +
+    `The run only creeps: ${STEP_RULE.mostRejections} attempts were rejected within one macro-step, ` +
     `the last a step of ${(step.end - step.start).toPrecision(2)}`;
   const advice = 'If the model needs steps this short, give one as --step.';
-  return toFailure(setback, step.start, opening, advice);
+  return toFailure(failed, step.start, opening, advice);
 }
 
 /** Something that no other attempt can mend. */
-export function fatality(setback: Setback, time: number): Failure {
-  const advice = setback.reason === 'non-finite' ? DOMAIN_ADVICE : undefined;
-  return toFailure(setback, time, 'The run stopped', advice);
+export function fatality(failed: AttemptFailure, time: number): Failure {
+  const advice = failed.reason === 'non-finite' ? DOMAIN_ADVICE : undefined;
+  return toFailure(failed, time, 'The run stopped', advice);
 }

@@ -1,7 +1,7 @@
+import type { Warn } from '../contracts/doubts.js';
 import type { Tolerance } from '../contracts/options.js';
 import type { Coupling } from '../coupling/coupling.js';
 import { connectionName, dispatch } from '../coupling/wiring.js';
-import { interpolationError } from './coupling-error.js';
 
 /** When a signal counts as too fast or too small. */
 export const RESOLUTION_RULE = {
@@ -31,7 +31,6 @@ export class ResolutionWatch {
   constructor(
     private readonly coupling: Coupling,
     private readonly tolerance: Tolerance,
-    private readonly controlsError: boolean,
   ) {
     const count = coupling.continuous.length;
     this.peaks = new Float64Array(count);
@@ -40,16 +39,17 @@ export class ResolutionWatch {
     this.times = new Float64Array(count);
   }
 
-  /** Looks at the step that is about to be accepted. */
-  observe(): void {
+  /** Looks at the step that is about to be accepted. `unchecked` has errors that nothing bounds. */
+  observe(unchecked: Float64Array | undefined): void {
     const { coupling, peaks, mismatches, errors } = this;
     for (let i = 0; i < peaks.length; i++) {
       const value = dispatch(coupling.wireOf(i), coupling.outputs);
       const startValue = coupling.values[coupling.continuous[i]];
       peaks[i] = Math.max(peaks[i], Math.abs(value), Math.abs(startValue));
       mismatches[i] = Math.max(mismatches[i], Math.abs(coupling.tried[i] - value));
-      // A step without a predecessor shows its error in how it predicts the next.
-      const error = coupling.previous ? Math.abs(interpolationError(coupling, i)) : 0;
+      // Without dense output, a step after a jump shows its error in how it predicts the next.
+      const isKnown = coupling.wireOf(i).isDense || !coupling.isFree[coupling.continuous[i]];
+      const error = unchecked && isKnown ? unchecked[i] : 0;
       if (error > errors[i]) {
         errors[i] = error;
         this.times[i] = coupling.step.start;
@@ -57,22 +57,21 @@ export class ResolutionWatch {
     }
   }
 
-  /** What the steps so far give reason to say. */
-  warnings(): string[] {
+  /** Says what the steps so far give reason to say. */
+  report(warn: Warn, advice: string): void {
     const { relative } = this.tolerance;
     const { coarse, unresolved } = RESOLUTION_RULE;
-    const warnings: string[] = [];
     const small = this.worst(this.mismatches, Math.max(unresolved, relative / unresolved));
-    if (small) warnings.push(this.describeSmall(small));
-    const fast = small || this.controlsError ? undefined : this.worst(this.errors, coarse);
+    if (small) return warn('below-tolerance', this.describeSmall(small));
+    const fast = this.worst(this.errors, coarse);
     if (fast) {
-      warnings.push(
+      warn(
+        'step-too-long',
         `The macro-step is too long for the signal on "${this.nameOf(fast)}", which jumps or ` +
           `changes quickly near t = ${this.times[fast.unknown]}, so the results may be ` +
-          'inaccurate. Try --accuracy 1e-6, or a shorter --step.',
+          `inaccurate. ${advice}`,
       );
     }
-    return warnings;
   }
 
   private describeSmall(finding: Finding): string {

@@ -9,14 +9,30 @@ export const STEP_RULE = {
   /** The smallest step, as a share of the largest, and in units of the time's own rounding. */
   floor: 1e-9,
   floorInRoundings: 64,
-  /** This many failed attempts within the time of one largest step end the run, which only creeps. */
-  mostSetbacks: 10_000,
+  /**
+   * This many rejected attempts end the run, which only creeps, if they fall within one largest
+   * step, within this share of the run, and between two known jumps.
+   */
+  mostRejections: 10_000,
+  creepingShare: 0.01,
+  /** The step after a jump that error control has narrowed down, as a share of the largest. */
+  afterJump: 1e-3,
+  /** A solve that fails on a step below this share of the largest has met a rough signal. */
+  roughStep: 1e-3,
   /** The bounds and the margin of a change that follows from an error estimate. */
   mostGrowth: 2,
   mostShrinking: 0.1,
   safety: 0.8,
   /** Extrapolating a cubic further than this many of its own lengths only magnifies noise. */
   extrapolationReach: 4,
+  /**
+   * A step that is aimed at a crossing ends one floor after it. Each time that no switch has flipped
+   * there, the next goes this many times further, up to this share of the largest step.
+   */
+  overshootGrowth: 4,
+  mostOvershoot: 1e-3,
+  /** How often one step is aimed anew. */
+  mostAims: 20,
 } as const;
 
 /** The factor that brings an error of order 4, in units of its tolerance, below 1. */
@@ -25,18 +41,26 @@ export function factorForError(error: number): number {
   return Math.min(STEP_RULE.mostGrowth, Math.max(STEP_RULE.mostShrinking, ideal));
 }
 
+/** The time within which rejected attempts are counted together. */
+export function creepingTime({ start, stop, step }: TimeSpan): number {
+  return Math.min(step, STEP_RULE.creepingShare * (stop - start));
+}
+
 /** Chooses where macro-steps end. Equal steps count from one anchor, so they do not drift. */
 export class StepControl {
-  private readonly largest: number;
-  private size: number;
+  readonly largest: number;
+  /** The length that the next step is planned to have. */
+  size: number;
+  private readonly creepingTime: number;
   private anchor: number;
   private count = 0;
-  /** The failed attempts since a time that is less than one largest step ago. */
-  private setbacks = { since: -Infinity, count: 0 };
+  /** The rejected attempts since a time that is less than `creepingTime` ago. */
+  private rejections = { since: -Infinity, count: 0 };
 
   constructor({ start, stop, step }: TimeSpan) {
     this.largest = Math.min(step, stop - start);
     this.size = this.largest;
+    this.creepingTime = creepingTime({ start, stop, step });
     this.anchor = start;
   }
 
@@ -68,17 +92,29 @@ export class StepControl {
     return true;
   }
 
-  /** Counts a failed attempt. Returns false if there have been too many for the headway made. */
-  toleratesSetback(time: number): boolean {
-    if (time - this.setbacks.since >= this.largest) this.setbacks = { since: time, count: 0 };
-    return ++this.setbacks.count < STEP_RULE.mostSetbacks;
+  /** Counts a rejected attempt. Returns false if there have been too many for the headway made. */
+  toleratesRejection(time: number): boolean {
+    if (time - this.rejections.since >= this.creepingTime)
+      this.rejections = { since: time, count: 0 };
+    return ++this.rejections.count < STEP_RULE.mostRejections;
+  }
+
+  /** A known jump is headway, however close to the last. */
+  passJump(): void {
+    this.rejections.since = -Infinity;
+  }
+
+  /** Plans the next step from `time` to be at least this share of the largest. */
+  lengthen(time: number, share: number): void {
+    this.restart(time, Math.max(this.size, share * this.largest));
   }
 
   private plannedEnd(): number {
     return gridTime(this.anchor, this.size, this.count + 1);
   }
 
-  private floor(time: number): number {
+  /** The smallest step. */
+  floor(time: number): number {
     const rounding = Number.EPSILON * Math.abs(time);
     return Math.max(STEP_RULE.floor * this.largest, STEP_RULE.floorInRoundings * rounding);
   }

@@ -1,10 +1,11 @@
 import { StepRefused, SystemFault } from '../contracts/errors.js';
+import { UPDATES } from '../contracts/system.js';
 import type { Member, Step, System, SystemGroup } from '../contracts/system.js';
 import { COEFFICIENTS } from '../coupling/hermite.js';
 import { Participant } from './participant.js';
 
 /** A member's place in the group's vectors, and its own copies of its parts of them. */
-interface Seat {
+interface Slot {
   readonly name: string;
   readonly participant: Participant;
   readonly firstInput: number;
@@ -16,10 +17,10 @@ interface Seat {
   readonly states: Float64Array;
 }
 
-function seatSystems(systems: ReadonlyMap<string, System>): Seat[] {
+function placeSystems(systems: ReadonlyMap<string, System>): Slot[] {
   const next = { firstInput: 0, firstOutput: 0, firstState: 0 };
   return [...systems].map(([name, system]) => {
-    const seat: Seat = {
+    const slot: Slot = {
       ...next,
       name,
       participant: new Participant(system),
@@ -31,11 +32,11 @@ function seatSystems(systems: ReadonlyMap<string, System>): Seat[] {
     next.firstInput += system.inputs.length;
     next.firstOutput += system.outputs.length;
     next.firstState += system.states.length;
-    return seat;
+    return slot;
   });
 }
 
-function describe({ name, participant: { system, denseOutput } }: Seat): Member {
+function describe({ name, participant: { system, denseOutput } }: Slot): Member {
   const { inputs, outputs, states, discrete, feedthrough, inputGuesses } = system;
   return {
     name,
@@ -46,7 +47,11 @@ function describe({ name, participant: { system, denseOutput } }: Seat): Member 
     discrete,
     feedthrough,
     inputGuesses,
+    sampled: system.sampled,
     replaysInexactly: system.replaysInexactly,
+    keepsSteps: system.keepsSteps,
+    rollsBack: system.rollback !== undefined,
+    hasSwitches: system.update !== undefined,
   };
 }
 
@@ -70,14 +75,14 @@ function named(error: unknown, system: string): StepRefused | SystemFault {
 class InlineGroup implements SystemGroup {
   readonly members: readonly Member[];
 
-  constructor(private readonly seats: readonly Seat[]) {
-    this.members = seats.map(describe);
+  constructor(private readonly slots: readonly Slot[]) {
+    this.members = slots.map(describe);
   }
 
   evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void {
-    this.forEach((seat) => {
-      const own = extract(inputs, seat.firstInput, seat.inputs);
-      insert(outputs, seat.firstOutput, seat.participant.evaluate(time, own));
+    this.forEach((slot) => {
+      const own = extract(inputs, slot.firstInput, slot.inputs);
+      insert(outputs, slot.firstOutput, slot.participant.evaluate(time, own));
     });
   }
 
@@ -85,53 +90,73 @@ class InlineGroup implements SystemGroup {
     // The others go on after a refusal, as they would on other workers, so that what a system
     // remembers of its replays does not depend on where it runs.
     let refusal: Error | undefined;
-    this.forEach((seat) => {
-      const own = extract(inputs, COEFFICIENTS * seat.firstInput, seat.cubics);
+    this.forEach((slot) => {
+      const own = extract(inputs, COEFFICIENTS * slot.firstInput, slot.cubics);
       try {
-        const result = seat.participant.step({ start, end, inputs: own });
-        insert(outputs, seat.firstOutput, result.outputs);
-        insert(slopes, seat.firstOutput, result.slopes);
+        const result = slot.participant.step({ start, end, inputs: own });
+        insert(outputs, slot.firstOutput, result.outputs);
+        insert(slopes, slot.firstOutput, result.slopes);
       } catch (error) {
         if (!(error instanceof StepRefused)) throw error;
-        refusal ??= named(error, seat.name);
+        refusal ??= named(error, slot.name);
       }
     });
     if (refusal) throw refusal;
   }
 
   accept(): void {
-    this.forEach((seat) => seat.participant.accept());
+    this.forEach((slot) => slot.participant.accept());
   }
 
   readStates(states: Float64Array): void {
-    this.forEach((seat) => {
-      seat.participant.readStates(seat.states);
-      insert(states, seat.firstState, seat.states);
+    this.forEach((slot) => {
+      slot.participant.readStates(slot.states);
+      insert(states, slot.firstState, slot.states);
     });
   }
 
   sample(time: number, states: Float64Array, outputs: Float64Array): void {
-    this.forEach((seat) => {
-      seat.participant.sample(time, seat.states, seat.outputs);
-      insert(states, seat.firstState, seat.states);
-      insert(outputs, seat.firstOutput, seat.outputs);
+    this.forEach((slot) => {
+      slot.participant.sample(time, slot.states, slot.outputs);
+      insert(states, slot.firstState, slot.states);
+      insert(outputs, slot.firstOutput, slot.outputs);
     });
   }
 
   nextJump(time: number): number {
     let first = Infinity;
     this.forEach(({ participant }) => {
-      const jump = participant.system.nextJump?.(time) ?? Infinity;
-      if (!(jump > time || jump === -Infinity))
-        throw new Error(`nextJump(${time}) gave ${jump}, which is not later`);
-      first = Math.min(first, jump);
+      first = Math.min(first, participant.nextJump(time));
     });
     return first;
   }
 
+  crossing(): number {
+    let first = Infinity;
+    for (const { participant } of this.slots) {
+      first = Math.min(first, participant.system.crossing?.() ?? Infinity);
+    }
+    return first;
+  }
+
+  update(time: number, inputs: Float64Array, updates: Float64Array): void {
+    let member = 0;
+    this.forEach((slot) => {
+      const own = extract(inputs, slot.firstInput, slot.inputs);
+      updates[member++] = UPDATES.indexOf(slot.participant.update(time, own));
+    });
+  }
+
+  doubts(): number {
+    return this.slots.reduce(
+      (all, { participant }) => all | (participant.system.doubts?.() ?? 0),
+      0,
+    );
+  }
+
   dispose(): void {
     const faults: Error[] = [];
-    for (const { name, participant } of this.seats) {
+    for (const { name, participant } of this.slots) {
       try {
         participant.system.dispose?.();
       } catch (error) {
@@ -142,19 +167,24 @@ class InlineGroup implements SystemGroup {
   }
 
   /** Outside a step there is nothing else to try, so there a refusal is a fault. */
-  private forEach(action: (seat: Seat) => void): void {
-    for (const seat of this.seats) {
+  private forEach(action: (slot: Slot) => void): void {
+    for (const slot of this.slots) {
       try {
-        action(seat);
+        action(slot);
       } catch (error) {
-        const { message, reason } = named(error, seat.name);
-        throw new SystemFault(message, reason, seat.name);
+        const { message, reason } = named(error, slot.name);
+        throw new SystemFault(message, reason, slot.name);
       }
     }
   }
 }
 
-/** Groups named systems to run one after another on the calling thread. */
+/**
+ * Groups named systems to run one after another on the calling thread.
+ *
+ * @example
+ * const group = groupSystems(new Map([['tank', tank], ['valve', valve]]));
+ */
 export function groupSystems(systems: ReadonlyMap<string, System>): SystemGroup {
-  return new InlineGroup(seatSystems(systems));
+  return new InlineGroup(placeSystems(systems));
 }

@@ -1,5 +1,5 @@
 import { StepRefused } from '../contracts/errors.js';
-import type { Step, System } from '../contracts/system.js';
+import type { Step, System, Update } from '../contracts/system.js';
 import { COEFFICIENTS, inputValue, writeHermite } from '../coupling/hermite.js';
 import { SteppedOnce, type Replayable } from './step-once.js';
 
@@ -28,6 +28,9 @@ export class Participant {
   private accepted: Reading;
   private latest: Reading;
   private isPending = false;
+  /** The next jump, and the last one that has been reached. */
+  private jump = Infinity;
+  private lastJump = NaN;
 
   constructor(readonly system: System) {
     this.engine = system.rollback ? system : new SteppedOnce(system);
@@ -80,6 +83,23 @@ export class Participant {
     this.earlier = this.accepted;
     this.accepted = this.latest;
     this.latest = reused;
+  }
+
+  nextJump(time: number): number {
+    const jump = this.system.nextJump?.(time) ?? Infinity;
+    if (!(jump > time || jump === -Infinity)) {
+      throw new Error(`nextJump(${time}) gave ${jump}, which is not later`);
+    }
+    // A worker asks ahead, before `update` has seen the jump that the step ended on.
+    this.lastJump = this.jump <= time ? this.jump : this.lastJump;
+    this.jump = jump;
+    return jump;
+  }
+
+  update(time: number, inputs: Float64Array): Update {
+    const own = this.system.update?.(time, inputs) ?? 'none';
+    const isAtJump = time === this.jump || time === this.lastJump;
+    return own === 'none' && isAtJump ? 'switched' : own;
   }
 
   readStates(states: Float64Array): void {

@@ -1,6 +1,6 @@
 import { analyseLoops, coSimulate, SystemFault } from '@couplet/core';
-import type { CoSimulationOptions, SystemGroup } from '@couplet/core';
-import { algebraicLoops } from '@couplet/core/internal';
+import type { AcceptedStep, CoSimulationOptions, SystemGroup } from '@couplet/core';
+import { algebraicLoops, columnsOf } from '@couplet/core/internal';
 import type { Model, Settings } from '@couplet/model';
 import {
   configureModel,
@@ -17,6 +17,7 @@ import {
 import { loadSolver, openSystems } from '../lazy.js';
 import type { OpenSystems } from '../open-systems.js';
 import { drive } from './drive.js';
+import { startMeter } from './meter.js';
 import { jacobiWarning, startFailure } from './notices.js';
 import { inOriginalOrder } from './original-columns.js';
 import { Rows, type ResultFile } from './rows.js';
@@ -43,6 +44,7 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   const { workers = 'auto', timeout } = options;
 
   const coupling: CoSimulationOptions = {
+    errorControl: false,
     ...settings,
     connections: model.connections,
     solver,
@@ -56,7 +58,7 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   try {
     systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
     options.onLoops?.(algebraicLoops(systems.group.members, model.connections));
-    outcome = await simulate(model, systems.group, rows, options, coupling);
+    outcome = await simulate({ model, settings }, systems.group, rows, options, coupling);
   } catch (error) {
     if (!(error instanceof SystemFault)) {
       rows.abandon();
@@ -92,10 +94,10 @@ async function destinationOf(
 }
 
 async function simulate(
-  model: Model,
+  { model, settings }: { model: Model; settings: Settings },
   group: SystemGroup,
   rows: Rows,
-  { signal, stopOnSigint = false, onStep, onProgress, monitor }: RunOptions,
+  { signal, stopOnSigint = false, onStep, onProgress, monitor, metrics = [] }: RunOptions,
   coupling: CoSimulationOptions,
 ): Promise<Outcome> {
   if (coupling.scheme === 'jacobi') {
@@ -105,7 +107,12 @@ async function simulate(
   }
   const original = originalColumns(model, group.members);
   const listeners = inOriginalOrder(original, { onRow: rows.add, onStep });
-  const simulation = coSimulate(group, { ...coupling, ...listeners, monitor });
+  const meter = await startMeter(model, settings, metrics, columnsOf(group.members));
+  const onEachStep = (step: AcceptedStep): void => {
+    meter?.addStep(step);
+    listeners.onStep?.(step);
+  };
+  const simulation = coSimulate(group, { ...coupling, ...listeners, onStep: onEachStep, monitor });
   try {
     await rows.begin(original?.names ?? simulation.columns);
     const { start, stop } = coupling.time;
@@ -119,7 +126,15 @@ async function simulate(
     });
     const { failure, counts, time } = simulation;
     const status = failure ? 'failed' : hasEnded ? 'ok' : 'interrupted';
-    return { status, ...(failure && { failure }), ...counts, time, final: rows.last };
+    const reduced = status === 'ok' ? meter?.finish(simulation) : undefined;
+    return {
+      status,
+      ...(failure && { failure }),
+      ...counts,
+      time,
+      final: rows.last,
+      ...(reduced && { metrics: reduced }),
+    };
   } finally {
     simulation.dispose();
   }

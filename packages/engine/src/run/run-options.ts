@@ -15,6 +15,8 @@ export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
   readonly solver?: string | NonlinearSolver;
   /** A `.csv` or `.parquet` file for the rows. An earlier one stays if the run cannot start. */
   readonly out?: string;
+  /** Results to reduce the run to, beside the model's own, each as `peak=max(abs(body.x))`. */
+  readonly metrics?: readonly string[];
   /** Also returns the rows, as `rows` of the summary. */
   readonly keepRows?: boolean;
   /** Ends the run after the step under way, with the status `interrupted`. */
@@ -48,6 +50,8 @@ export interface RunSummary extends Readonly<Counts> {
   readonly seconds: number;
   /** The last row by column, `time` included. Empty if the run could not start. */
   readonly final: Readonly<Record<string, number>>;
+  /** Each metric by name, if there are any and the run is `ok`. One without a value is NaN. */
+  readonly metrics?: Readonly<Record<string, number>>;
   /** The solver, vector kernels and worker mode that ran. */
   readonly solver: string;
   readonly kernels: string;

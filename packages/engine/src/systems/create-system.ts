@@ -1,10 +1,14 @@
 import { evaluate } from '@couplet/compiler';
 import { InputError, type Connection, type System, type SystemContext } from '@couplet/core';
-import { resolveIntegrator } from '@couplet/kernel/internal';
+import {
+  locatesSwitches,
+  resolveIntegrator,
+  SystemLibrary,
+  type LaneSpec,
+} from '@couplet/kernel/internal';
 import type { ModuleSpec, Settings, SetValue, SystemSpec } from '@couplet/model';
-import { createEquationSystem } from '../equations/index.js';
+import { isBlackBox } from '@couplet/model/internal';
 import { createModuleSystem } from './module.js';
-import { createTableSystem } from './table.js';
 
 /** All that is needed to make some of a model's systems. It can be posted to a worker. */
 export interface Setup {
@@ -12,6 +16,8 @@ export interface Setup {
   readonly connections: readonly Connection[];
   /** Whether the whole model has no connection. */
   readonly isUncoupled: boolean;
+  /** Whether some system of the model takes only whole steps, so that no switch can be located. */
+  readonly keepsSteps?: boolean;
   readonly settings: Settings;
   /** Where the model's FMUs are unpacked. */
   readonly fmuFolder: string | undefined;
@@ -28,19 +34,31 @@ export function sharedContext(settings: Settings): Omit<SystemContext, 'name' | 
   };
 }
 
+/** The lane code of a setup's systems is compiled once, and serves all cases. */
+const libraries = new WeakMap<Setup['systems'], SystemLibrary>();
+
+function libraryOf({ systems, settings, keepsSteps }: Setup): SystemLibrary {
+  let library = libraries.get(systems);
+  if (!library) {
+    const specs = systems.filter((spec): spec is LaneSpec => !isBlackBox(spec));
+    library = new SystemLibrary(specs, settings, locatesSwitches(settings) && !keepsSteps);
+    libraries.set(systems, library);
+  }
+  return library;
+}
+
 /** The one place where a system's description becomes a System. */
 export async function createSystem(
   spec: SystemSpec,
-  { connections, isUncoupled, settings, fmuFolder }: Setup,
+  setup: Setup,
   context: SystemContext,
 ): Promise<System> {
+  const { connections, isUncoupled, settings, fmuFolder } = setup;
   switch (spec.kind) {
     case 'equations':
-      return createEquationSystem(spec, settings, context);
     case 'delay':
-      throw new Error('Delays cannot be run yet.');
     case 'table':
-      return createTableSystem(spec, settings.time, context);
+      return libraryOf(setup).create(spec, settings.parameters, context.warn);
     case 'module': {
       const parameters = { ...context.parameters, ...ownValues(spec, settings) };
       return createModuleSystem(spec, { ...context, parameters });

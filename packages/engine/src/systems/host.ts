@@ -164,6 +164,9 @@ function watched(system: System, watch: Watch): System {
     rollback: system.rollback && around(system.rollback),
     sample: system.sample && around(system.sample),
     nextJump: system.nextJump && around(system.nextJump),
+    crossing: system.crossing && around(system.crossing),
+    update: system.update && around(system.update),
+    doubts: system.doubts && around(system.doubts),
     dispose: system.dispose && around(system.dispose),
   };
 }

@@ -16,13 +16,15 @@ export const CALL = {
   readStates: 7,
   sample: 8,
   nextJump: 9,
+  update: 10,
+  doubts: 11,
 } as const;
 
 /** The fields before a request's inputs. */
 export const REQUEST = { call: 0, time: 1, end: 2, inputs: 3 } as const;
 
-/** The fields before a reply's outputs, slopes and states. */
-export const REPLY = { jump: 0, outputs: 1 } as const;
+/** The fields before a reply's outputs, slopes, states and updates. */
+export const REPLY = { jump: 0, crossing: 1, doubts: 2, outputs: 3 } as const;
 
 /** An error as plain data. */
 export type SentError =
@@ -64,6 +66,7 @@ export interface Views extends Vectors {
   readonly outputs: Float64Array;
   readonly slopes: Float64Array;
   readonly states: Float64Array;
+  readonly updates: Float64Array;
 }
 
 function countOf(members: readonly Member[], kind: 'inputs' | 'outputs' | 'states'): number {
@@ -74,13 +77,15 @@ function countOf(members: readonly Member[], kind: 'inputs' | 'outputs' | 'state
 export function lengthsFor(members: readonly Member[]): { request: number; reply: number } {
   return {
     request: REQUEST.inputs + COEFFICIENTS * countOf(members, 'inputs'),
-    reply: REPLY.outputs + 2 * countOf(members, 'outputs') + countOf(members, 'states'),
+    reply:
+      REPLY.outputs + 2 * countOf(members, 'outputs') + countOf(members, 'states') + members.length,
   };
 }
 
 export function viewsOf({ request, reply }: Vectors, members: readonly Member[]): Views {
   const slopes = REPLY.outputs + countOf(members, 'outputs');
   const states = slopes + countOf(members, 'outputs');
+  const updates = states + countOf(members, 'states');
   return {
     request,
     reply,
@@ -88,6 +93,7 @@ export function viewsOf({ request, reply }: Vectors, members: readonly Member[])
     cubics: request.subarray(REQUEST.inputs),
     outputs: reply.subarray(REPLY.outputs, slopes),
     slopes: reply.subarray(slopes, states),
-    states: reply.subarray(states),
+    states: reply.subarray(states, updates),
+    updates: reply.subarray(updates, updates + members.length),
   };
 }

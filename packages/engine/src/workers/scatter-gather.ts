@@ -10,6 +10,7 @@ interface Route {
   readonly cubics: Int32Array;
   readonly outputs: Int32Array;
   readonly states: Int32Array;
+  readonly updates: Int32Array;
 }
 
 function routesOf(members: readonly Member[], runners: readonly PartitionRunner[]): Route[] {
@@ -26,12 +27,14 @@ function routesOf(members: readonly Member[], runners: readonly PartitionRunner[
   const cubics = placer((member) => COEFFICIENTS * member.inputs.length);
   const outputs = placer((member) => member.outputs.length);
   const states = placer((member) => member.states.length);
+  const updates = placer(() => 1);
   return runners.map((runner) => ({
     runner,
     inputs: inputs(runner),
     cubics: cubics(runner),
     outputs: outputs(runner),
     states: states(runner),
+    updates: updates(runner),
   }));
 }
 
@@ -108,6 +111,24 @@ export class ScatterGather implements SystemGroup {
     const isKnown = this.isAnsweredAhead && time === this.stepEnd;
     if (!isKnown) this.call(this.withJumps, CALL.nextJump, time);
     return this.withJumps.reduce((first, route) => Math.min(first, jumpOf(route)), Infinity);
+  }
+
+  crossing(): number {
+    return this.routes.reduce(
+      (first, { runner }) => Math.min(first, runner.views.reply[REPLY.crossing]),
+      Infinity,
+    );
+  }
+
+  update(time: number, inputs: Float64Array, updates: Float64Array): void {
+    for (const route of this.withJumps) scatter(inputs, route.inputs, route.runner.views.values);
+    this.call(this.withJumps, CALL.update, time);
+    for (const route of this.withJumps) gather(updates, route.updates, route.runner.views.updates);
+  }
+
+  doubts(): number {
+    this.call(this.withJumps, CALL.doubts, this.stepEnd);
+    return this.withJumps.reduce((all, { runner }) => all | runner.views.reply[REPLY.doubts], 0);
   }
 
   /** The runners outlive a case, and their owner frees them. */

@@ -15,7 +15,9 @@ export function execute(group: SystemGroup, views: Views): void {
       return group.evaluate(time, views.values, outputs);
     case CALL.step: {
       const step = { start: time, end: request[REQUEST.end], inputs: views.cubics };
-      return group.step(step, outputs, views.slopes);
+      group.step(step, outputs, views.slopes);
+      reply[REPLY.crossing] = group.crossing?.() ?? Infinity;
+      return;
     }
     case CALL.accept:
       group.accept();
@@ -24,6 +26,11 @@ export function execute(group: SystemGroup, views: Views): void {
       return group.readStates(states);
     case CALL.sample:
       return group.sample(time, states, outputs);
+    case CALL.update:
+      return group.update?.(time, views.values, views.updates);
+    case CALL.doubts:
+      reply[REPLY.doubts] = group.doubts?.() ?? 0;
+      return;
     case CALL.nextJump:
       reply[REPLY.jump] = group.nextJump(time);
   }

@@ -69,8 +69,8 @@ describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
     const path = paper(options);
     const { systems } = await checkModel(await loadModel(path), { workers: 'inline' });
     expect(systems.map((system) => system.road)).toEqual([mode, mode]);
-    const coarse = await solve(path, { step: 0.1, tolerance: 1e-9 });
-    const fine = await solve(path, { step: 0.05, tolerance: 1e-9 });
+    const coarse = await solve(path, { step: 0.1, tolerance: 1e-9, errorControl: false });
+    const fine = await solve(path, { step: 0.05, tolerance: 1e-9, errorControl: false });
     expect(Math.log2(coarse.error / fine.error)).toBeGreaterThan(order - 0.25);
     expect(fine.error).toBeLessThan(0.05 ** order);
     const costs = mode === 'no-rollback' ? [expect.stringMatching(/cannot roll back/)] : [];

@@ -40,6 +40,7 @@ export class FmuSystem implements System {
   readonly inputGuesses: readonly number[];
   readonly givesSlopes = true;
   readonly replaysInexactly = true;
+  readonly keepsSteps: boolean;
 
   protected isPending = false;
   private hasStepped = false;
@@ -62,6 +63,9 @@ export class FmuSystem implements System {
     this.states = ports.states;
     this.discrete = ports.discrete;
     this.feedthrough = ports.feedthrough;
+    const { variableStep } = runtime.stepping.capabilities;
+    const isSteppedInside = runtime.stepping.mode !== 'model-exchange';
+    this.keepsSteps = isSteppedInside && (!variableStep || runtime.internalStep !== undefined);
     this.inputGuesses = runtime.inputStarts;
     this.accepted = runtime.newReading();
     this.latest = runtime.newReading();

@@ -1,10 +1,12 @@
 import type { Flag, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
 import * as control from '../control.js';
+import type { IntegrationFailure } from '../ode.js';
 import type { Tableau } from '../tableaux/index.js';
 import { attemptStep, type Attempt } from './attempt.js';
-import type { LaneFailure, LaneIntegrator, LaneProblem } from './lane-ode.js';
+import type { LaneIntegrator, LaneProblem } from './lane-ode.js';
 import { ReplayPlan } from './replay-plan.js';
-import { fastestRate } from './stiffness.js';
+import { StateSizes } from './state-sizes.js';
+import { STEPS_PER_CHECK, StiffnessWatch } from './stiffness.js';
 
 /** A lane that has finished its interval waits for at most this many steps of the others. */
 const PATIENCE = 8;
@@ -13,10 +15,15 @@ const PATIENCE = 8;
 export interface Accuracy {
   readonly absolute: number;
   readonly relative: number;
+  /** If so, `relative` times each state's own size takes the place of `absolute`. */
+  readonly followsSize?: boolean | undefined;
   readonly largestStep: number;
 }
 
-/** Takes steps as long as the tolerance allows, each lane its own. */
+/**
+ * Takes steps as long as the tolerance allows, each lane its own. The control is that of Hairer,
+ * Nørsett and Wanner, "Solving Ordinary Differential Equations I", section II.4.
+ */
 export class AdaptiveSteps implements LaneIntegrator {
   readonly isResumable = true;
   readonly checksState = false;
@@ -32,7 +39,12 @@ export class AdaptiveSteps implements LaneIntegrator {
   private readonly rounds: Variable;
   private readonly jumpSteps: Variable;
   private readonly nonFiniteTrials: Variable;
+  /** The trials since the last look at what limits the steps. */
+  private readonly unwatched: Variable;
+  private readonly watch: StiffnessWatch;
+  private readonly sizes: StateSizes | undefined;
   private readonly safety: number;
+  private findLimits: (() => void) | undefined;
 
   constructor(
     private readonly problem: LaneProblem,
@@ -51,6 +63,10 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.rounds = lanes.variable();
     this.jumpSteps = lanes.variable();
     this.nonFiniteTrials = lanes.variable();
+    this.unwatched = lanes.variable();
+    const stabilityLimit = tableau.kind === 'explicit' ? tableau.stabilityLimit : undefined;
+    this.watch = new StiffnessWatch(lanes, ode, stabilityLimit);
+    this.sizes = accuracy.followsSize ? new StateSizes(lanes, ode, accuracy.relative) : undefined;
     // Every order uses the fourth root of the error, which needs no `pow`. With this margin the
     // steps settle at the same error as those of the single integrators.
     this.safety = control.SAFETY ** (((tableau.error?.order ?? 0) + 1) / 4);
@@ -60,6 +76,9 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.isRunning.set(false);
     this.proposal.set(0);
     this.mostGrowth.set(control.MAX_FACTOR);
+    this.unwatched.set(0);
+    this.watch.reset();
+    this.sizes?.reset();
   }
 
   begin(isReplay: Mask): void {
@@ -67,6 +86,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.isRunning.set(true);
     this.elapsed.set(0);
     this.plan?.begin(isReplay);
+    this.sizes?.begin(isReplay);
     lanes.assign(this.state, (index) => initial.get(index));
     if (this.rates) {
       const rates = ode.at([lanes.number(0)])[0].derivatives(initial);
@@ -99,6 +119,14 @@ export class AdaptiveSteps implements LaneIntegrator {
     return this.elapsed.get();
   }
 
+  accept(): void {
+    this.sizes?.accept();
+  }
+
+  slowness(): { isStiff: Mask; chatters: Mask } {
+    return { isStiff: this.watch.stiffness.mostly(), chatters: this.watch.chatter.mostly() };
+  }
+
   private trial(): void {
     const { lanes, ode } = this.problem;
     const { plan, state, rates } = this;
@@ -115,10 +143,15 @@ export class AdaptiveSteps implements LaneIntegrator {
       to,
       length: to.sub(from),
     });
-    const squaredError = this.squaredError(attempt);
-    const isGood = lanes.flag(squaredError.le(isPlanned.select(control.REPLAY_SLACK ** 2, 1)));
-    lanes.where(isGood.get().not(), () => this.reject(attempt, squaredError, isGood));
-
+    const error = lanes.variable(this.squaredError(attempt));
+    const limit = isPlanned.select(control.REPLAY_SLACK ** 2, 1);
+    const isGood = lanes.flag(error.get().le(limit));
+    lanes.where(isGood.get().not(), () => {
+      this.judgeAgain(attempt, error, isPlanned);
+      isGood.set(error.get().le(limit));
+      lanes.where(isGood.get().not(), () => this.reject(attempt, error.get(), isGood));
+    });
+    const squaredError = error.get();
     const isWholeAndEasy = to
       .sub(from)
       .eq(length)
@@ -130,7 +163,7 @@ export class AdaptiveSteps implements LaneIntegrator {
       this.proposal.set(to.sub(from).mul(factor).max(least));
       this.mostGrowth.set(control.MAX_FACTOR);
     });
-    lanes.whereMostlyAll(isGood.get(), () => this.accept(attempt, to.eq(length)));
+    lanes.whereMostlyAll(isGood.get(), () => this.keep(attempt, to.eq(length)));
   }
 
   private chooseEnd(from: Value, length: Value): Value {
@@ -142,16 +175,38 @@ export class AdaptiveSteps implements LaneIntegrator {
     return length.sub(from).le(stretched).select(length, from.add(wanted).min(length));
   }
 
-  /** The mean square of the error, in units of the tolerance. */
-  private squaredError(attempt: Attempt): Value {
+  /** The mean square of the error, in units of the tolerance. `skipsZeros` leaves out states at 0. */
+  private squaredError(attempt: Attempt, skipsZeros?: Mask): Value {
     const { lanes, ode } = this.problem;
     const { absolute, relative } = this.accuracy;
     const sum = lanes.reduce(ode.size, 0, (soFar, index) => {
-      const size = this.state.get(index).abs().max(attempt.state.get(index).abs());
-      const scaled = attempt.error(index).div(size.mulAdd(relative, absolute || Number.MIN_VALUE));
-      return scaled.mulAdd(scaled, soFar);
+      const before = this.state.get(index).abs();
+      const size = before.max(attempt.state.get(index).abs());
+      const tolerance =
+        this.sizes?.tolerance(index, size, attempt) ??
+        size.mulAdd(relative, absolute || Number.MIN_VALUE);
+      const scaled = attempt.error(index).div(tolerance);
+      const isSkipped = skipsZeros?.and(before.eq(0)).and(size.isFinite());
+      const counted = isSkipped?.select(0, scaled) ?? scaled;
+      return counted.mulAdd(counted, soFar);
     });
     return sum.mul(1 / ode.size);
+  }
+
+  /** Where a shorter step has not helped, the error may be one that no step can remove. */
+  private judgeAgain(attempt: Attempt, error: Variable, isPlanned: Mask): void {
+    const { lanes, length } = this.problem;
+    const { sizes } = this;
+    if (!sizes) return;
+    lanes.where(this.mostGrowth.get().eq(1).or(isPlanned), () => {
+      const share = Math.max(control.STATE_SIZE_RULE.firstStepShare, 64 * lanes.target.epsilon);
+      const isTiny = attempt.to.sub(attempt.from).le(length.get().mul(share));
+      this.findLimits ??= lanes.procedure(() =>
+        lanes.compactly(() => sizes.findLimits(this.elapsed.get(), this.state)),
+      );
+      this.findLimits();
+      error.set(this.squaredError(attempt, isTiny));
+    });
   }
 
   private factorFor(squaredError: Value): Value {
@@ -159,14 +214,15 @@ export class AdaptiveSteps implements LaneIntegrator {
     return this.problem.lanes.number(this.safety).div(fourthRoot).max(control.MIN_FACTOR);
   }
 
-  private accept(attempt: Attempt, isLast: Mask): void {
+  private keep(attempt: Attempt, isLast: Mask): void {
     const { lanes, onStep } = this.problem;
     onStep?.(attempt);
+    this.sizes?.observe(this.state);
     lanes.assign(this.state, (index) => attempt.state.get(index));
     if (this.rates) lanes.assign(this.rates, (index) => attempt.lastStage.get(index));
     this.elapsed.set(attempt.to);
     this.isRunning.set(isLast.not());
-    this.plan?.extend(attempt.to, isLast);
+    this.plan?.extend(attempt.to, isLast, this.proposal);
   }
 
   /** Shortens the step. At the shortest, it crosses a jump after all, or fails. */
@@ -201,29 +257,41 @@ export class AdaptiveSteps implements LaneIntegrator {
     const { lanes, ode } = this.problem;
     return lanes.every(ode.size, (index) => {
       const before = this.state.get(index);
-      const allowed = before.abs().max(1).mul(control.MAX_JUMP_CHANGE);
+      const allowed = before
+        .abs()
+        .max(this.sizes?.peak(index) ?? 1)
+        .mul(control.MAX_JUMP_CHANGE);
       return attempt.state.get(index).sub(before).abs().le(allowed);
     });
   }
 
-  /** Stops lanes that have taken too many steps in this interval. */
+  /** Looks now and then at what limits the steps, and stops lanes that have taken too many. */
   private limitWork(): void {
-    const { lanes, ode, length } = this.problem;
-    const { tableau, rates } = this;
+    const { lanes } = this.problem;
     this.rounds.increase(1);
-    const unavoidable = length.get().mul(1 / this.accuracy.largestStep);
-    const trials = this.rounds.get().mul(PATIENCE).sub(unavoidable);
-    lanes.where(trials.ge(control.STIFF_STEPS), () => {
-      lanes.where(trials.ge(control.MAX_STEPS), () => this.fail('too-many-steps'));
-      if (tableau.kind !== 'explicit' || !rates) return;
-      const rate = fastestRate(lanes, ode.at([this.elapsed.get()])[0], this.state, rates);
-      const limit = control.STIFF_SHARE * tableau.stabilityLimit;
-      const step = this.proposal.get().min(this.accuracy.largestStep);
-      lanes.where(rate.mul(step).gt(limit), () => this.fail('stiff'));
-    });
+    this.unwatched.increase(PATIENCE);
+    const check = lanes.procedure(() => lanes.compactly(() => this.checkWork()));
+    lanes.where(this.unwatched.get().ge(STEPS_PER_CHECK), check);
   }
 
-  private fail(failure: LaneFailure): void {
+  private checkWork(): void {
+    const { lanes, length } = this.problem;
+    const { largestStep } = this.accuracy;
+    const { watch, state } = this;
+    this.unwatched.set(0);
+    watch.check({ elapsed: this.elapsed.get(), state, step: this.proposal.get().min(largestStep) });
+    const unavoidable = length.get().mul(1 / largestStep);
+    const trials = this.rounds.get().mul(PATIENCE).sub(unavoidable);
+    lanes.where(trials.ge(control.MAX_STEPS), () => {
+      this.fail('too-many-steps');
+      lanes.where(watch.chatter.lately(), () => this.fail('chattering'));
+    });
+    lanes.where(trials.ge(control.STIFF_STEPS).and(watch.stiffness.lately()), () =>
+      this.fail('stiff'),
+    );
+  }
+
+  private fail(failure: IntegrationFailure): void {
     this.isRunning.set(false);
     this.proposal.set(0);
     this.problem.onFailure(failure);

@@ -1,9 +1,9 @@
-import { cell, DenseLu } from '@couplet/compiler/internal/lanes';
 import type { Index, LaneArray, Lanes, Operand, Value } from '@couplet/compiler/internal/lanes';
 import type { ExplicitTableau, RosenbrockTableau, Tableau } from '../tableaux/index.js';
 import { DENSE_CHECK_SHARE } from '../control.js';
 import { denseSlopeWeights } from '../tableaux/tableau.js';
 import type { Instant, LaneOde, LaneStep } from './lane-ode.js';
+import { factorStageMatrix, type StageMatrix } from './stage-matrix.js';
 
 /** One step of a method, which may yet be rejected. */
 export interface Attempt extends LaneStep {
@@ -12,6 +12,8 @@ export interface Attempt extends LaneStep {
   readonly lastStage: LaneArray;
   /** The estimated error of a state. */
   error(index: Index): Value;
+  /** What an error in a state's derivative does to that state, over the step. */
+  gain(index: Index): Value;
 }
 
 /** Where a step starts and ends. `rates` are the derivatives at its start, where they are known. */
@@ -92,19 +94,12 @@ function rosenbrockStages(
   ode: LaneOde,
   tableau: RosenbrockTableau,
   leg: Leg,
-): { stages: LaneArray[]; factors: DenseLu } {
+): { stages: LaneArray[]; factors: StageMatrix } {
   const { size } = ode;
   const { length } = leg;
   const instants = instantsOf(ode, tableau.c, leg);
-  const { matrix, timeRates } = instants[0].jacobian(leg.state);
-  // A slope that is infinite at the start, as that of a root at 0, must not stop the step.
-  const finite = (value: Value): Value => value.isFinite().select(value, 0);
-  const system = lanes.arrayOf(size * size, (entry) => finite(matrix.get(entry)).neg());
   const shift = length.mul(tableau.gamma).reciprocal();
-  lanes.each(size, (i) => {
-    system.overwrite(cell(i, size, i), system.get(cell(i, size, i)).add(shift));
-  });
-  const factors = new DenseLu(lanes, system, size);
+  const factors = factorStageMatrix(lanes, ode, instants[0].jacobian(leg.state), shift);
 
   const stages: LaneArray[] = [];
   for (const [stage, instant] of instants.entries()) {
@@ -112,7 +107,7 @@ function rosenbrockStages(
       stage === 0 ? base : combine(lanes, base, stages, row, factor);
     const rates = instant.derivatives(advanced(leg.state, tableau.a[stage], lanes.number(1)));
     const drift = length.mul(tableau.d[stage]);
-    const driven = lanes.arrayOf(size, (i) => finite(timeRates.get(i)).mulAdd(drift, rates.get(i)));
+    const driven = lanes.arrayOf(size, (i) => factors.timeRate(i).mulAdd(drift, rates.get(i)));
     stages.push(factors.solve(advanced(driven, tableau.feedback[stage], length.reciprocal())));
   }
   return { stages, factors };
@@ -154,6 +149,15 @@ function assemble(
     state,
     lastStage: stages[stages.length - 1],
     error: (index) => error(index, 0),
+    gain: () => leg.length,
+    polynomial: () => [
+      leg.state,
+      ...tableau.dense[0].map((_, power) => {
+        const weights = tableau.dense.map((powers) => powers[power] ?? 0);
+        const coefficient = combination(stages, weights, factor);
+        return lanes.arrayOf(state.length, (index) => coefficient(index, 0));
+      }),
+    ],
     stateAt(share) {
       if (share === 0) return leg.state;
       return share === 1 ? state : within(share);
@@ -179,7 +183,9 @@ function rosenbrockAttempt(
     const embedded = attempt.error(index).abs();
     return embedded.isFinite().select(embedded.max(distance.get(index).abs()), NaN);
   };
-  return { ...attempt, error };
+  const gain = (index: Index): Value =>
+    leg.length.div(factors.diagonal.get(index).abs().mulAdd(leg.length, 1));
+  return { ...attempt, error, gain };
 }
 
 /** Writes one step of a tableau's method. It stores nothing that another lane needs. */

@@ -43,7 +43,7 @@ export function ensembleProgram(spec: EnsembleSpec, target: Target): Program {
   const size = states.length;
   const lastRow = times.length - 2;
   const lanes = new Lanes(target);
-  const terms = new CaseTerms(lanes, new Map(), parameters);
+  const terms = new CaseTerms(lanes, parameters);
   const caseNumber = lanes.variable(-1);
   const [status, steps, row] = [lanes.variable(), lanes.variable(), lanes.variable()];
   const length = lanes.variable(times[lastRow + 1] - times[0]);
@@ -87,7 +87,10 @@ export function ensembleProgram(spec: EnsembleSpec, target: Target): Program {
         steps.increase(1);
         if (lastRow > 0) writeRowsWithin(step);
       },
-      onFailure: (failure) => status.set(ENSEMBLE_STATUSES.indexOf(failure)),
+      onFailure: (failure) =>
+        status.set(
+          ENSEMBLE_STATUSES.indexOf(failure === 'chattering' ? 'too-many-steps' : failure),
+        ),
     },
     spec.method,
     spec.accuracy,
@@ -104,7 +107,7 @@ export function ensembleProgram(spec: EnsembleSpec, target: Target): Program {
   }
 
   function startCase(): void {
-    terms.load(caseNumber.get());
+    terms.load((column) => lanes.read(caseNumber.get(), column));
     const columnOf = (i: Index): Value => lanes.fromIndex(plus(parameters.length, i));
     lanes.assign(initial, (i) => lanes.read(caseNumber.get(), columnOf(i)));
     for (const counter of [status, steps, row]) counter.set(0);

@@ -25,7 +25,7 @@ export class SingleStep implements LaneIntegrator {
     const { lanes, ode, initial, onStep } = this.problem;
     const length = this.reached();
     const leg = { state: initial, from: lanes.number(0), to: length, length };
-    if (ode.size === 0) return onStep?.({ ...leg, stateAt: () => initial });
+    if (ode.size === 0) return onStep?.({ ...leg, stateAt: () => initial, polynomial: () => [] });
     const attempt = attemptStep(lanes, ode, this.tableau, leg);
     onStep?.(attempt);
     lanes.each(ode.size, (index) => this.state.overwrite(index, attempt.state.get(index)));

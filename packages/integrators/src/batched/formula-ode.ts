@@ -1,19 +1,18 @@
-import {
-  constant,
-  differentiate,
-  symbol,
-  totalDerivatives,
-  type Expression,
-} from '@couplet/compiler';
-import { postOrder, simplifyAll } from '@couplet/compiler/internal';
-import { lowerExpressions } from '@couplet/compiler/internal/lanes';
-import type { CaseTerms, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
+import { constant, symbol, symbolsOf, totalDerivatives, type Expression } from '@couplet/compiler';
+import type { CaseTerms, LaneArray, Lanes, Operand, Value } from '@couplet/compiler/internal/lanes';
+import { FormulaBlock, type Signals, type Symbols } from './formula-block.js';
 import type { Instant, LaneOde } from './lane-ode.js';
 import { TIME, TimeTerms } from './time-terms.js';
 
 /** The name of an input's slope in formulas. No user can write it. */
 export function slopeName(input: string): string {
   return `${input}'`;
+}
+
+/** The rate of the time and of each input, for `totalDerivatives`. */
+export function signalRates(inputs: readonly string[]): Map<string, Expression> {
+  const slopes = inputs.map((name) => [name, symbol(slopeName(name))] as const);
+  return new Map([[TIME, constant(1)], ...slopes]);
 }
 
 /** Differential equations as formulas, and what drives them. */
@@ -23,36 +22,54 @@ export interface FormulaSource {
   readonly derivatives: readonly Expression[];
   /** Whether the same times are often asked for twice in a row. */
   readonly replays: boolean;
-  /** The time, the inputs and their slopes, by name, at an elapsed time. */
-  signalsAt(elapsed: Value): Map<string, Value>;
+  /** The time, the inputs and their slopes at an elapsed time. */
+  signalsAt(elapsed: Value): Signals;
+  /** A symbol that is constant over an interval, if `name` is one. */
+  heldValue?(name: string): Value | undefined;
 }
-
-/** Beyond this many nodes, formulas are written once as a procedure, and not once a stage. */
-const INLINE_LIMIT = 200;
 
 /** An ODE whose derivatives are formulas of its states, its inputs, time and parameters. */
 export class FormulaOde implements LaneOde {
   readonly size: number;
-  private readonly derivatives: readonly Expression[];
+  readonly symbols: Symbols;
   private readonly timeTerms: TimeTerms;
-  private readonly evaluate: (state: LaneArray, signals: Map<string, Value>) => LaneArray;
-  private readonly stateIndices: ReadonlyMap<string, number>;
-  private jacobian: Expression[] | undefined;
+  private readonly derivatives: FormulaBlock;
+  /** The same without kept time terms, for code that seldom runs. */
+  private readonly plainDerivatives: FormulaBlock;
+  private linearisation: { entries: [number, number][]; block: FormulaBlock } | undefined;
+  private probing: LaneOde['probe'] | undefined;
 
   constructor(
     private readonly lanes: Lanes,
     private readonly terms: CaseTerms,
     private readonly source: FormulaSource,
   ) {
-    const hoisted = terms.hoist(source.derivatives, TIME);
-    this.timeTerms = new TimeTerms(lanes, terms, hoisted, source.replays);
+    const hoisted = terms.hoist(source.derivatives, 0);
     this.size = source.states.length;
-    this.stateIndices = new Map(source.states.map((name, index) => [name, index]));
-    this.derivatives = this.timeTerms.formulas;
-    const isSmall = postOrder(this.derivatives).length <= INLINE_LIMIT;
-    this.evaluate = isSmall
-      ? (state, signals) => this.toArray(this.lower(this.derivatives, state, signals))
-      : this.asProcedure();
+    this.symbols = {
+      states: new Map(source.states.map((name, index) => [name, index])),
+      valueOf: (name) => source.heldValue?.(name) ?? terms.valueOf(name),
+    };
+    this.timeTerms = new TimeTerms(lanes, terms, hoisted, source.replays);
+    this.derivatives = new FormulaBlock(lanes, this.symbols, this.timeTerms.formulas, 0);
+    this.plainDerivatives =
+      this.timeTerms.names.length === 0
+        ? this.derivatives
+        : new FormulaBlock(lanes, this.symbols, hoisted, 0);
+  }
+
+  get jacobianEntries(): readonly (readonly [number, number])[] {
+    return this.linearise().entries;
+  }
+
+  /** Other formulas of the same symbols. Those from number `firstRate` on are rates. */
+  block(formulas: readonly Expression[], firstRate = formulas.length): FormulaBlock {
+    return new FormulaBlock(
+      this.lanes,
+      this.symbols,
+      this.terms.hoist(formulas, firstRate),
+      firstRate,
+    );
   }
 
   /** Begins a new case. */
@@ -64,66 +81,58 @@ export class FormulaOde implements LaneOde {
     const signals = times.map((elapsed) => this.source.signalsAt(elapsed));
     this.timeTerms.addTo(signals);
     return signals.map((known) => ({
-      derivatives: (state) => this.evaluate(state, known),
-      jacobian: (state) => {
-        const entries = this.lower(this.jacobianFormulas(), state, known);
-        const timeRates = this.toArray(entries.splice(this.size * this.size));
-        return { matrix: this.toArray(entries), timeRates };
-      },
+      derivatives: (state) => this.derivatives.evaluate(state, known),
+      jacobian: (state) => this.linearise().block.evaluate(state, known),
     }));
   }
 
-  /** Writes formulas that have been through `CaseTerms.hoist`, for a state and signals. */
-  lower(formulas: readonly Expression[], state: LaneArray, signals: Map<string, Value>): Value[] {
-    return lowerExpressions(this.lanes, formulas, (name) => {
-      const index = this.stateIndices.get(name);
-      return index === undefined
-        ? (signals.get(name) ?? this.terms.valueOf(name))
-        : state.get(index);
-    });
+  probe(elapsed: Value, state: LaneArray, inputNudge: Operand = 0): LaneArray {
+    return (this.probing ??= this.writeProbe())(elapsed, state, inputNudge);
   }
 
-  /** The rate of every signal, for `totalDerivatives`. */
-  signalRates(): Map<string, Expression> {
-    const slopes = this.source.inputs.map((name) => [name, symbol(slopeName(name))] as const);
-    return new Map([[TIME, constant(1)], ...slopes]);
-  }
-
-  private jacobianFormulas(): Expression[] {
-    const { states, derivatives } = this.source;
-    this.jacobian ??= this.terms.hoist(
-      simplifyAll([
-        ...derivatives.flatMap((rate) => states.map((name) => differentiate(rate, name))),
-        ...totalDerivatives(derivatives, this.signalRates()),
-      ]),
-      TIME,
-    );
-    return this.jacobian;
-  }
-
-  private toArray(values: readonly Value[]): LaneArray {
-    const array = this.lanes.array(values.length);
-    for (const [index, value] of values.entries()) array.overwrite(index, value);
-    return array;
-  }
-
-  private asProcedure(): FormulaOde['evaluate'] {
-    const { lanes, size } = this;
-    const names = [TIME, ...this.source.inputs, ...this.timeTerms.names];
-    const [givenState, givenSignals] = [lanes.array(size), lanes.array(names.length)];
-    const rates = lanes.array(size);
+  private writeProbe(): LaneOde['probe'] {
+    const { lanes, size, source } = this;
+    const [time, nudge] = [lanes.variable(), lanes.variable()];
+    const [given, rates] = [lanes.array(size), lanes.array(size)];
     const call = lanes.procedure(() => {
-      const signals = new Map(names.map((name, index) => [name, givenSignals.get(index)]));
-      const values = this.lower(this.derivatives, givenState, signals);
-      for (const [index, value] of values.entries()) rates.overwrite(index, value);
-    });
-    return (state, signals) => {
-      lanes.each(size, (index) => givenState.overwrite(index, state.get(index)));
-      for (const [index, name] of names.entries()) {
-        givenSignals.overwrite(index, signals.get(name) as Value);
+      const signals = source.signalsAt(time.get());
+      for (const [index, name] of source.inputs.entries()) {
+        const value = signals.get(name) as Value;
+        signals.set(
+          name,
+          nudge
+            .get()
+            .mul(Math.sqrt(index + 0.5))
+            .mulAdd(value, value),
+        );
       }
+      const results = this.plainDerivatives.evaluate(given, signals);
+      lanes.each(size, (index) => rates.overwrite(index, results.get(index)));
+    });
+    return (elapsed, state, inputNudge = 0) => {
+      time.overwrite(elapsed);
+      nudge.overwrite(inputNudge);
+      lanes.each(size, (index) => given.overwrite(index, state.get(index)));
       call();
       return lanes.arrayOf(size, (index) => rates.get(index));
     };
+  }
+
+  /** Only the entries whose row names their column are worked out. */
+  private linearise(): { entries: [number, number][]; block: FormulaBlock } {
+    if (this.linearisation) return this.linearisation;
+    const { derivatives, inputs } = this.source;
+    const entries: [number, number][] = [];
+    const formulas: Expression[] = [];
+    for (const [row, rate] of derivatives.entries()) {
+      for (const name of symbolsOf(rate)) {
+        const column = this.symbols.states.get(name);
+        if (column === undefined) continue;
+        entries.push([row, column]);
+        formulas.push(totalDerivatives([rate], new Map([[name, constant(1)]]))[0]);
+      }
+    }
+    const timeRates = totalDerivatives(derivatives, signalRates(inputs));
+    return (this.linearisation = { entries, block: this.block(formulas.concat(timeRates), 0) });
   }
 }

@@ -8,14 +8,11 @@ import type {
 } from '@couplet/compiler/internal/lanes';
 import type { IntegrationFailure } from '../ode.js';
 
-/** Lanes do not tell a chattering switch from other reasons for too many steps. */
-export type LaneFailure = Exclude<IntegrationFailure, 'chattering'>;
-
 /** An ODE at one time. Its results are scratch, valid in the active lanes. */
 export interface Instant {
   derivatives(state: LaneArray): LaneArray;
-  /** ∂fᵢ/∂yⱼ row by row, and ∂f/∂t. */
-  jacobian(state: LaneArray): { matrix: LaneArray; timeRates: LaneArray };
+  /** ∂fᵢ/∂yⱼ for each of the ODE's `jacobianEntries`, then ∂f/∂t. */
+  jacobian(state: LaneArray): LaneArray;
 }
 
 /** An ODE in a lane program. Its time is that elapsed in the interval being integrated. */
@@ -23,6 +20,10 @@ export interface LaneOde {
   readonly size: number;
   /** A step asks for all its times at once, so that what depends only on them can be kept. */
   at(times: readonly Value[]): Instant[];
+  /** The row and the column of each entry of the Jacobian that is not always 0. */
+  readonly jacobianEntries: readonly (readonly [number, number])[];
+  /** The derivatives, for code that seldom runs. The inputs move by about the share `inputNudge`. */
+  probe(elapsed: Value, state: LaneArray, inputNudge?: Operand): LaneArray;
 }
 
 /** An accepted step, from one elapsed time to another. */
@@ -31,6 +32,8 @@ export interface LaneStep {
   readonly to: Value;
   /** Dense output at a share of the step, from 0 to 1. */
   stateAt(share: Operand): LaneArray;
+  /** The same as coefficients, in rising powers of the share. */
+  polynomial(): LaneArray[];
 }
 
 /** What an integrator integrates, and whom it tells. */
@@ -45,7 +48,7 @@ export interface LaneProblem {
   /** Writes code for the lanes that have just taken a step. */
   readonly onStep?: (step: LaneStep) => void;
   /** Writes code for the lanes that cannot go on. */
-  readonly onFailure: (failure: LaneFailure) => void;
+  readonly onFailure: (failure: IntegrationFailure) => void;
 }
 
 /** Integrates an interval in each lane. Its methods write code for the active lanes. */
@@ -67,4 +70,8 @@ export interface LaneIntegrator {
   running(): Mask;
   /** The elapsed time that `state` belongs to. */
   reached(): Value;
+  /** Keeps what the last integration has shown of the states' sizes. */
+  accept?(): void;
+  /** The lanes in which stability, or a chattering switch, has limited most of many steps. */
+  slowness?(): { isStiff: Mask; chatters: Mask };
 }

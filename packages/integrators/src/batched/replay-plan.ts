@@ -7,7 +7,7 @@ import type {
   Variable,
 } from '@couplet/compiler/internal/lanes';
 
-/** Steps beyond this many in one interval are chosen afresh on each replay. */
+/** Steps beyond this many in one interval are chosen afresh on each replay, from the same start. */
 const CAPACITY = 4096;
 const CAPACITY_WITHOUT_ARRAYS = 4;
 
@@ -18,12 +18,15 @@ export class ReplayPlan {
   private readonly stored: Variable;
   private readonly position: Variable;
   private readonly isComplete: Flag;
+  /** The step that was proposed when the plan became full. */
+  private readonly lastProposal: Variable;
 
   constructor(private readonly lanes: Lanes) {
     this.ends = lanes.array(lanes.target.indexesArrays ? CAPACITY : CAPACITY_WITHOUT_ARRAYS);
     this.stored = lanes.variable();
     this.position = lanes.variable();
     this.isComplete = lanes.flag();
+    this.lastProposal = lanes.variable();
   }
 
   begin(isReplay: Mask): void {
@@ -48,17 +51,20 @@ export class ReplayPlan {
   }
 
   /** Notes an accepted step. */
-  extend(end: Value, isLast: Mask): void {
+  extend(end: Value, isLast: Mask, proposal: Variable): void {
     const { lanes, position, stored } = this;
     const index = position.get();
     const isNew = index.eq(stored.get());
-    this.isComplete.set(this.isComplete.get().or(isLast.and(isNew)));
+    const fits = index.lt(this.ends.length);
+    this.isComplete.set(this.isComplete.get().or(isLast.and(isNew).and(fits)));
     lanes.where(isLast.not(), () => {
       position.increase(1);
-      lanes.where(isNew.and(index.lt(this.ends.length)), () => {
+      lanes.where(isNew.and(fits), () => {
         this.ends.scatter(index, end);
+        this.lastProposal.set(proposal.get());
         stored.increase(1);
       });
+      lanes.where(position.get().eq(this.ends.length), () => proposal.set(this.lastProposal.get()));
     });
   }
 

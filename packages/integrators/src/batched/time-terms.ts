@@ -41,8 +41,8 @@ export class TimeTerms {
     if (parts.size === 0) return;
     const times = signals.map((known) => known.get(TIME) as Value);
     const keys = [this.epoch.get(), ...times];
-    const keptKeys = lanes.array(keys.length);
-    const kept = times.map(() => lanes.array(parts.size));
+    const keptKeys = lanes.lasting(() => lanes.array(keys.length));
+    const kept = lanes.lasting(() => times.map(() => lanes.array(parts.size)));
     const changes = keys.map((key, index) => key.ne(keptKeys.get(index)));
     const hasChanged = changes.reduce((any, change) => any.or(change));
     lanes.ifAny(hasChanged, () => {

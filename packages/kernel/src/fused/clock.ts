@@ -1,15 +1,14 @@
 import type { Lanes, Mask, Operand, Value, Variable } from '@couplet/compiler/internal/lanes';
 import type { TimeSpan } from '@couplet/core';
-import { countingGrid, SNAP, STEP_RULE } from '@couplet/core/internal';
+import { countingGrid, creepingTime, SNAP, STEP_RULE } from '@couplet/core/internal';
+import { StepTimes } from '../step-times.js';
 
 /** Each lane's time and macro-step. It follows the rules of the orchestrator's step control. */
-export class Clock {
-  /** The last time reached, and the end and length of the step in hand. */
-  readonly time: Variable;
-  readonly end: Variable;
-  readonly length: Variable;
+export class Clock extends StepTimes {
   /** The next jump of any output, where a step must end. */
   private readonly jump: Variable;
+  /** Just after a crossing, where the step in hand must end too, or infinity. */
+  private readonly aim: Variable;
   private readonly size: Variable;
   /** The next step is planned to end at anchor + count / perUnit. */
   private readonly anchor: Variable;
@@ -17,27 +16,21 @@ export class Clock {
   private readonly perUnit: Variable;
   /** A step that is planned to end here or later goes to the jump or the stop time instead. */
   private readonly landsFrom: Variable;
-  /** The failed attempts since a time that is less than one largest step ago. */
-  private readonly setbacks: Variable;
-  private readonly setbacksSince: Variable;
-  private readonly largest: number;
+  /** The rejected attempts since a time that is less than `creepingTime` ago. */
+  private readonly rejections: Variable;
+  private readonly rejectionsSince: Variable;
 
-  constructor(
-    private readonly lanes: Lanes,
-    readonly span: TimeSpan,
-  ) {
-    this.largest = Math.min(span.step, span.stop - span.start);
-    this.time = lanes.variable();
-    this.end = lanes.variable();
-    this.length = lanes.variable();
+  constructor(lanes: Lanes, span: TimeSpan) {
+    super(lanes, span);
+    this.aim = lanes.variable();
     this.jump = lanes.variable();
     this.size = lanes.variable();
     this.anchor = lanes.variable();
     this.count = lanes.variable();
     this.perUnit = lanes.variable();
     this.landsFrom = lanes.variable();
-    this.setbacks = lanes.variable();
-    this.setbacksSince = lanes.variable();
+    this.rejections = lanes.variable();
+    this.rejectionsSince = lanes.variable();
   }
 
   /** Begins a new case. */
@@ -45,7 +38,8 @@ export class Clock {
     const { anchor, first, perUnit } = countingGrid(this.span.start, this.largest);
     this.time.set(this.span.start);
     this.size.set(this.largest);
-    this.setbacksSince.set(-Infinity);
+    this.aim.set(Infinity);
+    this.rejectionsSince.set(-Infinity);
     this.anchor.set(anchor);
     this.count.set(first + 1);
     this.perUnit.set(perUnit);
@@ -54,6 +48,21 @@ export class Clock {
   setNextJump(time: Value): void {
     this.jump.set(time);
     this.updateLanding();
+  }
+
+  /** Has the step end at this time at the latest. Infinity lifts that. */
+  aimAt(time: Operand): void {
+    this.aim.set(time);
+    this.updateLanding();
+  }
+
+  endsAtAim(): Mask {
+    return this.end.get().eq(this.aim.get());
+  }
+
+  /** One over the length that the step is planned to have. */
+  stepsPerUnit(): Value {
+    return this.perUnit.get();
   }
 
   /** Fixes the end of the next step. */
@@ -91,21 +100,12 @@ export class Clock {
     return this.end.get().lt(this.landsFrom.get()).and(this.size.get().eq(this.largest));
   }
 
-  /** Makes the step after the one in hand `factor` times as long. */
-  adjust(factor: Operand): void {
+  /** Makes the step after the one in hand `factor` times as long, and at least `least`. */
+  adjust(factor: Operand, least: Operand): void {
     const [end, size] = [this.end.get(), this.size.get()];
     const isAsPlanned = end.eq(this.plannedEnd());
-    const next = size.mul(factor).max(this.floorAt(end)).min(this.largest);
+    const next = size.mul(factor).max(least).max(this.floorAt(end)).min(this.largest);
     this.lanes.where(isAsPlanned.and(next.eq(size)).not(), () => this.restart(end, next, 0));
-  }
-
-  /** Whether an elapsed time is known to be the whole step. */
-  isEnd(elapsed: Value): boolean {
-    return elapsed.id === this.length.get().id;
-  }
-
-  timeAt(elapsed: Value): Value {
-    return this.isEnd(elapsed) ? this.end.get() : this.time.get().add(elapsed);
   }
 
   accept(): void {
@@ -121,15 +121,20 @@ export class Clock {
     return this.end.get().ge(this.span.stop);
   }
 
-  /** Counts a failed attempt. Returns the lanes that have not had too many for the headway made. */
-  toleratesSetback(): Mask {
+  /** Counts a rejected attempt. Returns the lanes that have not had too many for the headway made. */
+  toleratesRejection(): Mask {
     const time = this.time.get();
-    this.lanes.where(time.sub(this.setbacksSince.get()).ge(this.largest), () => {
-      this.setbacksSince.set(time);
-      this.setbacks.set(0);
+    this.lanes.where(time.sub(this.rejectionsSince.get()).ge(creepingTime(this.span)), () => {
+      this.rejectionsSince.set(time);
+      this.rejections.set(0);
     });
-    this.setbacks.increase(1);
-    return this.setbacks.get().lt(STEP_RULE.mostSetbacks);
+    this.rejections.increase(1);
+    return this.rejections.get().lt(STEP_RULE.mostRejections);
+  }
+
+  /** A known jump is headway, however close to the last. */
+  passJump(): void {
+    this.rejectionsSince.set(-Infinity);
   }
 
   canShorten(): Mask {
@@ -150,13 +155,7 @@ export class Clock {
   }
 
   private limit(): Value {
-    return this.jump.get().min(this.span.stop);
-  }
-
-  private floorAt(time: Value): Value {
-    const roundings = STEP_RULE.floorInRoundings * this.lanes.target.epsilon;
-    const least = Math.max(STEP_RULE.floor, roundings) * this.largest;
-    return time.abs().mul(roundings).max(least);
+    return this.jump.get().min(this.aim.get()).min(this.span.stop);
   }
 
   private restart(anchor: Value, size: Value, count: number): void {

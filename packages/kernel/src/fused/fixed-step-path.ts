@@ -1,32 +1,26 @@
-import { symbolsOf } from '@couplet/compiler';
 import { rowTimes } from '@couplet/core/internal';
 import { TIME } from '@couplet/integrators/internal';
+import { namesIn } from '../systems/equation-analysis.js';
 import { LaneEquations } from '../systems/equations.js';
 import type { KernelContext } from './context.js';
-import type { CoupledSystems } from './coupled-systems.js';
-import type { Progress } from './macro-step.js';
+import type { StepParts } from './macro-step.js';
 
 const STRIDE = 32;
 const STRIDES_AT_A_TIME = 256;
 
 /** Whether a job is a plain ODE on fixed steps, of which only the final state is wanted. */
-function canCruise({ job }: KernelContext, systems: CoupledSystems): boolean {
-  const { model, settings, metrics } = job;
-  const isPlain =
-    model.connections.length === 0 && model.systems.every(({ kind }) => kind === 'equations');
-  const isObserved = metrics.length > 0 || rowTimes(settings) !== undefined;
-  return isPlain && !isObserved && !systems.isResumable && settings.accuracy === undefined;
-}
-
-function usesTime({ job }: KernelContext): boolean {
-  return job.model.systems.some((spec) => {
-    if (spec.kind !== 'equations') return true;
-    const formulas = [
-      ...spec.states.map((s) => s.derivative),
-      ...spec.outputs.map((o) => o.expression),
-    ];
-    return formulas.some((formula) => symbolsOf(formula).has(TIME));
-  });
+function isPlainOde({ job, layout }: KernelContext, { systems }: StepParts): boolean {
+  const isPlain = systems.families.every(
+    ({ system, family }) => system instanceof LaneEquations && family.members.length === 1,
+  );
+  const isObserved = job.metrics.length > 0 || rowTimes(job.settings) !== undefined;
+  return (
+    isPlain &&
+    layout.wiring.length === 0 &&
+    !isObserved &&
+    !systems.isResumable &&
+    !systems.hasCrossings
+  );
 }
 
 /**
@@ -34,10 +28,18 @@ function usesTime({ job }: KernelContext): boolean {
  * nothing special is near in any lane, this takes such steps in strides with none. The numbers are
  * those of the ordinary steps, to which a lane goes back if its stride was not finite.
  */
-export function cruise(context: KernelContext, systems: CoupledSystems, progress: Progress): void {
-  if (!canCruise(context, systems)) return;
-  const { lanes, clock, isLive } = context;
-  const all = [...systems.byName.values()].filter((system) => system instanceof LaneEquations);
+export function takeFixedSteps(context: KernelContext, parts: StepParts): void {
+  if (!isPlainOde(context, parts)) return;
+  const { lanes, clock, isLive, layout } = context;
+  const { systems, progress } = parts;
+  const all = systems.families.map(({ system }) => system as LaneEquations);
+  const specs = layout.specs.filter((spec) => spec.kind === 'equations');
+  const formulas = specs.flatMap(({ states, outputs, rangeChecks = [] }) => [
+    ...states.map(({ derivative }) => derivative),
+    ...outputs.map(({ expression }) => expression),
+    ...rangeChecks.map(({ isOutside }) => isOutside),
+  ]);
+  const usesTime = namesIn(formulas).has(TIME);
   const call = { starts: lanes.mask(true), isReplay: lanes.mask(false) };
 
   lanes.loop(() => {
@@ -45,11 +47,9 @@ export function cruise(context: KernelContext, systems: CoupledSystems, progress
     const saved = all.map(({ accepted }) => lanes.arrayOf(accepted.length, (i) => accepted.get(i)));
     const hasBroken = lanes.flag(false);
     // A state that is not finite stays so, but an output may recover.
-    const hasOutputs = context.job.model.systems.some(
-      (spec) => 'outputs' in spec && spec.outputs.length > 0,
-    );
+    const hasOutputs = layout.outputCount > 0;
     lanes.loop((trip) => {
-      clock.planRoutine(usesTime(context) ? lanes.fromIndex(trip) : undefined);
+      clock.planRoutine(usesTime ? lanes.fromIndex(trip) : undefined);
       const { isBroken } = systems.integrate(call);
       if (hasOutputs) hasBroken.overwrite(hasBroken.get().or(isBroken));
       for (const system of all) system.accept();

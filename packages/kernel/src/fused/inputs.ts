@@ -1,68 +1,107 @@
 import { plus } from '@couplet/compiler/internal/lanes';
 import type {
+  Flag,
   Index,
   LaneArray,
   Lanes,
-  Mask,
   Value,
   Variable,
 } from '@couplet/compiler/internal/lanes';
 import { STEP_RULE } from '@couplet/core/internal';
+import { cubicAt, type Cubic, type Signal } from '../systems/lane-system.js';
 import type { Clock } from './clock.js';
-
-/** A signal's value and its time derivative. */
-export interface Signal {
-  readonly value: Value;
-  readonly slope: Value;
-}
 
 /** The inputs of all systems over the macro-step in hand. */
 export interface Inputs {
+  /** How many are continuous. The held ones follow them. */
   readonly count: number;
   /** The accepted values, at the step's start. */
   readonly values: LaneArray;
-  /** What the outputs at the step's end make of each input's value, and then of each slope. */
+  /** Notes what the outputs at the step's end make of a continuous input. */
+  setDispatched(input: Index, signal: Signal): void;
+  cubic(input: Index): Cubic;
+  at(input: Index, elapsed: Value): Signal;
+}
+
+/** Inputs that are constant over a step. */
+export class HeldInputs implements Inputs {
+  readonly values: LaneArray;
   readonly dispatched: LaneArray;
-  at(input: number, elapsed: Value): Signal;
+
+  constructor(
+    private readonly lanes: Lanes,
+    readonly count: number,
+    total: number,
+  ) {
+    this.values = lanes.array(total);
+    this.dispatched = lanes.array(count);
+  }
+
+  setDispatched(input: Index, { value }: Signal): void {
+    this.dispatched.overwrite(input, value);
+  }
+
+  cubic(input: Index): Cubic {
+    const zero = this.lanes.number(0);
+    return { value: this.values.get(input), slope: zero, square: zero, cube: zero };
+  }
+
+  at(input: Index): Signal {
+    return this.cubic(input);
+  }
 }
 
 /** Hermite cubics from the accepted values and slopes to the unknowns. */
 export class CubicInputs implements Inputs {
   readonly values: LaneArray;
-  readonly dispatched: LaneArray;
-  /** The paper's z: every input's value at the step's end, then every slope. */
+  readonly slopes: LaneArray;
+  /** The paper's z: every continuous input's value at the step's end, then every slope. */
   readonly unknowns: LaneArray;
-  private readonly slopes: LaneArray;
+  /** What the outputs make of each unknown. */
+  readonly dispatched: LaneArray;
+  /** 1 for each input whose start slope is free, as it is after a jump, and whether there is any. */
+  private readonly free: LaneArray;
+  private readonly hasFree: Flag;
   /** The coefficients of the second and third power, over this step. */
   private readonly squares: LaneArray;
   private readonly cubes: LaneArray;
   /** Those of the last accepted cubics, about their end. */
   private readonly lastSquares: LaneArray;
   private readonly lastCubes: LaneArray;
-  /** The length of the last accepted step; 0 while the start slope is free. */
   private readonly lastLength: Variable;
   private readonly inverseLength: Variable;
 
+  /** Held inputs keep the zeros with which the arrays of coefficients begin. */
   constructor(
     private readonly lanes: Lanes,
     private readonly clock: Clock,
     readonly count: number,
+    total: number,
   ) {
-    this.values = lanes.array(count);
-    this.slopes = lanes.array(count);
-    this.squares = lanes.array(count);
-    this.cubes = lanes.array(count);
+    this.values = lanes.array(total);
+    this.slopes = lanes.array(total);
+    this.squares = lanes.array(total);
+    this.cubes = lanes.array(total);
     this.lastSquares = lanes.array(count);
     this.lastCubes = lanes.array(count);
     this.unknowns = lanes.array(2 * count);
     this.dispatched = lanes.array(2 * count);
+    this.free = lanes.array(count);
+    this.hasFree = lanes.flag();
     this.lastLength = lanes.variable();
     this.inverseLength = lanes.variable();
   }
 
-  /** Goes on from consistent values, whose slopes are not known. */
-  restart(): void {
+  /** Begins a new case. */
+  reset(): void {
+    this.lanes.assign(this.slopes, () => 0);
     this.lastLength.set(0);
+  }
+
+  /** Goes on from consistent values. Those that `reached` marks lose their slopes. */
+  restart(reached: LaneArray): void {
+    this.lanes.assign(this.free, (input) => reached.get(input).max(this.free.get(input)));
+    this.hasFree.set(true);
   }
 
   /** Begins an attempt at the clock's step. */
@@ -70,9 +109,15 @@ export class CubicInputs implements Inputs {
     const { lanes } = this;
     const length = this.clock.length.get();
     this.inverseLength.set(length.reciprocal());
-    lanes.where(length.gt(this.lastLength.get().mul(STEP_RULE.extrapolationReach)), () => {
-      this.forgetCurvature();
-      lanes.where(this.isFree(), () => lanes.assign(this.slopes, () => 0));
+    const isOutOfReach = length.gt(this.lastLength.get().mul(STEP_RULE.extrapolationReach));
+    lanes.where(isOutOfReach.or(this.hasFree.get()), () => {
+      lanes.each(this.count, (input) => {
+        const isFree = this.free.get(input).ne(0);
+        this.slopes.set(input, isFree.select(0, this.slopes.get(input)));
+        for (const terms of [this.lastSquares, this.lastCubes]) {
+          terms.set(input, isFree.or(isOutOfReach).select(0, terms.get(input)));
+        }
+      });
     });
   }
 
@@ -98,12 +143,13 @@ export class CubicInputs implements Inputs {
     const inverse = this.inverseLength.get();
     const secantOf = (input: Index): Value =>
       unknowns.get(input).sub(values.get(input)).mul(inverse);
-    lanes.where(this.isFree(), () => {
-      lanes.assign(slopes, (input) =>
-        secantOf(input)
+    lanes.where(this.hasFree.get(), () => {
+      lanes.each(count, (input) => {
+        const ofParabola = secantOf(input)
           .mul(2)
-          .sub(unknowns.get(plus(count, input))),
-      );
+          .sub(unknowns.get(plus(count, input)));
+        slopes.set(input, this.free.get(input).ne(0).select(ofParabola, slopes.get(input)));
+      });
     });
     lanes.each(count, (input) => {
       const secant = secantOf(input);
@@ -114,26 +160,24 @@ export class CubicInputs implements Inputs {
     });
   }
 
-  at(input: number, elapsed: Value): Signal {
-    const start = { value: this.values.get(input), slope: this.slopes.get(input) };
-    if (elapsed.constant === 0) return start;
-    if (!this.clock.isEnd(elapsed)) {
-      return cubicAt(start, this.squares.get(input), this.cubes.get(input), elapsed);
-    }
-    return { value: this.unknowns.get(input), slope: this.unknowns.get(this.count + input) };
+  setDispatched(input: Index, { value, slope }: Signal): void {
+    this.dispatched.overwrite(input, value);
+    this.dispatched.overwrite(plus(this.count, input), slope);
   }
 
-  /** The estimated error of an input over the step, as the orchestrator's `couplingError` has it. */
-  errorOf(input: Index): Value {
-    const length = this.clock.length.get();
-    const [value, slope] = [this.unknowns.get(input), this.unknowns.get(plus(this.count, input))];
-    const departure = value
-      .sub(length.mul(slope))
-      .sub(this.values.get(input))
-      .mul(1 / 4);
-    const share = length.div(length.add(this.lastLength.get())).max(0.5);
-    const miss = value.sub(this.extrapolated(input).value);
-    return this.isFree().select(departure, miss.mul(share.mul(share).mul(1 / 16)));
+  cubic(input: Index): Cubic {
+    const isHeld = typeof input === 'number' && input >= this.count;
+    const [slope, square, cube] = [this.slopes, this.squares, this.cubes].map((terms) =>
+      isHeld ? this.lanes.number(0) : terms.get(input),
+    );
+    return { value: this.values.get(input), slope, square, cube };
+  }
+
+  at(input: Index, elapsed: Value): Signal {
+    const isFixed = typeof input === 'number';
+    if (elapsed.constant === 0 || (isFixed && input >= this.count)) return this.cubic(input);
+    if (!isFixed || !this.clock.isEnd(elapsed)) return cubicAt(this.cubic(input), elapsed);
+    return { value: this.unknowns.get(input), slope: this.unknowns.get(this.count + input) };
   }
 
   accept(): void {
@@ -147,21 +191,15 @@ export class CubicInputs implements Inputs {
       this.lastCubes.set(input, cube);
     });
     this.lastLength.set(length);
-  }
-
-  /** The lanes whose step follows on another, not on the start or a jump. */
-  continuesCubics(): Mask {
-    return this.isFree().not();
-  }
-
-  private isFree(): Mask {
-    return this.lastLength.get().eq(0);
+    this.lanes.where(this.hasFree.get(), () => {
+      this.lanes.assign(this.free, () => 0);
+      this.hasFree.set(false);
+    });
   }
 
   private extrapolated(input: Index): Signal {
-    const start = { value: this.values.get(input), slope: this.slopes.get(input) };
-    const [square, cube] = [this.lastSquares.get(input), this.lastCubes.get(input)];
-    return cubicAt(start, square, cube, this.clock.length.get());
+    const curvature = { square: this.lastSquares.get(input), cube: this.lastCubes.get(input) };
+    return cubicAt({ ...this.cubic(input), ...curvature }, this.clock.length.get());
   }
 
   private guess(endOf: (input: Index) => Signal): void {
@@ -171,14 +209,4 @@ export class CubicInputs implements Inputs {
       this.unknowns.set(plus(this.count, input), slope);
     });
   }
-}
-
-/** A cubic and its derivative, by Horner's rule. */
-export function cubicAt(start: Signal, square: Value, cube: Value, elapsed: Value): Signal {
-  const inner = cube.mulAdd(elapsed, square);
-  const middle = inner.mulAdd(elapsed, start.slope);
-  return {
-    value: middle.mulAdd(elapsed, start.value),
-    slope: cube.mulAdd(elapsed, inner).mulAdd(elapsed, middle),
-  };
 }

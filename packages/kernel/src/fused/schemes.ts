@@ -1,10 +1,17 @@
+import { plus } from '@couplet/compiler/internal/lanes';
 import type { Index, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
-import { stepDependencies, type Wiring } from '@couplet/core/internal';
-import { eachComponentConverged, normConverged } from '../solver/convergence.js';
+import {
+  ERROR_RULE,
+  RESOLUTION_RULE,
+  SIZE_RULE,
+  stepDependencies,
+  toleranceOf,
+} from '@couplet/core/internal';
+import { normConverged } from '../solver/convergence.js';
 import { QuasiNewton } from '../solver/quasi-newton.js';
 import type { KernelContext } from './context.js';
-import { CubicInputs, type Inputs } from './inputs.js';
-import { ResolutionWatch } from './resolution.js';
+import { CubicInputs, HeldInputs, type Inputs } from './inputs.js';
+import { SignalSizes, type Part } from './signal-sizes.js';
 
 /** What a scheme makes of an integration. Lanes in neither mask integrate again. */
 export interface Verdict {
@@ -15,13 +22,15 @@ export interface Verdict {
 /** A coupling scheme, as pieces of a lane program. Each method writes code for the active lanes. */
 export interface LaneScheme {
   readonly inputs: Inputs;
+  readonly sizes: SignalSizes;
   /** Whether a step may need more than one integration. */
   readonly iterates: boolean;
-  readonly resolution?: ResolutionWatch;
-  /** Goes on from consistent `inputs.values`, in a new case or after a jump. */
-  restart(): void;
-  /** Forgets what the solver has learnt. */
-  forget(): void;
+  /** Begins a new case. */
+  reset(): void;
+  /** Goes on from consistent `inputs.values`. Those that `reached` marks lose their slopes. */
+  restart(reached: LaneArray): void;
+  /** Prepares for a shorter step after a failed one. `isRough` has the lanes whose step was short. */
+  recover(isRough: Mask): void;
   /** Begins an attempt at the clock's step. */
   begin(): void;
   /** Readies the inputs for an integration, in all lanes. */
@@ -30,41 +39,48 @@ export interface LaneScheme {
   isFirstCall(): Mask;
   /** `isBroken` has the lanes in which a system could not take the step. */
   judge(isBroken: Mask): Verdict;
-  /** The value of an input at the step's end, and its estimated error over the step. */
-  outcomeOf(input: Index): { value: Value; error: Value };
+  /** The value of an input at the step's end, and how far that is from its source. */
+  endOf(input: Index): Value;
+  mismatchOf(input: Index): Value;
   accept(): void;
 }
 
-/** `jacobi`, and any scheme where nothing is connected: one integration on held inputs. */
+const MOST_ITERATIONS = 50;
+
+function sizesFor({ lanes, clock, job, layout }: KernelContext): SignalSizes {
+  const { scheme, tolerance } = job.settings;
+  return new SignalSizes(lanes, clock, toleranceOf(scheme, tolerance), layout.continuous);
+}
+
+/** `jacobi`, and any scheme where no input is continuous: one integration on held inputs. */
 class ExplicitScheme implements LaneScheme {
   readonly iterates = false;
-  readonly inputs: Inputs;
+  readonly inputs: HeldInputs;
+  readonly sizes: SignalSizes;
   /** The values for the next step. Until it begins, the outputs still belong to the old ones. */
   private readonly next: LaneArray;
 
-  constructor(
-    private readonly context: KernelContext,
-    count: number,
-  ) {
-    const { lanes } = context;
-    const values = lanes.array(count);
-    this.next = lanes.array(count);
-    this.inputs = {
-      count,
-      values,
-      dispatched: lanes.array(2 * count),
-      at: (input) => ({ value: values.get(input), slope: lanes.number(0) }),
-    };
+  constructor(private readonly context: KernelContext) {
+    const { lanes, layout } = context;
+    this.inputs = new HeldInputs(lanes, layout.continuous, layout.wiring.length);
+    this.sizes = sizesFor(context);
+    this.next = lanes.array(layout.continuous);
+  }
+
+  reset(): void {
+    this.sizes.reset();
   }
 
   restart(): void {
     this.context.lanes.assign(this.next, (input) => this.inputs.values.get(input));
   }
 
-  forget(): void {}
+  recover(): void {}
 
   begin(): void {
-    this.context.lanes.assign(this.inputs.values, (input) => this.next.get(input));
+    this.context.lanes.each(this.next.length, (input) =>
+      this.inputs.values.set(input, this.next.get(input)),
+    );
   }
 
   prepare(): void {}
@@ -77,13 +93,16 @@ class ExplicitScheme implements LaneScheme {
     return { isSolved: isBroken.not(), hasFailed: isBroken };
   }
 
-  outcomeOf(input: Index): { value: Value; error: Value } {
-    const value = this.inputs.dispatched.get(input);
-    return { value, error: value.sub(this.inputs.values.get(input)) };
+  endOf(input: Index): Value {
+    return this.inputs.dispatched.get(input);
+  }
+
+  mismatchOf(): Value {
+    return this.context.lanes.number(0);
   }
 
   accept(): void {
-    this.context.lanes.assign(this.next, (input) => this.inputs.dispatched.get(input));
+    this.context.lanes.assign(this.next, (input) => this.endOf(input));
   }
 }
 
@@ -91,38 +110,68 @@ class ExplicitScheme implements LaneScheme {
 class PredictiveScheme implements LaneScheme {
   readonly iterates = true;
   readonly inputs: CubicInputs;
-  readonly resolution: ResolutionWatch;
+  readonly sizes: SignalSizes;
   protected readonly solver: QuasiNewton;
 
-  constructor(
-    protected readonly context: KernelContext,
-    wiring: Wiring,
-  ) {
-    const { lanes, clock, job } = context;
-    this.inputs = new CubicInputs(lanes, clock, wiring.length);
-    this.resolution = new ResolutionWatch(context, wiring, this.inputs);
-    const dependencies = stepDependencies(wiring, [...wiring.keys()]);
-    this.solver = new QuasiNewton(
-      lanes,
-      this.inputs.unknowns,
-      dependencies,
-      job.settings.tolerance,
-    );
+  constructor(protected readonly context: KernelContext) {
+    const { lanes, clock, layout } = context;
+    const { wiring, continuous } = layout;
+    this.inputs = new CubicInputs(lanes, clock, continuous, wiring.length);
+    this.sizes = sizesFor(context);
+    this.solver = new QuasiNewton(lanes, {
+      unknowns: this.inputs.unknowns,
+      dependencies: stepDependencies(wiring, [...Array(continuous).keys()]),
+      mostIterations: MOST_ITERATIONS,
+      writeSizes: (sizes) =>
+        this.eachUnknown((unknown, input, part) =>
+          sizes.set(unknown, this.sizes.scale(input, part)),
+        ),
+    });
   }
 
-  restart(): void {
-    this.inputs.restart();
-  }
-
-  forget(): void {
-    this.inputs.forgetCurvature();
+  reset(): void {
+    this.inputs.reset();
+    this.sizes.reset();
     this.solver.forget();
+  }
+
+  restart(reached: LaneArray): void {
+    this.inputs.restart(reached);
+    this.sizes.observe(this.inputs.values, undefined, 0);
+  }
+
+  recover(isRough: Mask): void {
+    const { lanes, clock } = this.context;
+    const { sizes, solver } = this;
+    this.inputs.forgetCurvature();
+    solver.forget();
+    sizes.shorten(0.5);
+    sizes.relax();
+    // A mismatch that even short steps leave is let pass if it is rounding, or far below the peak.
+    lanes.where(isRough, () =>
+      this.eachUnknown((unknown, input, part) => {
+        const error = solver.baseResidual
+          .get(unknown)
+          .abs()
+          .mul(part === 'value' ? 1 : clock.length.get());
+        const harmless = sizes.peaks
+          .get(input)
+          .mul(RESOLUTION_RULE.coarse)
+          .max(sizes.largest.get().mul(SIZE_RULE.rounding));
+        sizes.allow(
+          input,
+          error
+            .max(this.inputs.values.get(input).abs())
+            .le(harmless)
+            .select(error.mul(ERROR_RULE.roughnessMargin / sizes.tolerance.relative), 0),
+        );
+      }),
+    );
   }
 
   begin(): void {
     this.inputs.begin();
     this.inputs.guessExtrapolated();
-    this.resolution.noteGuess();
     this.solver.begin();
   }
 
@@ -135,33 +184,48 @@ class PredictiveScheme implements LaneScheme {
   }
 
   judge(isBroken: Mask): Verdict {
-    const { lanes, job } = this.context;
+    const { lanes } = this.context;
+    const { unknowns, dispatched } = this.inputs;
+    const { sizes } = this;
     const residual = this.couplingResidual();
-    const isClose = eachComponentConverged(
-      lanes,
-      this.inputs.unknowns,
-      residual,
-      job.settings.tolerance,
-    );
-    const isSolved = isClose.andNot(isBroken);
+    sizes.noteSources(dispatched);
+    const isClose = lanes.flag(true);
+    this.eachUnknown((unknown, input, part) => {
+      const allowed = unknowns
+        .get(unknown)
+        .abs()
+        .mulAdd(sizes.tolerance.relative, sizes.absolute(input, part));
+      isClose.overwrite(isClose.get().and(residual.get(unknown).abs().le(allowed)));
+    });
+    const isSolved = isClose.get().andNot(isBroken);
     return { isSolved, hasFailed: this.solver.advance(isSolved.not(), residual, isBroken) };
   }
 
-  outcomeOf(input: Index): { value: Value; error: Value } {
-    return { value: this.inputs.unknowns.get(input), error: this.inputs.errorOf(input) };
+  endOf(input: Index): Value {
+    return this.inputs.unknowns.get(input);
+  }
+
+  mismatchOf(input: Index): Value {
+    return this.endOf(input).sub(this.inputs.dispatched.get(input));
   }
 
   accept(): void {
-    this.resolution.observe();
-    this.inputs.accept();
+    const { inputs } = this;
+    inputs.accept();
+    this.sizes.observe(inputs.values, inputs.slopes, this.context.clock.length.get());
   }
 
   /** The paper's γ. */
   protected couplingResidual(): LaneArray {
-    const { unknowns, dispatched } = this.inputs;
-    return this.context.lanes.arrayOf(unknowns.length, (i) =>
-      unknowns.get(i).sub(dispatched.get(i)),
-    );
+    return this.context.lanes.arrayOf(this.inputs.unknowns.length, (i) => this.mismatchOf(i));
+  }
+
+  private eachUnknown(body: (unknown: Index, input: Index, part: Part) => void): void {
+    const { count } = this.inputs;
+    this.context.lanes.each(count, (input) => {
+      body(input, input, 'value');
+      body(plus(count, input), input, 'slope');
+    });
   }
 }
 
@@ -183,11 +247,11 @@ class PublishedScheme extends PredictiveScheme {
   }
 
   override judge(isBroken: Mask): Verdict {
-    const { lanes, job } = this.context;
+    const { lanes } = this.context;
     const { unknowns, dispatched } = this.inputs;
     const isFirst = this.isFirstCall();
     const residual = this.couplingResidual();
-    const isClose = normConverged(lanes, unknowns, residual, job.settings.tolerance);
+    const isClose = normConverged(lanes, unknowns, residual, this.sizes.tolerance);
     const isSolved = isClose.andNot(isBroken).andNot(isFirst);
     const hasGivenUp = this.solver.advance(isSolved.or(isFirst).not(), residual, isBroken);
     lanes.where(isFirst, () => lanes.assign(unknowns, (i) => dispatched.get(i)));
@@ -196,8 +260,8 @@ class PublishedScheme extends PredictiveScheme {
   }
 }
 
-export function createScheme(context: KernelContext, wiring: Wiring): LaneScheme {
+export function createScheme(context: KernelContext): LaneScheme {
   const { scheme } = context.job.settings;
-  if (scheme === 'jacobi' || wiring.length === 0) return new ExplicitScheme(context, wiring.length);
-  return new (scheme === 'ifosmondi' ? PublishedScheme : PredictiveScheme)(context, wiring);
+  if (scheme === 'jacobi' || context.layout.continuous === 0) return new ExplicitScheme(context);
+  return new (scheme === 'ifosmondi' ? PublishedScheme : PredictiveScheme)(context);
 }

@@ -1,64 +1,56 @@
-import type { Value, Variable } from '@couplet/compiler/internal/lanes';
+import type { Value } from '@couplet/compiler/internal/lanes';
 import { countingGrid, SNAP, type OutputGrid } from '@couplet/core/internal';
 import type { KernelContext } from '../fused/context.js';
 import { recordLayout } from '../record.js';
-import type { Segment } from '../systems/lane-system.js';
-import { splitColumn, type Observer } from './observer.js';
+import type { Reading, Segment, Watcher } from '../systems/lane-system.js';
+import { Trial } from './reducer.js';
+
+/** Writes a system's columns to the record, from the field `first` on. */
+export type WriteColumns = (first: Value, reading: Reading) => void;
+
+const timeTables = new WeakMap<OutputGrid, Float64Array>();
 
 /** Writes one system's columns at the times of the output grid. A replay writes over its rows. */
-export class TrajectoryObserver implements Observer {
-  private readonly columns: number[];
-  private readonly lastRow: number;
-  /** The next row to write. */
-  private readonly accepted: Variable;
-  private readonly trial: Variable;
+export class TrajectoryObserver implements Watcher {
+  /** `row` is the next to write. */
+  readonly progress: Trial<'row'>;
 
   constructor(
     private readonly context: KernelContext,
-    readonly system: string,
     private readonly grid: OutputGrid,
+    private readonly write: WriteColumns,
   ) {
-    const { lanes, job } = context;
-    this.columns = [...job.columns.keys()].filter((i) => job.columns[i].startsWith(`${system}.`));
-    this.lastRow = recordLayout(job).trajectoryRows - 1;
-    this.accepted = lanes.variable();
-    this.trial = lanes.variable();
-  }
-
-  reset(): void {
-    this.accepted.set(0);
+    this.progress = new Trial(context.lanes, { row: 0 });
   }
 
   rollBack(): void {
-    this.trial.set(this.accepted.get());
+    this.progress.rollBack();
   }
 
-  observe({ from, to, sample }: Segment): void {
-    const { lanes, clock, isLive, job } = this.context;
-    const { trial, grid } = this;
-    const names = this.columns.map((column) => splitColumn(job.columns[column]).name);
+  observe({ from, to, reader }: Segment): void {
+    const { lanes, clock } = this.context;
+    const { progress, grid } = this;
     // A row at the macro-step's end is left to the next one, which starts after any jump there.
-    const { start, stop, step } = clock.span;
+    const { start, stop } = clock.span;
     const rounding = 4 * lanes.target.epsilon * Math.max(Math.abs(start), Math.abs(stop));
-    const snap = Math.max(SNAP * Math.min(grid.spacing, step, stop - start), rounding);
+    const snap = Math.max(SNAP * Math.min(grid.spacing, clock.largest), rounding);
     const reach = to.min(clock.length.get().sub(snap));
     lanes.loop(() => {
-      const elapsed = this.timeOf(trial.get()).sub(clock.time.get());
-      const isDue = elapsed.lt(reach).and(trial.get().lt(this.lastRow)).and(isLive.get());
+      const row = progress.get('row');
+      const elapsed = this.timeOf(row).sub(clock.time.get());
+      const isDue = elapsed.lt(reach).and(row.lt(grid.count - 1));
       lanes.breakUnlessAny(isDue);
       lanes.where(isDue, () => {
-        this.writeRow(trial.get(), sample(elapsed.sub(from).div(to.sub(from)).max(0), names));
-        trial.increase(1);
+        this.writeRow(row, reader()(elapsed.max(from)));
+        progress.set('row', row.add(1));
       });
     });
   }
 
-  accept(): void {
-    this.accepted.set(this.trial.get());
-  }
-
-  finish(finalOf: (column: number) => Value): void {
-    this.writeRow(this.context.lanes.number(this.lastRow), this.columns.map(finalOf));
+  /** Writes the row that is due at the last time reached. */
+  finish(last: Reading): void {
+    this.progress.rollBack();
+    this.writeRow(this.progress.get('row'), last);
   }
 
   /** An even grid is counted, since it may have millions of rows. Other times are looked up. */
@@ -66,19 +58,17 @@ export class TrajectoryObserver implements Observer {
     const { lanes, clock, job } = this.context;
     const { grid } = this;
     if (job.settings.outputStep === undefined) {
-      return lanes
-        .table(Float64Array.from({ length: grid.count }, (_, i) => grid.at(i)))
-        .gather(row);
+      const times =
+        timeTables.get(grid) ?? Float64Array.from({ length: grid.count }, (_, i) => grid.at(i));
+      timeTables.set(grid, times);
+      return lanes.table(times).gather(row);
     }
     const { anchor, first, perUnit } = countingGrid(clock.span.start, grid.spacing);
     return row.add(first).div(perUnit).add(anchor);
   }
 
-  private writeRow(row: Value, values: readonly Value[]): void {
-    const { lanes, caseNumber, job } = this.context;
-    const first = row.mulAdd(job.columns.length, recordLayout(job).trajectory);
-    for (const [i, column] of this.columns.entries()) {
-      lanes.write(caseNumber.get(), first.add(column), values[i]);
-    }
+  private writeRow(row: Value, reading: Reading): void {
+    const { job } = this.context;
+    this.write(row.mulAdd(job.columns.length, recordLayout(job).trajectory), reading);
   }
 }

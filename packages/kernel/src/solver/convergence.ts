@@ -1,18 +1,6 @@
 import type { LaneArray, Lanes, Mask, Value } from '@couplet/compiler/internal/lanes';
 import type { Tolerance } from '@couplet/core';
 
-/** |γᵢ| ≤ ε_rel |zᵢ| + ε_abs for every i. */
-export function eachComponentConverged(
-  lanes: Lanes,
-  unknowns: LaneArray,
-  residual: LaneArray,
-  { absolute, relative }: Tolerance,
-): Mask {
-  return lanes.every(unknowns.length, (i) => {
-    return residual.get(i).abs().le(unknowns.get(i).abs().mulAdd(relative, absolute));
-  });
-}
-
 /** The paper's test, ‖γ‖ < ε_rel ‖z‖ + ε_abs √(2n). */
 export function normConverged(
   lanes: Lanes,

@@ -6,8 +6,6 @@ import type {
   Value,
   Variable,
 } from '@couplet/compiler/internal/lanes';
-import type { Tolerance } from '@couplet/core';
-import { SCALE_DECAY, smallestScale } from '@couplet/core/internal';
 import { DenseInverse } from './dense-inverse.js';
 import type { Dependencies, JacobianModel } from './jacobian-model.js';
 import { Probes, type Iterates } from './probes.js';
@@ -16,23 +14,40 @@ import { SparseFactors } from './sparse-factors.js';
 const LARGEST_DENSE = 24;
 /** Where all loops are unrolled, the code that inverts a matrix grows with the cube of its size. */
 const LARGEST_UNROLLED_DENSE = 10;
-const MOST_ITERATIONS = 50;
-/** Newton's step must lower the squared residual by this factor, or it is halved. */
-const SUFFICIENT_DECREASE = 1 - 1e-4;
+/** Newton's step must lower the next correction by this share of its length, or it is shortened. */
+const SUFFICIENT_DECREASE = 0.2;
+
+/** A step that makes the correction grow this much is cut to a tenth, and not just to a half. */
+const WILD_GROWTH = 100;
+
+/** An unknown is at least this share of its residual, or a difference would be lost in rounding. */
+const LEAST_SHARE_OF_RESIDUAL = 1e-4;
+
+/** A system of equations F(x) = 0 in each lane. */
+export interface LaneProblem {
+  readonly unknowns: LaneArray;
+  readonly dependencies: Dependencies;
+  readonly mostIterations: number;
+  /** Writes code that sets the typical size of each unknown, or 0 where that is not known. */
+  writeSizes(sizes: LaneArray): void;
+}
 
 /**
  * The quasi-Newton solver as a state machine, so that every lane can be at its own point in it. It
- * steps with what it knows of the Jacobian. Where that does badly it rebuilds by differences, and
- * where Newton's step does badly it backtracks.
+ * steps with what it knows of the Jacobian, and keeps that current by the update of Broyden, "A class
+ * of methods for solving nonlinear simultaneous equations", 1965. Where that does badly it takes
+ * damped Newton steps on differences, judged by the natural monotonicity test of Deuflhard, "Newton
+ * Methods for Nonlinear Problems", 2004, which does not depend on the units of the equations.
  */
 export class QuasiNewton implements Iterates {
+  readonly unknowns: LaneArray;
   readonly base: LaneArray;
   readonly baseResidual: LaneArray;
   private readonly model: JacobianModel;
   private readonly probes: Probes;
   private readonly iteration: Variable;
-  /** The iteration at which the Jacobian was last rebuilt, or moved on by backtracking. */
-  private readonly newtonIteration: Variable;
+  /** The share of Newton's step that is being tried. 0 while the Jacobian is not fresh. */
+  private readonly damping: Variable;
   private readonly scale: LaneArray;
   /** What `review` gets, and what it gives. */
   private readonly residual: LaneArray;
@@ -42,24 +57,24 @@ export class QuasiNewton implements Iterates {
 
   constructor(
     private readonly lanes: Lanes,
-    readonly unknowns: LaneArray,
-    dependencies: Dependencies,
-    private readonly tolerance: Tolerance,
+    private readonly problem: LaneProblem,
   ) {
+    const { unknowns, dependencies } = problem;
     const size = unknowns.length;
+    this.unknowns = unknowns;
     this.base = lanes.array(size);
     this.baseResidual = lanes.array(size);
     this.residual = lanes.array(size);
     this.scale = lanes.array(size);
     this.iteration = lanes.variable();
-    this.newtonIteration = lanes.variable();
+    this.damping = lanes.variable();
     this.hasGivenUp = lanes.flag();
     this.probes = new Probes(lanes, dependencies, this);
     this.model =
       size <= (lanes.target.indexesArrays ? LARGEST_DENSE : LARGEST_UNROLLED_DENSE)
         ? new DenseInverse(lanes, size)
         : new SparseFactors(lanes, dependencies);
-    this.forget = lanes.procedure(() => lanes.compactly(() => this.reset()));
+    this.forget = lanes.procedure(() => lanes.compactly(() => this.model.reset()));
     this.review = this.writeReview();
   }
 
@@ -94,11 +109,6 @@ export class QuasiNewton implements Iterates {
     return hasGivenUp.get();
   }
 
-  private reset(): void {
-    this.model.reset();
-    this.lanes.assign(this.scale, () => smallestScale(this.tolerance));
-  }
-
   private moveBase(residual: LaneArray): void {
     this.lanes.assign(this.base, (i) => this.unknowns.get(i));
     this.lanes.assign(this.baseResidual, (i) => residual.get(i));
@@ -109,24 +119,27 @@ export class QuasiNewton implements Iterates {
     this.lanes.assign(this.unknowns, (i) => this.base.get(i).sub(step.get(i)));
   }
 
-  /** All but a solve's first step. An iteration of 1 is one that has not been here before. */
+  /** Decides how to go on from any evaluation but a solve's first. */
   private writeReview(): () => void {
-    const { lanes, probes, iteration, newtonIteration } = this;
+    const { lanes, probes, iteration, damping } = this;
     const steps = lanes.flag();
     const rebuild = lanes.procedure(() => lanes.compactly(() => this.model.rebuild(probes)));
     return lanes.procedure(() => {
       steps.overwrite(false);
-      this.hasGivenUp.overwrite(iteration.get().eq(0).or(iteration.get().ge(MOST_ITERATIONS)));
+      this.hasGivenUp.overwrite(
+        iteration.get().eq(0).or(iteration.get().ge(this.problem.mostIterations)),
+      );
+      // The first review of a solve clears what the last solve has left.
       lanes.where(iteration.get().eq(1), () => {
         probes.cancel();
-        newtonIteration.set(0);
+        damping.set(0);
       });
       const isProbing = probes.isUnderWay();
       lanes.where(isProbing.andNot(this.hasGivenUp.get()), () => {
         lanes.compactly(() => probes.record(this.residual));
         lanes.where(probes.isUnderWay().not(), () => {
           rebuild();
-          newtonIteration.set(iteration.get());
+          damping.set(1);
           steps.set(true);
         });
       });
@@ -137,41 +150,63 @@ export class QuasiNewton implements Iterates {
 
   /** Decides from the residual what to do after a step. */
   private weighStep(steps: Flag): void {
-    const { lanes, residual, unknowns, base, baseResidual, iteration, scale } = this;
+    const { lanes, residual, unknowns, base, baseResidual, iteration, damping, scale } = this;
     const size = unknowns.length;
-    const least = smallestScale(this.tolerance);
-    lanes.assign(scale, (i) => base.get(i).abs().max(scale.get(i).mul(SCALE_DECAY)).max(least));
-    const weights = lanes.arrayOf(size, (i) => scale.get(i).mul(scale.get(i)).reciprocal());
+    this.problem.writeSizes(scale);
+    lanes.assign(scale, (i) => {
+      const own = base
+        .get(i)
+        .abs()
+        .max(baseResidual.get(i).abs().mul(LEAST_SHARE_OF_RESIDUAL))
+        .max(scale.get(i));
+      return own.gt(0).select(own, 1);
+    });
+    const inverse = lanes.arrayOf(size, (i) => scale.get(i).reciprocal());
     const merit = (vector: LaneArray): Value =>
-      lanes.reduce(size, 0, (sum, i) =>
-        vector.get(i).mul(vector.get(i)).mulAdd(weights.get(i), sum),
-      );
-    const [before, after] = [merit(baseResidual), merit(residual)];
-    const isGood = after.lt(before.mul(this.model.expectedContraction ** 2));
-    const isBetter = after.lt(before.mul(SUFFICIENT_DECREASE));
-    const backtracks = iteration.get().eq(this.newtonIteration.get()).andNot(isBetter);
+      lanes.reduce(size, 0, (sum, i) => {
+        const scaled = vector.get(i).mul(inverse.get(i));
+        return scaled.mulAdd(scaled, sum);
+      });
+    const before = merit(baseResidual);
+    const ratio = lanes.variable(merit(residual).div(before));
+    const isGood = ratio.get().lt(this.model.expectedContraction ** 2);
+    const isNewton = damping.get().gt(0).andNot(isGood);
     this.hasGivenUp.set(before.isFinite().not());
     iteration.increase(1);
 
     lanes.whereMostlyAll(isGood, () => {
       const step = lanes.arrayOf(size, (i) => unknowns.get(i).sub(base.get(i)));
       const change = lanes.arrayOf(size, (i) => residual.get(i).sub(baseResidual.get(i)));
+      const weights = lanes.arrayOf(size, (i) => inverse.get(i).mul(inverse.get(i)));
       this.model.learn({ step, change, weights });
       this.moveBase(residual);
+      damping.set(0);
       steps.set(true);
     });
     lanes.compactly(() => {
-      lanes.where(backtracks, () => {
-        lanes.assign(unknowns, (i) => unknowns.get(i).add(base.get(i)).mul(0.5));
-        this.newtonIteration.set(iteration.get());
-      });
-      lanes.where(isGood.or(backtracks).not(), () => {
-        // A guess may sit on a singular point, as an empty tank's does: probe the first step's end.
-        const leavesGuess = iteration.get().eq(2).and(after.isFinite());
-        lanes.where(isBetter.or(leavesGuess), () => this.moveBase(residual));
-        this.probes.start((i) =>
-          scale.get(i).max(base.get(i).abs()).max(baseResidual.get(i).abs()),
+      lanes.where(isNewton, () => {
+        const [first, next] = [baseResidual, residual].map((vector) =>
+          merit(this.model.solve(vector)),
         );
+        ratio.set(next.div(first));
+      });
+      const isBetter = ratio.get().lt(damping.get().mulAdd(-SUFFICIENT_DECREASE, 1));
+      lanes.where(isNewton.andNot(isBetter), () => {
+        const cut = ratio
+          .get()
+          .lt(WILD_GROWTH ** 2)
+          .select(0.5, 0.1);
+        lanes.assign(unknowns, (i) => unknowns.get(i).sub(base.get(i)).mulAdd(cut, base.get(i)));
+        damping.set(damping.get().mul(cut));
+      });
+      lanes.where(isGood.or(isNewton.andNot(isBetter)).not(), () => {
+        // A guess may sit on a singular point, as an empty tank's does: probe the first step's end.
+        const leavesGuess = iteration
+          .get()
+          .eq(2)
+          .and(ratio.get().lt(WILD_GROWTH ** 2));
+        lanes.where(isBetter.or(leavesGuess), () => this.moveBase(residual));
+        this.probes.start((i) => scale.get(i).max(base.get(i).abs()));
       });
     });
   }

@@ -1,6 +1,16 @@
-import type { Index, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
-import { planElimination, type Elimination } from './elimination.js';
+import { planElimination, SparseLu } from '@couplet/compiler/internal/lanes';
+import type { Elimination, LaneArray, Lanes } from '@couplet/compiler/internal/lanes';
 import type { Dependencies, Differences, JacobianModel } from './jacobian-model.js';
+
+/** A pattern that needs more multiplications than this to factor is not worth a kernel. */
+const MOST_UPDATES = 2_000_000;
+
+/** The interface is too densely coupled for the kernel's sparse solver. */
+export class TooDense extends Error {
+  constructor() {
+    super('too many of its inputs depend on each other for the solver of the kernel');
+  }
+}
 
 /**
  * The LU factors of a large interface's Jacobian. Differences for all of it take only a few
@@ -8,56 +18,33 @@ import type { Dependencies, Differences, JacobianModel } from './jacobian-model.
  */
 export class SparseFactors implements JacobianModel {
   readonly expectedContraction = 0.01;
-  /** Reciprocal pivots, then each other entry over minus the pivot of its column. */
-  private readonly factors: LaneArray;
+  private readonly factors: SparseLu;
   private readonly plan: Elimination;
-  private readonly size: number;
 
   constructor(
     private readonly lanes: Lanes,
     dependencies: Dependencies,
   ) {
-    this.plan = planElimination(dependencies);
-    this.size = dependencies.length;
-    this.factors = lanes.array(this.plan.entries);
+    const plan = planElimination(dependencies, MOST_UPDATES);
+    if (!plan) throw new TooDense();
+    this.plan = plan;
+    this.factors = new SparseLu(lanes, plan, true);
   }
 
   reset(): void {
-    this.lanes.assign(this.factors, () => 0);
-    this.lanes.each(this.size, (pivot) => this.factors.set(pivot, 1));
+    this.factors.reset(1);
   }
 
   rebuild(differences: Differences): void {
-    const { lanes, factors, plan } = this;
-    // Pivots are fixed beforehand, so one may vanish. A tiny one serves, as iteration mends the rest.
-    const tiny = Math.sqrt(lanes.target.epsilon);
-    const pivotAt = (slot: Index): Value => {
-      const pivot = factors.get(slot);
-      return pivot.abs().lt(tiny).select(tiny, pivot);
-    };
     this.reset();
-    differences.forEach(plan.slotOf, (slot, value) =>
-      factors.set(slot, factors.get(slot).add(value)),
-    );
-    lanes.eachRow(plan.updates, ([target, left, right, pivot]) => {
-      const product = factors.get(left).mul(factors.get(right));
-      factors.set(target, factors.get(target).sub(product.div(pivotAt(pivot))));
-    });
-    lanes.each(this.size, (pivot) => factors.set(pivot, pivotAt(pivot).reciprocal()));
-    lanes.eachRow(plan.substitutions, ([, slot, column]) => {
-      factors.set(slot, factors.get(slot).mul(factors.get(column)).neg());
-    });
+    differences.forEach(this.plan.slotOf, (slot, value) => this.factors.add(slot, value));
+    // A tiny pivot serves in place of one that vanishes, as iteration mends the rest.
+    this.factors.factor(Math.sqrt(this.lanes.target.epsilon));
   }
 
   learn(): void {}
 
   solve(residual: LaneArray): LaneArray {
-    const { lanes, factors, size } = this;
-    const x = lanes.arrayOf(size, (i) => residual.get(i));
-    lanes.eachRow(this.plan.substitutions, ([row, slot, column]) => {
-      x.overwrite(row, factors.get(slot).mulAdd(x.get(column), x.get(row)));
-    });
-    lanes.each(size, (i) => x.overwrite(i, x.get(i).mul(factors.get(i))));
-    return x;
+    return this.factors.solve(residual);
   }
 }

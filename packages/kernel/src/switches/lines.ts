@@ -55,6 +55,23 @@ export function decidingLines(operator: Operator, [a, b]: readonly (readonly Lin
   return COMPARING.has(operator) ? sloping(allLinesOf('sub', [a, b])) : [];
 }
 
+/** Whether `decidingLines` finds every change of branch. It leaves out ladders of ladders. */
+export function decidesAll(operator: Operator, [a, b]: readonly (readonly Line[])[]): boolean {
+  if (operator === 'sign' || operator === 'abs') return true;
+  if (operator === 'floor') return a.every((line) => !line.rung || isLevel(line));
+  return COMPARING.has(operator) && allLinesOf('sub', [a, b]).length === a.length * b.length;
+}
+
+/** How many lines `linesOf` gives if it can follow every piece. NaN if it never can. */
+export function lineCount(operator: Operator, operands: readonly (readonly Line[])[]): number {
+  const [a, b, c] = operands.map((lines) => lines.length);
+  const counts: Partial<Record<Operator, number>> = {
+    ...{ add: a * b, sub: a * b, mul: a * b, div: a * b, neg: a, abs: 2 * a },
+    ...{ min: a + b, max: a + b, select: b + c, sign: 2, floor: 1 },
+  };
+  return counts[operator] ?? NaN;
+}
+
 /** The lines that an operation may follow for a while, given those of its operands. */
 export function linesOf(operator: Operator, operands: readonly (readonly Line[])[]): Line[] {
   const lines = allLinesOf(operator, operands);

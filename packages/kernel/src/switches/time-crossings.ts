@@ -1,6 +1,15 @@
 import { constant, type Expression, type Operator } from '@couplet/compiler';
 import { foldExpressions, simpleOperation as apply } from '@couplet/compiler/internal';
-import { decidingLines, ladderOf, levelLine, linesOf, rootOf, sum } from './lines.js';
+import {
+  decidesAll,
+  decidingLines,
+  lineCount,
+  ladderOf,
+  levelLine,
+  linesOf,
+  rootOf,
+  sum,
+} from './lines.js';
 import { TIME_LINE, type Line } from './lines.js';
 
 /** How a node depends on time. */
@@ -10,43 +19,55 @@ interface Course {
   readonly lines: readonly Line[];
   /** If given, the pieces are straight in the sine of this line, and not in the time. */
   readonly phase?: Line;
+  /** Whether it follows no other piece than these. */
+  readonly isComplete: boolean;
 }
 
-const UNKNOWN: Course = { isConstant: false, lines: [] };
+const UNKNOWN: Course = { isConstant: false, lines: [], isComplete: false };
 const ONE = constant(1);
 
 /**
  * The lines at whose roots an operation in the formulas may change its branch. `variables` are the
- * names that are neither parameters nor the time.
+ * names that are neither parameters nor the time. A node is `scheduled` if it changes nowhere else.
  */
 export function crossingsIn(
   formulas: readonly Expression[],
   variables: ReadonlySet<string>,
-): Line[] {
+): { crossings: Line[]; scheduled: Set<Expression> } {
   const crossings: Line[] = [];
+  const scheduled = new Set<Expression>();
   foldExpressions<Course>(formulas, (node, operands) => {
-    if (node.kind === 'symbol' && node.name === 't') return { ...UNKNOWN, lines: [TIME_LINE] };
+    if (node.kind === 'symbol' && node.name === 't')
+      return { isConstant: false, lines: [TIME_LINE], isComplete: true };
     if (node.kind === 'symbol' && variables.has(node.name)) return UNKNOWN;
     if (node.kind !== 'operation' || operands.every((operand) => operand.isConstant)) {
-      return { isConstant: true, lines: [levelLine(node)] };
+      return { isConstant: true, lines: [levelLine(node)], isComplete: true };
     }
     const { operator } = node;
     if (operator === 'sin' || operator === 'cos') return waveOf(operator, operands[0]);
 
     // The condition of a selection only chooses among the pieces of its branches.
-    const phase = operands.slice(operator === 'select' ? 1 : 0).find((one) => one.phase)?.phase;
+    const sources = operands.slice(operator === 'select' ? 1 : 0);
+    const phase = sources.find((one) => one.phase)?.phase;
     const lines = operands.map((one) => (one.isConstant || one.phase === phase ? one.lines : []));
     const deciding = decidingLines(operator, lines);
     crossings.push(...(phase ? deciding.flatMap((line) => inTime(line, phase)) : deciding));
-    return { isConstant: false, lines: linesOf(operator, lines), phase };
+    const isKnown = sources.every(
+      (one) => one.isComplete && (one.isConstant || one.phase === phase),
+    );
+    const isFollowed = !phase || deciding.every((line) => !line.rung);
+    if (isKnown && isFollowed && decidesAll(operator, lines)) scheduled.add(node);
+    const pieces = linesOf(operator, lines);
+    const isComplete = isKnown && pieces.length === lineCount(operator, lines);
+    return { isConstant: false, lines: pieces, phase, isComplete };
   });
-  return crossings;
+  return { crossings, scheduled };
 }
 
-function waveOf(operator: Operator, { lines, phase }: Course): Course {
+function waveOf(operator: Operator, { lines, phase, isComplete }: Course): Course {
   if (phase || lines.length !== 1 || lines[0].rung) return UNKNOWN;
   const [shifted] = sum('add', lines[0], levelLine(constant(operator === 'cos' ? Math.PI / 2 : 0)));
-  return { isConstant: false, lines: [TIME_LINE], phase: shifted };
+  return { isConstant: false, lines: [TIME_LINE], phase: shifted, isComplete };
 }
 
 /** The crossings in time, on the way up and on the way down, of a line in sin(phase). */

@@ -32,14 +32,20 @@ const KINK_REACH = 1e-6;
  * piecewise linear in `t` or in one sine of it. A piece may give a time at which it does not apply.
  */
 export function switchesOf(spec: EquationSpec): Switch[] {
-  const variables = new Set([...spec.inputs, ...spec.states.map((state) => state.name)]);
+  const variables = variablesOf(spec);
   const switchesIn = (formulas: readonly Expression[]): Switch[] =>
-    merged(crossingsIn(simplifyAll(formulas), variables).map(switchAt));
+    merged(crossingsIn(simplifyAll(formulas), variables).crossings.map(switchAt));
   const derivatives = spec.states.map((state) => state.derivative);
   return merged([
     ...switchesIn(spec.outputs.map((output) => output.expression)),
+    ...switchesIn(spec.events?.flatMap(({ when }) => when ?? []) ?? []),
     ...switchesIn(derivatives).filter((entry) => !isSeamless(entry, derivatives)),
   ]);
+}
+
+/** The names in a system's formulas that are neither parameters nor the time. */
+export function variablesOf({ inputs, states, discrete = [] }: EquationSpec): Set<string> {
+  return new Set([...inputs, ...[...states, ...discrete].map(({ name }) => name)]);
 }
 
 function switchAt(line: Line): Switch {
@@ -54,10 +60,11 @@ function switchAt(line: Line): Switch {
 function merged(switches: readonly Switch[]): Switch[] {
   // Equal formulas come out as the same object.
   const parts = simplifyAll(switches.flatMap(({ time, frequency }) => [time, frequency ?? time]));
+  const numbers = new Map(parts.map((part, index) => [part, index]));
   const byKey = new Map<string, Switch>();
   for (const [index, { margin, frequency }] of switches.entries()) {
     const [time, rate] = parts.slice(2 * index, 2 * index + 2);
-    const key = `${parts.indexOf(time)} ${frequency && parts.indexOf(rate)}`;
+    const key = `${numbers.get(time)} ${frequency && numbers.get(rate)}`;
     const other = byKey.get(key);
     const widest = other ? apply('max', other.margin, margin) : margin;
     byKey.set(key, { time, margin: widest, frequency: frequency && rate });

@@ -1,109 +1,157 @@
-import { symbol, totalDerivatives, type Expression } from '@couplet/compiler';
-import type { LaneArray, Mask, Value } from '@couplet/compiler/internal/lanes';
+import { totalDerivatives } from '@couplet/compiler';
+import {
+  plus,
+  type LaneArray,
+  type Mask,
+  type Value,
+  type Variable,
+} from '@couplet/compiler/internal/lanes';
+import { doubtBit, ERROR_RULE } from '@couplet/core/internal';
 import {
   createLaneIntegrator,
   FormulaOde,
+  signalRates,
   slopeName,
   TIME,
   TimeTerms,
 } from '@couplet/integrators/internal';
-import type { LaneIntegrator, LaneStep } from '@couplet/integrators/internal';
+import {
+  FormulaBlock,
+  type LaneIntegrator,
+  type LaneStep,
+  type Signals,
+} from '@couplet/integrators/internal';
 import type { EquationSpec } from '@couplet/model';
-import type { KernelContext } from '../fused/context.js';
-import type { Inputs, Signal } from '../fused/inputs.js';
+import { Modes, type Instant } from '../switches/modes.js';
+import { TimeSchedule } from '../switches/time-schedule.js';
+import { causeCode, type Cause } from './causes.js';
+import type { EquationAnalysis } from './equation-analysis.js';
+import { diagnoseEquations } from './equation-diagnosis.js';
+import { Events } from './events.js';
 import { resolveIntegrator } from './integrator-settings.js';
-import type { Call, LaneSystem, Listeners } from './lane-system.js';
-import { Switches } from './switches.js';
+import {
+  polynomialAt,
+  type Call,
+  type Diagnosis,
+  type LaneContext,
+  type LaneSystem,
+  type Reading,
+} from './lane-system.js';
 
 /** In lower precision, an integrator's own rounding rules out a tolerance below this many ulp. */
 const FINEST_TOLERANCE_IN_ULPS = 16;
 
-/** A system of equations in the fused kernel. */
+/** A system of equations, as lane code. */
 export class LaneEquations implements LaneSystem {
   readonly isResumable: boolean;
   readonly accepted: LaneArray;
+  readonly update: (() => Value) | undefined;
+  readonly crossing: (() => Value) | undefined;
+  private readonly discrete: LaneArray;
+  private readonly probedState: LaneArray;
+  /** The cause of the last fault or 0, the event at fault, and the first lookup left or −1. */
+  private readonly fault: Variable;
+  private readonly faultyEvent: Variable;
+  private readonly outside: Variable;
+  private readonly schedule: TimeSchedule;
   private readonly ode: FormulaOde;
+  private readonly modes: Modes | undefined;
+  private readonly events: Events | undefined;
   private readonly integrator: LaneIntegrator;
-  private readonly switches: Switches;
-  private readonly starts: Expression[];
-  /** Every output, then every output's slope. */
-  private readonly outputs: TimeTerms;
-  private readonly byName: Map<string, Expression>;
+  /** Every output at the step's end, then every output's slope. */
+  private readonly endTerms: TimeTerms;
+  private readonly blocks: Record<
+    'starts' | 'ends' | 'outputs' | 'outputsNow' | 'ranges',
+    FormulaBlock
+  >;
 
-  /** The system's inputs are those of `inputs` from `firstInput` on. */
   constructor(
-    private readonly context: KernelContext,
+    private readonly context: LaneContext,
     private readonly spec: EquationSpec,
-    private readonly wired: { readonly inputs: Inputs; readonly firstInput: number },
-    private readonly listeners: Listeners,
+    analysis: EquationAnalysis,
   ) {
-    const { lanes, terms, clock, job } = context;
-    const { replays, watchers, onFailure } = listeners;
-    const states = spec.states.map(({ name }) => name);
+    const { lanes, terms, replays } = context;
+    const { states, inputs, discrete = [], rangeChecks = [] } = spec;
+    const discreteNumbers = new Map(discrete.map(({ name }, index) => [name, index]));
     this.accepted = lanes.array(states.length);
-    this.switches = new Switches(context, spec);
-    this.ode = new FormulaOde(lanes, terms, {
-      states,
+    this.discrete = lanes.array(discrete.length);
+    this.probedState = lanes.array(states.length);
+    this.fault = lanes.variable();
+    this.faultyEvent = lanes.variable();
+    this.outside = lanes.variable();
+    this.schedule = new TimeSchedule(context, analysis.timeSwitches);
+    const ode = (this.ode = new FormulaOde(lanes, terms, {
+      states: states.map(({ name }) => name),
+      inputs,
       replays,
-      inputs: spec.inputs,
-      derivatives: spec.states.map(({ derivative }) => derivative),
+      derivatives: analysis.derivatives,
       signalsAt: (elapsed) => this.signalsAt(elapsed),
-    });
-
-    const rates = this.ode.signalRates();
-    for (const { name, derivative } of spec.states) rates.set(name, derivative);
-    const outputs = spec.outputs.map(({ expression }) => expression);
-    const hoisted = terms.hoist([...outputs, ...totalDerivatives(outputs, rates)], TIME);
-    this.outputs = new TimeTerms(lanes, terms, hoisted, replays);
-    this.starts = terms.hoist(
-      spec.states.map(({ start }) => start),
-      TIME,
-    );
-    this.byName = new Map([
-      ...states.map((name) => [name, symbol(name)] as const),
-      ...spec.outputs.map(({ name }, i) => [name, hoisted[i]] as const),
-    ]);
-
-    const { method, tolerance, step = Infinity } = resolveIntegrator(spec.integrator, job.settings);
-    const finest = FINEST_TOLERANCE_IN_ULPS * lanes.target.epsilon;
-    const { absolute, relative } = tolerance;
-    const largestStep = step < clock.span.step ? step : Infinity;
-    this.integrator = createLaneIntegrator(
-      {
-        lanes,
-        replays,
-        onFailure,
-        ode: this.ode,
-        initial: this.accepted,
-        length: clock.length,
-        onStep: watchers.length > 0 ? (taken) => this.report(taken) : undefined,
+      heldValue: (name) => {
+        const index = discreteNumbers.get(name);
+        return index === undefined ? this.modes?.valueOf(name) : this.discrete.get(index);
       },
-      method,
-      { absolute, relative: Math.max(relative, finest), largestStep },
-    );
+    }));
+
+    const { outputs } = analysis;
+    const rates = signalRates(inputs);
+    states.forEach(({ name }, index) => rates.set(name, analysis.derivatives[index]));
+    const ends = terms.hoist([...outputs, ...totalDerivatives(outputs, rates)], outputs.length);
+    this.endTerms = new TimeTerms(lanes, terms, ends, replays);
+    const within = new FormulaBlock(lanes, ode.symbols, ends.slice(0, outputs.length));
+    const isSame = analysis.switches.length === 0;
+    this.blocks = {
+      starts: ode.block([...states, ...discrete].map(({ start }) => start)),
+      ends: new FormulaBlock(lanes, ode.symbols, this.endTerms.formulas, outputs.length),
+      outputs: within,
+      outputsNow: isSame ? within : ode.block(analysis.outputsNow),
+      ranges: ode.block(rangeChecks.map(({ isOutside }) => isOutside)),
+    };
+
+    const modes = (this.modes = isSame ? undefined : new Modes(context, analysis, ode));
+    if (spec.events?.length) {
+      const assign = (variable: number, value: Value): void => this.assign(variable, value);
+      const fail = (cause: Cause, event: number): void => this.fail(cause, event);
+      this.events = new Events(context, { spec, analysis, ode, modes, assign, fail });
+    }
+    if (modes) this.crossing = () => modes.crossings.found.get();
+    if (modes || this.events) this.update = () => this.setSwitchesAndFire();
+    this.integrator = this.createIntegrator();
     this.isResumable = this.integrator.isResumable;
   }
 
   reset(): void {
-    const starts = this.ode.lower(this.starts, this.accepted, new Map());
-    for (const [state, value] of starts.entries()) this.accepted.set(state, value);
-    this.ode.reset();
-    this.outputs.reset();
-    this.integrator.reset();
+    const { lanes } = this.context;
+    const starts = this.blocks.starts.evaluate(this.accepted, new Map());
+    lanes.assign(this.accepted, (index) => starts.get(index));
+    lanes.assign(this.discrete, (index) => starts.get(plus(this.accepted.length, index)));
+    this.fault.set(0);
+    this.outside.set(-1);
+    for (const part of [this.ode, this.endTerms, this.integrator, this.modes, this.events])
+      part?.reset();
   }
 
-  passJump(): Value {
-    return this.switches.pass();
+  passJump(): void {
+    this.schedule.pass();
   }
 
-  valuesNow(names: readonly string[]): Value[] {
-    return this.valuesAt(this.context.lanes.number(0), this.accepted, names);
+  nextJump(): Value {
+    const others = [this.modes, this.events].flatMap((part) => part?.nextJump() ?? []);
+    return others.reduce((first, time) => time.min(first), this.schedule.next());
+  }
+
+  readNow(): Reading {
+    const { state, signals } = this.now();
+    return {
+      states: this.withDiscrete(state),
+      outputs: this.blocks.outputsNow.evaluate(state, signals),
+    };
   }
 
   integrate({ starts, isReplay }: Call): void {
-    const { lanes } = this.context;
+    const { lanes, watchers } = this.context;
     const begin = (): void => {
-      for (const watcher of this.listeners.watchers) watcher.rollBack();
+      for (const watcher of watchers) watcher.rollBack();
+      this.modes?.crossings.rollBack();
       this.integrator.begin(isReplay);
     };
     if (this.isResumable) lanes.whereMostlyAll(starts, begin);
@@ -115,45 +163,188 @@ export class LaneEquations implements LaneSystem {
     return this.integrator.running();
   }
 
-  results(): { outputs: Signal[]; unchecked: Value[] } {
+  results(): ReturnType<LaneSystem['results']> {
+    const { lanes, step } = this.context;
     const { state, checksState } = this.integrator;
     const count = this.spec.outputs.length;
-    const signals = this.signalsAt(this.context.clock.length.get());
-    this.outputs.addTo([signals]);
-    const values = this.ode.lower(this.outputs.formulas, state, signals);
+    const signals = this.signalsAt(step.length.get());
+    this.endTerms.addTo([signals]);
+    const ends = this.blocks.ends.evaluate(state, signals);
+    const ofOutputs = lanes.reduce(count, 0, (sum, index) => sum.add(ends.get(index)));
     return {
-      outputs: this.spec.outputs.map((_, i) => ({ value: values[i], slope: values[count + i] })),
-      unchecked: checksState ? [] : this.spec.states.map((_, i) => state.get(i)),
+      states: this.withDiscrete(state),
+      outputs: lanes.arrayOf(count, (index) => ends.get(index)),
+      slopes: lanes.arrayOf(count, (index) => ends.get(plus(count, index))),
+      health: lanes.reduce(checksState ? 0 : state.length, ofOutputs, (sum, i) =>
+        sum.add(state.get(i)),
+      ),
     };
   }
 
-  accept(): void {
-    this.context.lanes.assign(this.accepted, (state) => this.integrator.state.get(state));
+  probed(): Reading {
+    return this.readAt(this.context.step.length.get().mul(ERROR_RULE.probeShare), this.probedState);
   }
 
-  private signalsAt(elapsed: Value): Map<string, Value> {
-    const { inputs, firstInput } = this.wired;
-    const signals = new Map([[TIME, this.switches.clamp(this.context.clock.timeAt(elapsed))]]);
-    for (const [i, name] of this.spec.inputs.entries()) {
-      const { value, slope } = inputs.at(firstInput + i, elapsed);
+  readAt(elapsed: Value, state: LaneArray): Reading {
+    const outputs = this.blocks.outputs.evaluate(state, this.signalsAt(elapsed));
+    return { states: this.withDiscrete(state), outputs };
+  }
+
+  visible(elapsed: Value): Value {
+    return this.modes?.crossings.beforeCrossing(elapsed) ?? elapsed;
+  }
+
+  accept(): void {
+    const { lanes, step } = this.context;
+    lanes.assign(this.accepted, (index) => this.integrator.state.get(index));
+    this.integrator.accept?.();
+    this.modes?.crossings.accept();
+    if (!this.spec.rangeChecks?.length) return;
+    const ranges = this.blocks.ranges.evaluate(this.accepted, this.signalsAt(step.length.get()));
+    lanes.each(ranges.length, (index) => {
+      const isFirst = this.outside.get().lt(0).and(ranges.get(index).ne(0));
+      this.outside.set(isFirst.select(lanes.fromIndex(index), this.outside.get()));
+    });
+  }
+
+  diagnose(hasStepped: Mask): Diagnosis {
+    const { context, ode, integrator, accepted } = this;
+    const fault = { cause: this.fault.get(), event: this.faultyEvent.get() };
+    return diagnoseEquations(
+      context,
+      { system: this, ode, integrator, accepted, fault },
+      hasStepped,
+    );
+  }
+
+  slowness(): Value {
+    const { isStiff, chatters } = this.integrator.slowness?.() ?? {};
+    if (!isStiff || !chatters) return this.context.lanes.number(0);
+    return isStiff.select(causeCode('stiff'), chatters.select(causeCode('chattering'), 0));
+  }
+
+  doubts(): ReturnType<Required<LaneSystem>['doubts']> {
+    const { lanes } = this.context;
+    const chattering = this.modes?.chattering.get() ?? lanes.number(-1);
+    const outside = this.spec.rangeChecks?.length ? this.outside.get() : lanes.number(-1);
+    const missesRepeats = this.schedule.hasRepeats
+      ? this.schedule.missesRepeats.get()
+      : lanes.mask(false);
+    const bits = [
+      chattering.ge(0).select(doubtBit('chattering'), 0),
+      outside.ge(0).select(doubtBit('outside-lookup'), 0),
+      missesRepeats.select(doubtBit('unfollowed-switch'), 0),
+    ];
+    return { bits: bits.reduce((sum, bit) => sum.add(bit)), chattering, outside };
+  }
+
+  private createIntegrator(): LaneIntegrator {
+    const { lanes, step, settings, replays, watchers, isProbed } = this.context;
+    const {
+      method,
+      tolerance,
+      step: own = Infinity,
+    } = resolveIntegrator(this.spec.integrator, settings);
+    const relative = Math.max(tolerance.relative, FINEST_TOLERANCE_IN_ULPS * lanes.target.epsilon);
+    const isWatched = watchers.length > 0 || this.modes !== undefined;
+    return createLaneIntegrator(
+      {
+        lanes,
+        replays,
+        ode: this.ode,
+        initial: this.accepted,
+        length: step.length,
+        onFailure: (failure) => this.fail(failure),
+        onStep: (taken) => {
+          if (isProbed && this.ode.size > 0) this.keepProbedState(taken);
+          if (isWatched) this.report(taken);
+        },
+      },
+      method,
+      { ...tolerance, relative, largestStep: own < step.span.step ? own : Infinity },
+    );
+  }
+
+  private fail(cause: Cause, event = 0): void {
+    this.fault.set(causeCode(cause));
+    this.faultyEvent.set(event);
+    this.context.onFault(causeCode(cause));
+  }
+
+  private assign(variable: number, value: Value): void {
+    const { accepted, discrete } = this;
+    if (variable < accepted.length) accepted.set(variable, value);
+    else discrete.set(variable - accepted.length, value);
+  }
+
+  private setSwitchesAndFire(): Value {
+    const none = this.context.lanes.number(0);
+    const switched = this.modes?.latch(this.now()) ?? none;
+    return (this.events?.fire(() => this.now()) ?? none).max(switched);
+  }
+
+  private now(): Instant {
+    return { state: this.accepted, signals: this.signalsAt(this.context.lanes.number(0)) };
+  }
+
+  private withDiscrete(state: LaneArray): LaneArray {
+    const { lanes } = this.context;
+    const { discrete } = this;
+    if (discrete.length === 0) return state;
+    const all = lanes.array(state.length + discrete.length);
+    lanes.each(state.length, (index) => all.overwrite(index, state.get(index)));
+    lanes.each(discrete.length, (index) =>
+      all.overwrite(plus(state.length, index), discrete.get(index)),
+    );
+    return all;
+  }
+
+  private signalsAt(elapsed: Value): Signals {
+    const { inputs, step } = this.context;
+    const signals = new Map([[TIME, this.schedule.clamp(step.timeAt(elapsed))]]);
+    for (const [index, name] of this.spec.inputs.entries()) {
+      const { value, slope } = inputs.at(index, elapsed);
       signals.set(name, value).set(slopeName(name), slope);
     }
     return signals;
   }
 
-  private valuesAt(elapsed: Value, state: LaneArray, names: readonly string[]): Value[] {
-    const formulas = names.map((name) => this.byName.get(name) as Expression);
-    return this.ode.lower(formulas, state, this.signalsAt(elapsed));
+  /** Most macro-steps are one step of the integrator, whose weights at the probe are then constants. */
+  private keepProbedState({ from, to, stateAt }: LaneStep): void {
+    const { lanes, step } = this.context;
+    const keep = (state: LaneArray): void =>
+      lanes.assign(this.probedState, (index) => state.get(index));
+    if (from.constant === 0 && step.isEnd(to)) return keep(stateAt(ERROR_RULE.probeShare));
+    const probe = step.length.get().mul(ERROR_RULE.probeShare);
+    const isWhole = to.sub(from).eq(step.length.get());
+    lanes.where(isWhole, () => keep(stateAt(ERROR_RULE.probeShare)));
+    lanes.where(from.le(probe).and(probe.lt(to)).andNot(isWhole), () =>
+      keep(stateAt(probe.sub(from).div(to.sub(from)))),
+    );
   }
 
-  private report({ from, to, stateAt }: LaneStep): void {
-    for (const watcher of this.listeners.watchers) {
-      watcher.observe({
-        from,
-        to,
-        sample: (share, names) =>
-          this.valuesAt(to.sub(from).mulAdd(share, from), stateAt(share), names),
-      });
-    }
+  private report({ from, to, polynomial }: LaneStep): void {
+    const { lanes, watchers, isLive } = this.context;
+    const { modes } = this;
+    const interpolant = (): ((elapsed: Value) => LaneArray) => {
+      const [coefficients, perLength] = [polynomial(), to.sub(from).reciprocal()];
+      return (elapsed) => polynomialAt(lanes, coefficients, elapsed.sub(from).mul(perLength));
+    };
+    const reader = (): ((elapsed: Value) => Reading) => {
+      const stateAt = interpolant();
+      return (elapsed) => {
+        const time = this.visible(elapsed);
+        return this.readAt(time, stateAt(time));
+      };
+    };
+    lanes.where(isLive(), () => {
+      if (modes) {
+        const stateAt = interpolant();
+        modes.crossings.search(from, to, (elapsed) =>
+          modes.guards({ state: stateAt(elapsed), signals: this.signalsAt(elapsed) }),
+        );
+      }
+      for (const watcher of watchers) watcher.observe({ from, to, polynomial, reader });
+    });
   }
 }

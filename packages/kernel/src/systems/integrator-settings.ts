@@ -18,7 +18,7 @@ const NEGLIGIBLE_STATE = 1e-6;
  * coupling's and than `accuracy`, as far as rounding allows.
  */
 export function resolveIntegrator(spec: IntegratorSpec, settings: Settings): ResolvedIntegrator {
-  const wanted = (part: keyof Tolerance): number =>
+  const wanted = (part: 'absolute' | 'relative'): number =>
     spec.tolerance ??
     Math.min(settings.tolerance[part], settings.accuracy ?? Infinity) / TIGHTENING;
   const relative = Math.max(wanted('relative'), MIN_TOLERANCE);
@@ -28,7 +28,11 @@ export function resolveIntegrator(spec: IntegratorSpec, settings: Settings): Res
   const smallness = Math.min(1, absolute / wanted('relative'));
   return {
     method: settings.integrator ?? spec.method ?? INTEGRATORS[0],
-    tolerance: { absolute: Math.max(absolute, MIN_TOLERANCE * smallness), relative },
+    tolerance: {
+      absolute: Math.max(absolute, MIN_TOLERANCE * smallness),
+      relative,
+      ...(spec.tolerance === undefined && settings.tolerance.followsSize && { followsSize: true }),
+    },
     step: spec.step,
   };
 }

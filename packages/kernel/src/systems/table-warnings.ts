@@ -1,12 +1,18 @@
 import type { TimeSpan } from '@couplet/core';
-import type { TableSpec } from '@couplet/model';
-import { countUpTo, readPiece, type TablePieces } from '@couplet/model/internal/pieces';
+import { accuracyOf } from '@couplet/core/internal';
+import type { Settings, TableSpec } from '@couplet/model';
+import {
+  countUpTo,
+  readPiece,
+  tablePieces,
+  type TablePieces,
+} from '@couplet/model/internal/pieces';
 
 /** The share of a column's range that macro-steps may pass over without a warning. */
 const UNSEEN_SHARE = 0.01;
 
 /** The warning for a run that leaves the table's time range, if it does. */
-export function outsideTable(
+function outsideTable(
   { name, times }: TableSpec,
   { start, stop }: Pick<TimeSpan, 'start' | 'stop'>,
 ): string | undefined {
@@ -19,16 +25,31 @@ export function outsideTable(
   return `The run from t = ${start} to ${stop} goes outside the table '${name}': ${held.join(', and ')}.`;
 }
 
-/**
- * Macro-steps do not land on the smooth rows of a cubic table. This is the warning if the cubic
- * between the ends of a step misses such a row.
- */
-export function unseenDetail(
-  { name, outputs, interpolation }: TableSpec,
+/** With error control, a step that ends on a hidden row finds the detail around it. */
+export function landsOnHiddenRows(settings: Settings): boolean {
+  return accuracyOf({ errorControl: false, ...settings }, settings.tolerance) !== undefined;
+}
+
+/** What a run or a sweep should be told of a table. */
+export function tableWarnings(spec: TableSpec, settings: Settings): string[] {
+  const mayHide = spec.interpolation === 'cubic' && !landsOnHiddenRows(settings);
+  const [hidden] = mayHide ? hiddenRows(spec, tablePieces(spec), settings.time) : [];
+  const detail =
+    hidden &&
+    `Steps of ${settings.time.step} pass over detail in '${hidden.column}' of the table ` +
+      `'${spec.name}', first at t = ${hidden.time}. Use a shorter --step, or linear ` +
+      'interpolation, which lands on every bend.';
+  return [outsideTable(spec, settings.time), detail].filter((warning) => warning !== undefined);
+}
+
+/** The smooth rows of a cubic table that the cubic between the ends of a full step would miss. */
+export function hiddenRows(
+  { outputs, interpolation }: TableSpec,
   pieces: TablePieces,
   { start, stop, step }: TimeSpan,
-): string | undefined {
-  if (interpolation !== 'cubic') return undefined;
+): { index: number; time: number; column: string }[] {
+  if (interpolation !== 'cubic') return [];
+  const hidden: ReturnType<typeof hiddenRows> = [];
   const { breaks, kinds, corners } = pieces;
   const ranges = outputs.map(({ values }) => rangeOf(values));
   const [row, left, leftSlopes, right, rightSlopes] = Array.from(
@@ -56,13 +77,9 @@ export function unseenDetail(
       const seen = left[column] + share * (rise + (1 - share) * bend);
       return Math.abs(seen - row[column]) > UNSEEN_SHARE * ranges[column];
     });
-    if (!missed) continue;
-    return (
-      `Steps of ${step} pass over detail in '${missed.name}' of the table '${name}', first at ` +
-      `t = ${time}. Use a shorter --step, or linear interpolation, which lands on every bend.`
-    );
+    if (missed) hidden.push({ index, time, column: missed.name });
   }
-  return undefined;
+  return hidden;
 }
 
 function rangeOf(values: Float64Array): number {

@@ -1,117 +1,62 @@
-import type { Mask, NumberTable, Value, Variable } from '@couplet/compiler/internal/lanes';
+import { countUpTo, type NumberTable, type Value } from '@couplet/compiler/internal/lanes';
 import { COEFFICIENTS } from '@couplet/core/internal';
 import type { TableSpec } from '@couplet/model';
-import type { KernelContext } from '../fused/context.js';
-import { cubicAt, type Signal } from '../fused/inputs.js';
-import type { LaneSystem, Listeners } from './lane-system.js';
 import { tablePieces } from '@couplet/model/internal/pieces';
+import type { Cubic, LaneContext } from './lane-system.js';
+import { Piecewise } from './piecewise.js';
+import { hiddenRows, landsOnHiddenRows } from './table-warnings.js';
 
-/** A table in the fused kernel. Each lane keeps its own place among the table's pieces. */
-export class LaneTable implements LaneSystem {
-  readonly isResumable = false;
-  /** For each piece: its start, its end, and the first jump or kink at or after that end. */
+/** A table, as lane code. */
+export class LaneTable extends Piecewise {
+  private readonly breaks: Float64Array;
+  /** For each piece: its start, its end, and the first time at or after that end to land on. */
   private readonly starts: NumberTable;
   private readonly ends: NumberTable;
   private readonly jumps: NumberTable;
-  private readonly coefficients: Map<string, NumberTable>;
-  private readonly firstPiece: number;
-  /** A piece that starts at or before the clock's time. */
-  private readonly piece: Variable;
+  private readonly coefficients: readonly NumberTable[];
 
-  constructor(
-    private readonly context: KernelContext,
-    spec: TableSpec,
-    private readonly listeners: Listeners,
-  ) {
-    const { lanes, clock } = context;
-    const { breaks, kinds, coefficients } = tablePieces(spec);
+  constructor(context: LaneContext, spec: TableSpec) {
+    super(context, spec.outputs.length);
+    const { lanes, settings } = context;
+    const pieces = tablePieces(spec);
+    const { breaks, kinds } = pieces;
+    const hidden = landsOnHiddenRows(settings) ? hiddenRows(spec, pieces, settings.time) : [];
+    const landings = new Set(hidden.map(({ index }) => index));
     const ends = Float64Array.from([...breaks, Infinity]);
     const jumps = ends.slice();
     for (let piece = breaks.length - 1; piece >= 0; piece--) {
-      if (kinds[piece] === 'smooth') jumps[piece] = jumps[piece + 1];
+      if (kinds[piece] === 'smooth' && !landings.has(piece)) jumps[piece] = jumps[piece + 1];
     }
+    this.breaks = breaks;
     this.starts = lanes.table(Float64Array.from([breaks[0], ...breaks]));
     this.ends = lanes.table(ends);
     this.jumps = lanes.table(jumps);
-    this.coefficients = new Map(
-      spec.outputs.map(({ name }, i) => [name, lanes.table(coefficients[i])]),
-    );
-    this.firstPiece = ends.findIndex((end) => end > clock.span.start);
-    this.piece = lanes.variable();
+    this.coefficients = pieces.coefficients.map((numbers) => lanes.table(numbers));
   }
 
-  reset(): void {
-    this.piece.set(this.firstPiece);
+  reset(): void {}
+
+  passJump(): void {
+    const { lanes, step } = this.context;
+    this.piece.set(countUpTo(lanes, this.breaks, step.time.get()));
   }
 
-  passJump(): Value {
-    const time = this.context.clock.time.get();
-    this.piece.set(this.findPiece((end) => end.le(time)));
+  nextJump(): Value {
     return this.jumps.gather(this.piece.get());
   }
 
-  valuesNow(names: readonly string[]): Value[] {
-    return this.read(this.context.clock.time.get(), this.piece.get(), names).map(
-      ({ value }) => value,
+  protected startOf(piece: Value): Value {
+    return this.starts.gather(piece);
+  }
+
+  protected endOf(piece: Value): Value {
+    return this.ends.gather(piece);
+  }
+
+  protected cubicOf(piece: Value, output: number): Cubic {
+    const [value, slope, square, cube] = [0, 1, 2, 3].map((power) =>
+      this.coefficients[output].gather(piece.mulAdd(COEFFICIENTS, power)),
     );
-  }
-
-  integrate(): void {
-    const { lanes, clock } = this.context;
-    for (const watcher of this.listeners.watchers) {
-      watcher.rollBack();
-      watcher.observe({
-        from: lanes.number(0),
-        to: clock.length.get(),
-        sample: (share, names) => {
-          const time = clock.length.get().mulAdd(share, clock.time.get()).min(clock.end.get());
-          return this.readUpTo(time, names).map(({ value }) => value);
-        },
-      });
-    }
-  }
-
-  running(): Mask {
-    return this.context.lanes.mask(false);
-  }
-
-  results(): { outputs: Signal[]; unchecked: Value[] } {
-    const outputs = this.readUpTo(this.context.clock.end.get(), [...this.coefficients.keys()]);
-    return { outputs, unchecked: [] };
-  }
-
-  accept(): void {
-    const time = this.context.clock.end.get();
-    this.piece.set(this.findPiece((end) => end.lt(time)));
-  }
-
-  /** The first piece, from the lane's own on, whose end is not yet passed. */
-  private findPiece(isPassed: (end: Value) => Mask): Value {
-    const { lanes, isLive } = this.context;
-    const found = lanes.variable(this.piece.get());
-    lanes.loop(() => {
-      const goesOn = isPassed(this.ends.gather(found.get())).and(isLive.get());
-      lanes.breakUnlessAny(goesOn);
-      found.overwrite(found.get().add(goesOn.select(1, 0)));
-    });
-    return found.get();
-  }
-
-  /** The limit from the left. */
-  private readUpTo(time: Value, names: readonly string[]): Signal[] {
-    return this.read(
-      time,
-      this.findPiece((end) => end.lt(time)),
-      names,
-    );
-  }
-
-  private read(time: Value, piece: Value, names: readonly string[]): Signal[] {
-    const elapsed = time.sub(this.starts.gather(piece));
-    return names.map((name) => {
-      const table = this.coefficients.get(name) as NumberTable;
-      const at = (power: number): Value => table.gather(piece.mulAdd(COEFFICIENTS, power));
-      return cubicAt({ value: at(0), slope: at(1) }, at(2), at(3), elapsed);
-    });
+    return { value, slope, square, cube };
   }
 }

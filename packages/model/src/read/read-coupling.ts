@@ -19,8 +19,13 @@ export function readCoupling(coupling: Entry | undefined): CouplingSpec {
     ...(tolerance && { tolerance: readPositive(tolerance) }),
     ...(atol && { atol: readNotNegative(atol) }),
     ...(rtol && { rtol: readNotNegative(rtol) }),
-    ...(accuracy && { accuracy: readPositive(accuracy) }),
+    ...(accuracy && readAccuracy(accuracy)),
   };
+}
+
+function readAccuracy(entry: Entry): CouplingSpec {
+  const isOff = entry.text('a number or off').trim() === 'off';
+  return isOff ? { errorControl: false } : { accuracy: readPositive(entry) };
 }
 
 function readSolverOptions(options: Entry): SolverOptions {

@@ -20,7 +20,6 @@ export async function configureModel(
   const resized = await resizeModel(loaded, overrides.set ?? {});
   const settings = resolveSettings(resized, overrides);
   const model = await withFmuOptions(resized, overrides);
-  refuseUnsupported(model);
   const fixed = new Map(settings.parameters);
   for (const name of varied) fixed.delete(name);
   checkTiming(model, fixed, settings.time);
@@ -42,13 +41,4 @@ export function refuseVariedSizes({ sizes }: Model, varied: readonly string[]): 
     `${quote(size)} is a size, which cannot be varied: all cases have the same columns. ` +
       `Make one sweep for each value, with --set ${size}=….`,
   );
-}
-
-function refuseUnsupported({ file, systems, lookups }: Model): void {
-  const isHybrid = (spec: Model['systems'][number]): boolean =>
-    spec.kind === 'delay' || (spec.kind === 'equations' && Boolean(spec.events ?? spec.discrete));
-  if (!lookups && !systems.some(isHybrid)) return;
-  throw new InputError('This version cannot run discrete variables, events, lookups or delays.', {
-    file,
-  });
 }

@@ -3,9 +3,9 @@ import { InputError } from '@couplet/core';
 import { checkTimes } from '@couplet/core/internal';
 import {
   coSimulationProgram,
-  outsideTable,
+  tableWarnings,
   TooDense,
-  type FusibleSpec,
+  type LaneSpec,
   type Job,
 } from '@couplet/kernel/internal';
 import { isBlackBox } from '@couplet/model/internal';
@@ -59,7 +59,7 @@ export async function planKernel(job: Job, request: KernelRequest): Promise<Kern
   if (reason) return unfused(reason, request.backend);
 
   const started = performance.now();
-  const specs = job.model.systems as readonly FusibleSpec[];
+  const specs = job.model.systems as readonly LaneSpec[];
   const builder = new ProgramBuilder(
     (target) => coSimulationProgram(job, specs, target),
     jobKey(job),
@@ -72,7 +72,7 @@ export async function planKernel(job: Job, request: KernelRequest): Promise<Kern
       backend: kernel.backend,
       kernel,
       adapter,
-      notes: [...notes, ...tables.flatMap((table) => outsideTable(table, job.settings.time) ?? [])],
+      notes: [...notes, ...tables.flatMap((table) => tableWarnings(table, job.settings))],
       size,
       compileSeconds: (performance.now() - started) / 1000,
     };

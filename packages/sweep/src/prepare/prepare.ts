@@ -47,13 +47,6 @@ export async function prepare(
   const signals = await findSignals(probed);
   const columns = columnsOf(signals);
   const metrics = resolveMetrics(model, options.metrics ?? [], columns);
-  for (const { name, reduction, formula } of metrics) {
-    const isColumn = formula.kind === 'symbol' && columns.includes(formula.name);
-    if (isColumn && ['max', 'min', 'mean', 'rms', 'integral'].includes(reduction)) continue;
-    throw new InputError(
-      `The metric ${quote(name)} is not supported. To reduce a formula, make it an output.`,
-    );
-  }
   const job = { model, settings, varied: source.names, columns, metrics };
   const layout = tableLayout(job, originalColumns(model, signals));
   const warnings = [...warningsBeforeRun(model, settings), ...(await jacobiWarnings(probed))];

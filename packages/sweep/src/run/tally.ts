@@ -10,7 +10,7 @@ export interface FailedCase {
   readonly status: CaseStatus;
   /** The last time reached. */
   readonly time: number;
-  /** When, where and why. The fused kernel gives none, unless the case was run again. */
+  /** When, where and why, as far as that is known. */
   readonly message?: string;
 }
 
@@ -26,7 +26,9 @@ export interface Tally {
   readonly doubts: readonly number[];
   readonly rerun: number;
   /** The first few. */
-  readonly failures: readonly FailedCase[];
+  readonly failures: readonly (FailedCase & { readonly diagnosis?: number })[];
+  /** The distinct diagnoses of cases that were slow. */
+  readonly slowness?: readonly number[];
   readonly warnings: readonly string[];
 }
 
@@ -50,7 +52,8 @@ export function tallyRecords(
   const { first, count, records, width } = chunk;
   const statuses = STATUSES.map(() => 0);
   const doubts = DOUBTS.map(() => 0);
-  const failures: FailedCase[] = [];
+  const failures: Tally['failures'][number][] = [];
+  const slowness = new Set<number>();
   const sums = { steps: 0, integrations: 0, doubtful: 0 };
   for (let index = 0, start = 0; index < count; index++, start += width) {
     const status = records[start + FIELD.status];
@@ -60,16 +63,28 @@ export function tallyRecords(
     const mask = records[start + FIELD.doubtful];
     if (mask !== 0) sums.doubtful++;
     for (let bit = 0; mask >> bit !== 0; bit++) doubts[bit] += (mask >> bit) & 1;
+    const diagnosis = records[start + FIELD.diagnosis];
+    if (status === 0 && diagnosis > 0 && slowness.size < LISTED_WARNINGS) slowness.add(diagnosis);
     if (status === 0 || failures.length === LISTED_FAILURES) continue;
     failures.push({
       case: first + index,
       status: STATUSES[status],
       time: records[start + FIELD.time],
       message: runner.messageOf?.(index),
+      ...(diagnosis > 0 && { diagnosis }),
     });
   }
   const warnings = runner.warnings?.().slice(0, LISTED_WARNINGS) ?? [];
-  return { cases: count, statuses, ...sums, doubts, rerun: runner.rerun ?? 0, failures, warnings };
+  return {
+    cases: count,
+    statuses,
+    ...sums,
+    doubts,
+    rerun: runner.rerun ?? 0,
+    failures,
+    slowness: [...slowness],
+    warnings,
+  };
 }
 
 /** The tally of some cases and of those that follow them. */
@@ -83,6 +98,10 @@ export function addTallies(earlier: Tally, later: Tally): Tally {
     doubts: addCounts(earlier.doubts, later.doubts),
     rerun: earlier.rerun + later.rerun,
     failures: [...earlier.failures, ...later.failures].slice(0, LISTED_FAILURES),
+    slowness: [...new Set([...(earlier.slowness ?? []), ...(later.slowness ?? [])])].slice(
+      0,
+      LISTED_WARNINGS,
+    ),
     warnings: [...new Set([...earlier.warnings, ...later.warnings])].slice(0, LISTED_WARNINGS),
   };
 }

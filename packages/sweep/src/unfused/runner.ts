@@ -7,14 +7,14 @@ import {
   type LoadedSolver,
   type OpenSystems,
 } from '@couplet/engine/internal';
-import type { Job } from '@couplet/kernel/internal';
+import { doubtBit } from '@couplet/core/internal';
+import { RunMetrics, type Job } from '@couplet/kernel/internal';
 import { FIELD, recordLayout, STATUSES, type RecordLayout } from '@couplet/kernel/internal/record';
 import { ContractBreach } from '@couplet/solvers/internal';
 import { setImmediate } from 'node:timers/promises';
 import type { CaseFault, CaseRunner } from '../case-runner.js';
 import { hasOutsideSolver } from '../prepare/code.js';
 import { Heartbeat } from './heartbeat.js';
-import { Reducer } from './reducer.js';
 
 const SLICE_MILLISECONDS = 100;
 /** Reading the clock costs about as much as a cheap step. */
@@ -38,6 +38,7 @@ export async function unfusedRunner(
 
 class UnfusedRunner implements CaseRunner {
   private readonly layout: RecordLayout;
+  private readonly metrics: RunMetrics | undefined;
   private readonly messages = new Map<number, string>();
   private readonly warned = new Set<string>();
   private lost: ReadonlyMap<number, CaseFault> = new Map();
@@ -52,6 +53,8 @@ class UnfusedRunner implements CaseRunner {
     private readonly heartbeat: Heartbeat,
   ) {
     this.layout = recordLayout(job);
+    if (job.metrics.length > 0)
+      this.metrics = new RunMetrics(job.metrics, job.columns, job.settings.time);
   }
 
   async run(parameters: Float64Array, count: number): Promise<Float64Array> {
@@ -98,23 +101,23 @@ class UnfusedRunner implements CaseRunner {
     parameters: ReadonlyMap<string, number>,
     record: Float64Array,
   ): Promise<Failure | undefined> {
-    const { model, settings, metrics, columns } = this.job;
+    const { model, settings, columns } = this.job;
+    const { metrics } = this;
     const { group } = await this.freshSystems(parameters);
-    const reducer = new Reducer(this.job);
+    metrics?.reset(parameters);
     let nextRow = this.layout.trajectory;
     const keepRow = (_time: number, values: Float64Array): void => {
       record.set(values, nextRow);
       nextRow += values.length;
     };
     const simulation = coSimulate(group, {
+      errorControl: false,
       ...settings,
       solver: this.solvers.solver,
       startSolver: this.solvers.startSolver,
       connections: model.connections,
       onRow: this.layout.trajectoryRows === 0 ? undefined : keepRow,
-      onStep: metrics.length === 0 ? undefined : (step) => reducer.addStep(step),
-      // Each warning of the orchestrator is of lowered accuracy.
-      onWarning: () => (record[FIELD.doubtful] = 1),
+      onStep: metrics && ((step) => metrics.addStep(step)),
     });
     try {
       if (simulation.columns.join('\n') !== columns.join('\n')) {
@@ -126,7 +129,8 @@ class UnfusedRunner implements CaseRunner {
       simulation.dispose();
     }
     record.set(simulation.values, this.layout.finals);
-    record.set(reducer.finish(simulation.values), this.layout.metrics);
+    if (metrics)
+      record.set(metrics.finish(simulation.time, simulation.values), this.layout.metrics);
     return simulation.failure;
   }
 
@@ -152,7 +156,8 @@ class UnfusedRunner implements CaseRunner {
   }
 }
 
-function recordProgress({ time, counts }: CoSimulation, record: Float64Array): void {
+function recordProgress({ time, counts, doubts = [] }: CoSimulation, record: Float64Array): void {
+  record[FIELD.doubtful] = doubts.reduce((bits, doubt) => bits + doubtBit(doubt), 0);
   record[FIELD.time] = time;
   record[FIELD.steps] = counts.steps;
   record[FIELD.integrations] = counts.integrations;

@@ -73,7 +73,7 @@ describe.skipIf(lacksGpu)('a sweep on gpu', () => {
     expect(single.status).toBe(0);
     expect(single.summary).toMatchObject({ backend: 'gpu', adapter: device.adapter, warnings: [] });
 
-    const columns = single.names.slice(3);
+    const columns = single.names.slice(3, -1);
     const errors = columns.map((name) => relativeError(single.numbers(name), double.numbers(name)));
     expect(errors).toHaveLength(6);
     expect(Math.max(...errors)).toBeLessThan(1e-3);

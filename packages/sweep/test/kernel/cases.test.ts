@@ -143,11 +143,11 @@ describe.each(['js', 'wasm'])('cases on %s', (backend) => {
     expect(result.column('top')).toEqual([0.5, 0.5, 0.5]);
   });
 
-  it('report a step that cannot meet the accuracy', async () => {
+  it('locate a jump that no line in time announces', async () => {
     const model = await modelOf(integrating({ outputs: { y: 'floor(exp(log(t + p)))' } }));
     const result = await sweep(model, 'p', [0.3], { backend, accuracy: 1e-6 });
     expect(result.column('sum.x')[0]).toBeCloseTo(1.6, 6);
-    expect(result.summary.doubtful).toBe(1);
+    expect(result.summary.doubtful).toBe(0);
   });
 
   it('loop over the states of a large system', async () => {

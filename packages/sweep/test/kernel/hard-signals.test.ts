@@ -80,10 +80,10 @@ describe.each(['js', 'wasm'])('hard signals on %s', (backend) => {
   };
 
   it.each([
-    ['k', [1, 400, 2, 3, 1]],
-    ['size', [1, 1e-9, 1e-3, 0, 1e5]],
-  ])('count the one case whose %s is not resolved', async (name, values) => {
-    const { summary } = await sweep(await modelOf(spring), name, values, { backend });
+    ['k', [1, 400, 2, 3, 1], { errorControl: false }],
+    ['size', [1, 1e-9, 1e-3, 0, 1e5], { tolerance: 1e-6 }],
+  ])('count the one case whose %s is not resolved', async (name, values, options) => {
+    const { summary } = await sweep(await modelOf(spring), name, values, { backend, ...options });
     expect(summary.warnings).toEqual([expect.stringContaining('In 1 of 5 cases')]);
   });
 

@@ -1,4 +1,5 @@
 import { layOut } from '../inspect.js';
+import { findScratch, keyOf } from '../passes/scratch.js';
 import { ELEMENTARY } from '../program.js';
 import type { Block, Definition, Effect, Id, Operation, Position, Program } from '../program.js';
 
@@ -38,7 +39,7 @@ export const SCALAR_OPERATIONS: Partial<Record<Operation, Template>> = {
 /** A program for the scalar target, as JavaScript. It can be posted to another thread. */
 export interface JsCode {
   readonly backend: 'js';
-  /** The body of a function of `tables` that returns `(inputs, outputs, count) => void`. */
+  /** The body of a function of `tables` and `callback` that returns `(inputs, outputs, count) => void`. */
   readonly source: string;
   readonly tables: Program['tables'];
   readonly outputWidth: number;
@@ -47,6 +48,8 @@ export interface JsCode {
 class JsEmitter {
   private readonly starts: number[];
   private readonly total: number;
+  /** The elements that are local variables of the procedure being written. */
+  private scratch: ReadonlyMap<string, Position> = new Map();
 
   constructor(private readonly program: Program) {
     ({ starts: this.starts, total: this.total } = layOut(program.arrays.map((a) => a.length)));
@@ -54,17 +57,24 @@ class JsEmitter {
 
   source(): string {
     const { procedures, tables } = this.program;
+    const scratch = findScratch(this.program);
     return [
       `'use strict';`,
       `const memory = new Float64Array(${this.total});`,
       ...tables.map((_, table) => `const table${table} = tables[${table}];`),
-      'let inputs, outputs, count, claimed;',
-      ...procedures.map((body, index) => `function procedure${index}() ${this.block(body)}`),
+      'var inputs, outputs, count, claimed;',
+      ...procedures.map((body, index) => this.procedure(index, body, scratch[index])),
       'return (given, wanted, cases) => {',
-      '[inputs, outputs, count, claimed] = [given, wanted, cases, 0];',
+      'inputs = given; outputs = wanted; count = cases; claimed = 0;',
       `procedure${procedures.length - 1}();`,
       '};',
     ].join('\n');
+  }
+
+  private procedure(index: number, body: Block, scratch: Map<string, Position>): string {
+    this.scratch = scratch;
+    const locals = Array.from(scratch.keys(), (key) => `let local${key} = 0;`);
+    return `function procedure${index}() {\n${locals.join('\n')}\n${this.block(body)}\n}`;
   }
 
   private block(block: Block): string {
@@ -83,7 +93,9 @@ class JsEmitter {
     return Object.is(constant.value, -0) ? '(-0)' : `(${constant.value})`;
   }
 
-  private element({ array, offset, index }: Position): string {
+  private element(position: Position): string {
+    const { array, offset, index } = position;
+    if (this.scratch.has(keyOf(position))) return `local${keyOf(position)}`;
     const running = index === undefined ? '' : ` + (${this.name(index)} | 0)`;
     return `memory[${this.starts[array] + offset}${running}]`;
   }
@@ -140,6 +152,8 @@ class JsEmitter {
       }
       case 'break':
         return 'break;';
+      case 'callback':
+        return 'callback();';
       case 'call':
         return `procedure${statement.procedure}();`;
     }

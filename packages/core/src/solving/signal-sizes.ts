@@ -1,0 +1,117 @@
+import type { Scheme, Tolerance } from '../contracts/options.js';
+import type { Coupling } from '../coupling/coupling.js';
+import type { Bounds } from './convergence.js';
+
+/** How a signal's size is taken, so that tolerances mean the same in any units. */
+export const SIZE_RULE = {
+  /** The size is the peak so far, but at most this many times what the signal is now. */
+  reach: 30,
+  /** A signal that has died away keeps this share of its peak. */
+  leastShare: 1e-4,
+  /** No size is below this share of the largest, or the far end of a wave would set the step. */
+  negligible: 1e-24,
+  /** An error below this share of the largest signal may be nothing but its rounding. */
+  rounding: 1e-13,
+  /** A slope's size is this share of the signal's, per step. */
+  slopeShare: 0.01,
+  /** An allowance shrinks by this factor with each step. */
+  decay: 0.95,
+} as const;
+
+/** The coupling's tolerance in a scheme. Only `predictive` follows the signals' sizes. */
+export function toleranceOf(scheme: Scheme, tolerance: Tolerance): Tolerance {
+  return scheme === 'predictive' ? tolerance : { ...tolerance, followsSize: false };
+}
+
+/** The size of each continuous input, and the solver's tolerances that follow from it. */
+export class SignalSizes {
+  readonly peaks: Float64Array;
+  /** For every unknown: the values, then the slopes. */
+  readonly bounds: Bounds;
+  largest = 0;
+  private readonly own: Float64Array;
+  /** A size that is granted for a while: to a signal that is only beginning, or that is rough. */
+  private readonly allowances: Float64Array;
+  private stepSize = NaN;
+
+  constructor(
+    private readonly coupling: Coupling,
+    readonly tolerance: Tolerance,
+  ) {
+    const count = coupling.continuous.length;
+    this.peaks = new Float64Array(count);
+    this.own = new Float64Array(count);
+    this.allowances = new Float64Array(count);
+    const absolute = new Float64Array(2 * count).fill(tolerance.absolute);
+    this.bounds = { absolute, relative: tolerance.relative };
+  }
+
+  of(signal: number): number {
+    return Math.max(this.own[signal], this.allowances[signal], SIZE_RULE.negligible * this.largest);
+  }
+
+  /** Whether a signal has been 0 so far, and no attempt has shown how large it will be. */
+  isUnknown(signal: number): boolean {
+    return this.peaks[signal] === 0 && this.allowances[signal] === 0;
+  }
+
+  /** Takes in the accepted inputs, after a step of `length` or, with 0, after a restart. */
+  observe(length: number): void {
+    const { peaks, own, allowances } = this;
+    const { continuous, values, slopes } = this.coupling;
+    for (let i = 0; i < peaks.length; i++) {
+      const value = Math.abs(values[continuous[i]]);
+      const local = value + length * Math.abs(slopes[continuous[i]]);
+      peaks[i] = Math.max(peaks[i], value);
+      own[i] = Math.min(
+        peaks[i],
+        Math.max(SIZE_RULE.reach * local, SIZE_RULE.leastShare * peaks[i]),
+      );
+      if (length > 0) allowances[i] *= SIZE_RULE.decay;
+      this.largest = Math.max(this.largest, value);
+    }
+  }
+
+  /** Sets `bounds` for a step that is planned to be this long. */
+  plan(stepSize: number): void {
+    this.stepSize = stepSize;
+    for (let i = 0; i < this.peaks.length; i++) this.setBounds(i);
+  }
+
+  allow(signal: number, size: number): void {
+    this.allowances[signal] = Math.max(this.allowances[signal], size);
+    this.setBounds(signal);
+  }
+
+  /** What a long attempt showed of a signal that starts at 0 says less about a shorter one. */
+  shorten(factor: number): void {
+    for (let i = 0; i < this.peaks.length; i++) {
+      if (this.peaks[i] === 0) this.allowances[i] *= factor;
+    }
+  }
+
+  /** After a failed solve, asks less of the signals that have fallen far below their peaks. */
+  relax(): void {
+    for (let i = 0; i < this.peaks.length; i++) {
+      this.allow(i, Math.min(this.peaks[i], SIZE_RULE.reach * this.of(i)));
+    }
+  }
+
+  /** The size of an unknown, be that a value or a slope. */
+  ofUnknown(unknown: number): number {
+    const count = this.peaks.length;
+    const signal = unknown % count;
+    const size = this.isUnknown(signal) ? this.largest || 1 : this.of(signal);
+    return unknown < count ? size : (SIZE_RULE.slopeShare * size) / this.stepSize;
+  }
+
+  private setBounds(signal: number): void {
+    const { absolute, relative } = this.bounds;
+    if (!this.tolerance.followsSize) return;
+    // The solver's own rounding must not count against a signal that stays exactly 0.
+    const share = this.isUnknown(signal) ? SIZE_RULE.rounding : 1;
+    const slope = this.peaks.length + signal;
+    absolute[signal] = share * relative * this.ofUnknown(signal);
+    absolute[slope] = share * relative * this.ofUnknown(slope);
+  }
+}

@@ -1,0 +1,181 @@
+import type { Warn } from '../contracts/doubts.js';
+import type { Failure } from '../contracts/errors.js';
+import type { CoSimulationOptions, Counts } from '../contracts/options.js';
+import type { SystemGroup } from '../contracts/system.js';
+import type { Coupling } from '../coupling/coupling.js';
+import type { Stepper } from '../solving/schemes.js';
+import { SIZE_RULE, type SignalSizes } from '../solving/signal-sizes.js';
+import { ERROR_RULE } from './coupling-error.js';
+import { DiscreteChanges } from './discrete-changes.js';
+import { needsFullSteps, type ErrorControl } from './error-control.js';
+import { creeping, stepFailure, type AttemptFailure } from './failure.js';
+import { RESOLUTION_RULE } from './resolution.js';
+import { factorForError, STEP_RULE, StepControl } from './step-control.js';
+
+/** A step that the systems have taken, and that is good enough to keep. */
+export interface GoodStep {
+  readonly growth: number;
+  /** `crossing`: at or near a switch or a discrete change. `jump`: across one that none announced. */
+  readonly endsAt: 'nothing' | 'crossing' | 'jump';
+}
+
+/** What the search for a step works with. */
+export interface SearchContext {
+  readonly group: SystemGroup;
+  readonly coupling: Coupling;
+  readonly stepper: Stepper;
+  readonly sizes: SignalSizes;
+  readonly errors: ErrorControl;
+  readonly counts: Counts;
+  readonly options: CoSimulationOptions;
+  readonly warn: Warn;
+}
+
+/** A black box's jump is narrowed to this share of the largest step. Below it, noise takes over. */
+const LEAST_OPAQUE_STEP = 1e-6;
+
+/** Tries shorter and shorter steps until one converges, is accurate and passes no switch. */
+export class StepSearch {
+  readonly control: StepControl;
+  private readonly changes: DiscreteChanges;
+  private readonly locatesChanges: boolean;
+  private readonly mayAim: boolean;
+  /** How far a step goes beyond a crossing, in smallest steps. */
+  private overshoot = 1;
+  private hasShortenedForError = false;
+  private hasWarnedOfLateness = false;
+
+  constructor(private readonly context: SearchContext) {
+    const { group, coupling, options, warn } = context;
+    this.control = new StepControl(options.time);
+    this.changes = new DiscreteChanges(coupling, this.control.largest, warn);
+    const isPredictive = (options.scheme ?? 'predictive') === 'predictive';
+    this.locatesChanges = isPredictive && !group.members.some(needsFullSteps);
+    this.mayAim = !group.members.some(({ keepsSteps }) => keepsSteps);
+  }
+
+  /** Finds the step from `time`, which ends at `limit` at the latest. */
+  find(time: number, limit: number): GoodStep | Failure {
+    const { coupling, stepper, sizes, errors, counts } = this.context;
+    const { control } = this;
+    let aim = Infinity;
+    let aims = 0;
+    let change = Infinity;
+    for (; ; counts.rejected++) {
+      const end = control.nextEnd(Math.min(limit, aim));
+      coupling.begin(time, end);
+      sizes.plan(control.size);
+      const failed = stepper.attempt();
+      if (failed) {
+        const failure = this.retryAfter(failed);
+        if (failure) return failure;
+        continue;
+      }
+
+      const error = errors.judge();
+      const factor = errors.isOn ? factorForError(error) : STEP_RULE.growth;
+      const crossing = this.context.group.crossing?.() ?? Infinity;
+      const isShortened = error > 1 && this.shortenForError(factor);
+      const beyond = aims < STEP_RULE.mostAims ? this.aimAt(crossing) : Infinity;
+      if (beyond < Infinity) {
+        aim = beyond;
+        aims++;
+        continue;
+      }
+      if (isShortened) {
+        if (control.toleratesRejection(time) || this.giveWay(time)) continue;
+        return creeping(errors.worst, coupling.step);
+      }
+
+      if (this.locatesChanges && end !== change) {
+        change = this.changes.locate();
+        aim = Math.min(aim, change);
+        if (change < Infinity) continue;
+      }
+      if (error > 1) {
+        errors.acceptMiss();
+        return { growth: STEP_RULE.mostGrowth, endsAt: 'jump' };
+      }
+      const isAtSwitch = end === aim || crossing < Infinity || this.changes.hasAny();
+      return { growth: factor, endsAt: isAtSwitch ? 'crossing' : 'nothing' };
+    }
+  }
+
+  /** Notes whether any switch flipped at the end of a step that was aimed at one. */
+  noteLanding(hasFlipped: boolean): void {
+    this.overshoot = hasFlipped ? 1 : this.overshoot * STEP_RULE.overshootGrowth;
+  }
+
+  /** Where the step must end instead, or `Infinity` if it ends close enough after the crossing. */
+  private aimAt(crossing: number): number {
+    const { control } = this;
+    const { start, end } = this.context.coupling.step;
+    const floor = control.floor(start);
+    const most = Math.max(floor, STEP_RULE.mostOvershoot * control.largest);
+    const margin = Math.min(this.overshoot * floor, most);
+    if (crossing + 2 * margin >= end) return Infinity;
+    if (this.mayAim) return crossing + margin;
+    this.warnOfLateness(crossing);
+    return Infinity;
+  }
+
+  private shortenForError(factor: number): boolean {
+    const { coupling, errors, sizes } = this.context;
+    const { start, end } = coupling.step;
+    if (errors.isWorstOpaque && end - start < LEAST_OPAQUE_STEP * this.control.largest)
+      return false;
+    this.hasShortenedForError = true;
+    sizes.shorten(factor);
+    return this.control.reject(start, end, factor);
+  }
+
+  /** Prepares another attempt, or says why there is none. */
+  private retryAfter(failed: AttemptFailure): Failure | undefined {
+    const { coupling, sizes, options } = this.context;
+    const { control } = this;
+    const { start, end } = coupling.step;
+    sizes.shorten(STEP_RULE.halving);
+    sizes.relax();
+    if (failed.mismatch && end - start < STEP_RULE.roughStep * control.largest) {
+      this.allowRoughness(failed.mismatch, end - start);
+    }
+    const isCreeping = !control.toleratesRejection(start);
+    if (!isCreeping && control.reject(start, end, STEP_RULE.halving)) return undefined;
+    if (this.giveWay(start)) return undefined;
+    return isCreeping
+      ? creeping(failed, coupling.step)
+      : stepFailure(failed, coupling.step, options.solver);
+  }
+
+  /** A mismatch that even short steps leave is let pass if it is rounding, or far below the peak. */
+  private allowRoughness({ unknown, gap }: { unknown: number; gap: number }, length: number): void {
+    const { sizes } = this.context;
+    const signal = unknown % sizes.peaks.length;
+    const error = Math.abs(gap) * (unknown === signal ? 1 : length);
+    const harmless = Math.max(
+      RESOLUTION_RULE.coarse * sizes.peaks[signal],
+      SIZE_RULE.rounding * sizes.largest,
+    );
+    const { values, continuous } = this.context.coupling;
+    if (Math.max(error, Math.abs(values[continuous[signal]])) > harmless) return;
+    sizes.allow(signal, (ERROR_RULE.roughnessMargin * error) / sizes.bounds.relative);
+  }
+
+  private giveWay(time: number): boolean {
+    if (!this.hasShortenedForError || !this.context.errors.giveWay(time)) return false;
+    this.control.passJump();
+    this.control.lengthen(time, 1);
+    return true;
+  }
+
+  private warnOfLateness(time: number): void {
+    if (this.hasWarnedOfLateness) return;
+    this.hasWarnedOfLateness = true;
+    const rigid = this.context.group.members.find(({ keepsSteps }) => keepsSteps);
+    this.context.warn(
+      'unfollowed-switch',
+      `The system ${rigid?.name} takes only whole steps, so events fire at the end of the step ` +
+        `in which they fall, first at t = ${time}.`,
+    );
+  }
+}

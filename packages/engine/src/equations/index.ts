@@ -1,1 +1,0 @@
-export { createEquationSystem } from './system.js';
