@@ -23,11 +23,12 @@ export class BestIterate extends Point {
 
   /** Whether a point is far from this one and not much better. */
   isRunaway(point: Point): boolean {
+    const { x } = this;
+    let isFar = false;
+    for (let i = 0; i < x.length; i++)
+      isFar ||= Math.abs(point.x[i] - x[i]) > FAR * magnitude(x[i]);
+    if (!isFar) return false;
     // A residual below the rounding of x counts as that rounding.
-    const norm = Math.max(point.norm, Number.EPSILON * maxNorm(point.x));
-    return (
-      norm > FAR_RESIDUAL_SHARE * this.norm &&
-      this.x.some((value, i) => Math.abs(point.x[i] - value) > FAR * magnitude(value))
-    );
+    return Math.max(point.norm, Number.EPSILON * maxNorm(point.x)) > FAR_RESIDUAL_SHARE * this.norm;
   }
 }

@@ -1,6 +1,7 @@
 import type { NonlinearProblem, SolveResult, SolverSession, StopReason } from '@couplet/core';
 import { Point } from './point.js';
 import { ScaledProblem } from './scaled-problem.js';
+import { copyInto, isSame } from './vectors.js';
 
 /** Why a method cannot take a step. Only the driver can declare success. */
 export type Breakdown = Exclude<StopReason, 'converged' | 'max-iterations'>;
@@ -23,6 +24,11 @@ export interface Limits {
   /** The growth of the residual's norm that counts as divergence. */
   readonly divtol: number;
 }
+
+/** The usual results, so that a solve allocates none. */
+const SUCCESSES: readonly SolveResult[] = Array.from({ length: 32 }, (_, iterations) =>
+  Object.freeze({ reason: 'converged', iterations }),
+);
 
 /** The one loop of all solvers: it scales, tests, reports and counts. */
 export class Driver implements SolverSession {
@@ -53,7 +59,9 @@ export class Driver implements SolverSession {
     const reason = this.iterate(scaled);
     const answer = reason === 'converged' ? this.current : scaled.best.orBetter(this.current);
     scaled.fromScaled(answer.x, x);
-    return { reason, iterations: this.iterations };
+    const { iterations } = this;
+    if (reason !== 'converged' || iterations >= SUCCESSES.length) return { reason, iterations };
+    return SUCCESSES[iterations];
   }
 
   forget(): void {
@@ -77,7 +85,7 @@ export class Driver implements SolverSession {
       if (this.iterations > 0 && isSame(current.x, previous)) return 'stagnated';
       if (current.norm > limits.divtol * firstNorm) return 'diverged';
       if (this.iterations === limits.max_iterations) return 'max-iterations';
-      previous.set(current.x);
+      copyInto(previous, current.x);
       const breakdown = this.method.step(problem, current);
       if (breakdown) return breakdown;
       problem.best.advanceTo(current);
@@ -85,9 +93,4 @@ export class Driver implements SolverSession {
     }
     return 'converged';
   }
-}
-
-function isSame(a: Float64Array, b: Float64Array): boolean {
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
 }

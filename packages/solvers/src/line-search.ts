@@ -32,6 +32,8 @@ function cubicMinimum(slope: number, last: Sample, before: Sample): number {
 /**
  * Shortens a step until the merit has fallen enough, and returns its length, at which `meritAt` was
  * called last. The merit is a squared norm over that at length 0, where it has the given slope.
+ * Dennis and Schnabel, "Numerical Methods for Unconstrained Optimization and Nonlinear Equations",
+ * 1983, section 6.3.
  */
 export function backtrack(
   meritAt: (length: number) => number,
@@ -42,9 +44,10 @@ export function backtrack(
   let length = firstLength;
   let before: Sample | undefined;
   for (let cuts = 0; cuts <= rules.max_it; cuts++) {
-    const last = { length, merit: meritAt(length) };
-    if (last.merit < 1 && last.merit <= 1 + rules.alpha * slope * length) return length;
+    const merit = meritAt(length);
+    if (merit < 1 && merit <= 1 + rules.alpha * slope * length) return length;
 
+    const last = { length, merit };
     const isFinite = Number.isFinite(last.merit);
     let fitted = isFinite || cuts < 4 ? 0.5 * length : 0;
     if (isFinite && rules.order > 1) {

@@ -1,3 +1,5 @@
+import { copyInto } from './vectors.js';
+
 /** A guess and its residual, in scaled variables. */
 export class Point {
   readonly x: Float64Array;
@@ -11,8 +13,8 @@ export class Point {
   }
 
   copy(other: Point): void {
-    this.x.set(other.x);
-    this.f.set(other.f);
+    copyInto(this.x, other.x);
+    copyInto(this.f, other.f);
     this.norm = other.norm;
   }
 }

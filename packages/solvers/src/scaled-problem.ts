@@ -1,7 +1,7 @@
 import type { NonlinearProblem } from '@couplet/core';
 import { BestIterate } from './best-iterate.js';
 import type { Point } from './point.js';
-import { addScaled, maxNorm, norm } from './vectors.js';
+import { addScaled, norm } from './vectors.js';
 
 /** For each residual, the unknowns besides its own that it may depend on. */
 export type Dependencies = readonly (readonly number[])[];
@@ -17,6 +17,7 @@ const MAX_RETREATS = 24;
 export class ScaledProblem {
   readonly best: BestIterate;
   private readonly units: Float64Array;
+  private readonly factors: Float64Array;
   private readonly x: Float64Array;
   private readonly f: Float64Array;
 
@@ -26,6 +27,7 @@ export class ScaledProblem {
   ) {
     this.best = new BestIterate(size);
     this.units = new Float64Array(size).fill(1);
+    this.factors = new Float64Array(size);
     this.x = new Float64Array(size);
     this.f = new Float64Array(size);
   }
@@ -34,10 +36,13 @@ export class ScaledProblem {
   setProblem(problem: NonlinearProblem): Float64Array | undefined {
     this.problem = problem;
     if (!this.scaleHasDrifted()) return undefined;
-    return this.units.map((unit, i) => {
-      this.units[i] = 2 ** Math.round(Math.log2(this.typicalSize(i)));
-      return unit / this.units[i];
-    });
+    const { units, factors } = this;
+    for (let i = 0; i < this.size; i++) {
+      const unit = 2 ** Math.round(Math.log2(this.typicalSize(i)));
+      factors[i] = units[i] / unit;
+      units[i] = unit;
+    }
+    return factors;
   }
 
   dependencies(): Dependencies | undefined {
@@ -54,11 +59,16 @@ export class ScaledProblem {
 
   /** Fills in the residual at `point.x`, and says whether it is finite. */
   evaluate(point: Point): boolean {
-    this.fromScaled(point.x, this.x);
-    // An entry that the caller forgets to write must not pass for a small residual.
-    this.f.fill(NaN);
-    if (Number.isFinite(maxNorm(this.x))) this.problem.residual(this.x, this.f);
-    this.toScaled(this.f, point.f);
+    const { x, f, units, size } = this;
+    let isFinite = true;
+    for (let i = 0; i < size; i++) {
+      x[i] = point.x[i] * units[i];
+      isFinite &&= Number.isFinite(x[i]);
+      // An entry that the caller forgets to write must not pass for a small residual.
+      f[i] = NaN;
+    }
+    if (isFinite) this.problem.residual(x, f);
+    this.toScaled(f, point.f);
     point.norm = norm(point.f);
     return point.norm < Infinity;
   }
@@ -82,9 +92,12 @@ export class ScaledProblem {
   /** Whether an evaluated point passes the caller's test, and not just by being huge. */
   isSolvedBy(point: Point): boolean {
     if (point.norm === Infinity) return false;
-    this.fromScaled(point.x, this.x);
-    this.fromScaled(point.f, this.f);
-    if (!this.problem.converged(this.x, this.f)) return false;
+    const { x, f, units, size } = this;
+    for (let i = 0; i < size; i++) {
+      x[i] = point.x[i] * units[i];
+      f[i] = point.f[i] * units[i];
+    }
+    if (!this.problem.converged(x, f)) return false;
     return !(this.best.isRunaway(point) && this.passesBySize());
   }
 
@@ -113,8 +126,9 @@ export class ScaledProblem {
 
   private scaleHasDrifted(): boolean {
     for (let i = 0; i < this.size; i++) {
-      const drift = this.typicalSize(i) / this.units[i];
-      if (drift > SCALE_DRIFT || drift < 1 / SCALE_DRIFT) return true;
+      const typical = this.typicalSize(i);
+      if (typical > SCALE_DRIFT * this.units[i] || SCALE_DRIFT * typical < this.units[i])
+        return true;
     }
     return false;
   }

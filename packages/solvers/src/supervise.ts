@@ -7,7 +7,7 @@ import {
   type SolverSession,
   type StopReason,
 } from '@couplet/core';
-import { maxNorm } from './vectors.js';
+import { copyInto, isSame, maxNorm } from './vectors.js';
 
 const REASONS: Record<StopReason, true> = {
   converged: true,
@@ -41,6 +41,8 @@ class SupervisedSession implements SolverSession {
   private readonly lastResidual: Float64Array;
   /** What the problem itself threw, which is no fault of the solver's. */
   private passing: unknown;
+  private evaluations = 0;
+  private watched: { problem: NonlinearProblem; seen: NonlinearProblem } | undefined;
 
   constructor(
     private readonly solver: NonlinearSolver,
@@ -55,8 +57,13 @@ class SupervisedSession implements SolverSession {
   }
 
   solve(problem: NonlinearProblem, x: Float64Array): SolveResult {
-    this.lastX.fill(NaN);
-    const result: unknown = this.blameErrors(() => this.session.solve(this.watch(problem), x));
+    this.evaluations = 0;
+    let result: unknown;
+    try {
+      result = this.session.solve(this.watch(problem), x);
+    } catch (error) {
+      throw this.blamed(error);
+    }
     if (!isResult(result)) {
       const reasons = Object.keys(REASONS).join(', ');
       throw this.breach(`must return { reason, iterations } at once, with one of ${reasons}`);
@@ -64,7 +71,7 @@ class SupervisedSession implements SolverSession {
     if (result.reason !== 'converged') return result;
 
     const { lastX, lastResidual } = this;
-    if (x.some((value, i) => value !== lastX[i])) problem.residual(x, lastResidual);
+    if (this.evaluations === 0 || !isSame(x, lastX)) problem.residual(x, lastResidual);
     if (Number.isFinite(maxNorm(lastResidual)) && problem.converged(x, lastResidual)) return result;
     return { reason: 'stagnated', iterations: result.iterations };
   }
@@ -77,36 +84,47 @@ class SupervisedSession implements SolverSession {
     this.blameErrors(() => this.session.dispose?.());
   }
 
+  /** The problem as the solver sees it. Its functions are made once, so a solve allocates none. */
   private watch(problem: NonlinearProblem): NonlinearProblem {
-    let evaluations = 0;
-    return {
-      dependencies: problem.dependencies?.bind(problem),
-      scale: problem.scale,
-      monitor: problem.monitor?.bind(problem),
-      converged: (x, residual) => problem.converged(x, residual),
-      residual: (x, residual) => {
-        try {
-          if (++evaluations > evaluationLimit(this.size)) {
-            throw this.fault(`did not stop within ${evaluationLimit(this.size)} evaluations`);
-          }
-          problem.residual(x, residual);
-        } catch (error) {
-          this.passing = error;
-          throw error;
-        }
-        this.lastX.set(x);
-        this.lastResidual.set(residual);
-      },
-    };
+    if (this.watched?.problem !== problem) {
+      const seen = {
+        dependencies: problem.dependencies?.bind(problem),
+        get scale() {
+          return problem.scale;
+        },
+        monitor: problem.monitor?.bind(problem),
+        converged: problem.converged.bind(problem),
+        residual: this.evaluate.bind(this, problem),
+      };
+      this.watched = { problem, seen };
+    }
+    return this.watched.seen;
+  }
+
+  private evaluate(problem: NonlinearProblem, x: Float64Array, residual: Float64Array): void {
+    try {
+      if (++this.evaluations > evaluationLimit(this.size)) {
+        throw this.fault(`did not stop within ${evaluationLimit(this.size)} evaluations`);
+      }
+      problem.residual(x, residual);
+    } catch (error) {
+      this.passing = error;
+      throw error;
+    }
+    copyInto(this.lastX, x);
+    copyInto(this.lastResidual, residual);
   }
 
   private blameErrors<Result>(call: () => Result): Result {
     try {
       return call();
     } catch (error) {
-      if (error === this.passing) throw error;
-      throw this.fault(`threw ${String(error)}`);
+      throw this.blamed(error);
     }
+  }
+
+  private blamed(error: unknown): unknown {
+    return error === this.passing ? error : this.fault(`threw ${String(error)}`);
   }
 
   private breach(what: string): ContractBreach {

@@ -59,3 +59,24 @@ export function relativeSize(change: Float64Array, x: Float64Array): number {
   }
   return largest;
 }
+
+/** Up to this length, which most couplings have, a loop is faster than a call of `set` or `fill`. */
+const SHORT = 32;
+
+/** result = vector. */
+export function copyInto(result: Float64Array, vector: Float64Array): void {
+  if (result.length > SHORT) result.set(vector);
+  else for (let i = 0; i < result.length; i++) result[i] = vector[i];
+}
+
+/** Sets the first `count` entries to 0. */
+export function setToZero(vector: Float64Array, count = vector.length): void {
+  if (count > SHORT) vector.fill(0, 0, count);
+  else for (let i = 0; i < count; i++) vector[i] = 0;
+}
+
+/** Whether two vectors are equal in every entry. */
+export function isSame(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}

@@ -1,4 +1,4 @@
-import { addScaled, dot } from '../vectors.js';
+import { addScaled, copyInto, dot } from '../vectors.js';
 import type { VectorBlock, VectorKernels } from './kernels.js';
 
 /** Takes four slots at a time, so that the other vector is read a quarter as often. */
@@ -8,8 +8,7 @@ class Float64Block implements VectorBlock {
   constructor(private readonly size: number) {}
 
   set(slot: number, vector: Float64Array): void {
-    this.slots[slot] ??= new Float64Array(this.size);
-    this.slots[slot].set(vector);
+    copyInto((this.slots[slot] ??= new Float64Array(this.size)), vector);
   }
 
   dots(vector: Float64Array, count: number, products: Float64Array): void {

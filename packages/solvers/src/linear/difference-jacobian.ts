@@ -28,7 +28,7 @@ export class DifferenceJacobian {
         this.measureGroup(problem, at, group, relativeStep) ||
         this.measureGroup(problem, at, group, -relativeStep);
       if (isMeasured) continue;
-      // Hemmed in on both sides: assume what a fixed-point iteration does.
+      // F is not finite on either side: assume what a fixed-point iteration does.
       for (const column of group) {
         this.columns[column].set(this.sparsity.rowsOf[column].map((row) => Number(row === column)));
       }

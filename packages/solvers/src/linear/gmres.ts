@@ -1,5 +1,5 @@
 import type { VectorBlock, VectorKernels } from '../kernels/kernels.js';
-import { addScaled, norm, scaleInto } from '../vectors.js';
+import { addScaled, copyInto, norm, scaleInto, setToZero } from '../vectors.js';
 
 /** Writes A × vector, and says whether it could. */
 export type LinearOperator = (vector: Float64Array, product: Float64Array) => boolean;
@@ -16,7 +16,11 @@ const USEFUL_CYCLE = 0.99;
 /** Gram-Schmidt is repeated where it leaves less of a vector than this. */
 const CANCELLATION = 0.1;
 
-/** Restarted GMRES, orthogonalising in block operations. */
+/**
+ * Restarted GMRES, orthogonalising in block operations. Saad and Schultz, "GMRES: a generalized
+ * minimal residual algorithm for solving nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 7,
+ * 1986.
+ */
 export class Gmres {
   private readonly basis: VectorBlock;
   private readonly dimension: number;
@@ -51,8 +55,8 @@ export class Gmres {
     const normOfB = norm(b);
     const target = this.rules.ksp_rtol * normOfB;
     this.productsLeft = this.rules.ksp_max_it;
-    solution.fill(0);
-    this.vector.set(b);
+    setToZero(solution);
+    copyInto(this.vector, b);
     let left = normOfB;
     while (left > target) {
       const estimate = this.cycle(operator, left, target, solution);
@@ -100,7 +104,8 @@ export class Gmres {
   /** Takes the basis out of `product`, into column k, and returns the length of the rest. */
   private orthogonalise(k: number, fullLength: number): number {
     const { coefficients, product } = this;
-    const column = this.columns[k].fill(0);
+    const column = this.columns[k];
+    setToZero(column);
     let length = fullLength;
     for (let pass = 0; pass < 2; pass++) {
       this.basis.dots(product, k + 1, coefficients);

@@ -1,7 +1,7 @@
 import type { VectorBlock, VectorKernels } from '../kernels/kernels.js';
-import { norm, scaleInto } from '../vectors.js';
+import { norm, scaleInto, setToZero } from '../vectors.js';
 
-/** How much to remember, and how sceptically. */
+/** How many pairs to keep, and which to leave out. */
 export interface HistoryRules {
   readonly capacity: number;
   /** A pair is left out unless this share of its change in F is new beside the newer pairs. */
@@ -20,8 +20,12 @@ export class SecantHistory {
   /** Each of length one. Its step is scaled along. */
   private readonly changes: VectorBlock;
   /** The slots in use, newest first. */
-  private order: number[] = [];
-  private freeSlots: number[] = [];
+  private readonly order: Int32Array;
+  private pairCount = 0;
+  private readonly freeSlots: Int32Array;
+  private freeCount = 0;
+  /** The slots of the pairs in the last factorisation. */
+  private readonly kept: Int32Array;
   private slotCount = 0;
   private readonly gram: Float64Array[];
   private readonly cholesky: Float64Array[];
@@ -36,6 +40,9 @@ export class SecantHistory {
     kernels: VectorKernels,
   ) {
     const { capacity } = rules;
+    this.order = new Int32Array(capacity);
+    this.freeSlots = new Int32Array(capacity);
+    this.kept = new Int32Array(capacity);
     this.steps = kernels.createBlock(size);
     this.changes = kernels.createBlock(size);
     this.gram = Array.from({ length: capacity }, () => new Float64Array(capacity));
@@ -54,18 +61,20 @@ export class SecantHistory {
     if (!(length > 1e-300 && length < Infinity && gain < 1e30)) return false;
     const slot = this.takeSlot();
     this.store(slot, step, change, length);
-    this.order.unshift(slot);
+    for (let i = this.pairCount++; i > 0; i--) this.order[i] = this.order[i - 1];
+    this.order[0] = slot;
     return true;
   }
 
   dropNewest(): void {
-    this.freeSlots.push(...this.order.splice(0, 1));
+    const { order } = this;
+    this.freeSlots[this.freeCount++] = order[0];
+    this.pairCount--;
+    for (let i = 0; i < this.pairCount; i++) order[i] = order[i + 1];
   }
 
   clear(): void {
-    this.order = [];
-    this.freeSlots = [];
-    this.slotCount = 0;
+    this.pairCount = this.freeCount = this.slotCount = 0;
   }
 
   /**
@@ -73,19 +82,19 @@ export class SecantHistory {
    * steps are added to `x`, and its changes to `f`.
    */
   cancel(x: Float64Array, f: Float64Array): void {
-    if (this.order.length === 0) return;
-    const { coefficients, projection, cholesky, slotCount } = this;
-    const kept = this.factorise();
+    if (this.pairCount === 0) return;
+    const { coefficients, projection, cholesky, slotCount, kept } = this;
+    const rank = this.factorise();
     this.changes.dots(f, slotCount, coefficients);
-    for (let row = 0; row < kept.length; row++) {
+    for (let row = 0; row < rank; row++) {
       let sum = -coefficients[kept[row]];
       for (let k = 0; k < row; k++) sum -= cholesky[row][k] * projection[k];
       projection[row] = sum / cholesky[row][row];
     }
-    coefficients.fill(0);
-    for (let row = kept.length - 1; row >= 0; row--) {
+    setToZero(coefficients, slotCount);
+    for (let row = rank - 1; row >= 0; row--) {
       let sum = projection[row];
-      for (let k = row + 1; k < kept.length; k++) sum -= cholesky[k][row] * coefficients[kept[k]];
+      for (let k = row + 1; k < rank; k++) sum -= cholesky[k][row] * coefficients[kept[k]];
       coefficients[kept[row]] = sum / cholesky[row][row];
     }
     this.steps.addCombination(coefficients, slotCount, x);
@@ -94,7 +103,7 @@ export class SecantHistory {
 
   /** Converts every pair to variables that are multiplied by these factors. */
   rescale(factors: Float64Array): void {
-    for (const slot of this.order) {
+    for (const slot of this.order.subarray(0, this.pairCount)) {
       const [step, change] = [this.steps, this.changes].map((block) => {
         const vector = new Float64Array(this.size);
         this.coefficients.fill(0)[slot] = 1;
@@ -113,8 +122,8 @@ export class SecantHistory {
   }
 
   private takeSlot(): number {
-    if (this.order.length === this.rules.capacity) this.freeSlots.push(...this.order.splice(-1));
-    return this.freeSlots.pop() ?? this.slotCount++;
+    if (this.pairCount === this.rules.capacity) return this.order[--this.pairCount];
+    return this.freeCount > 0 ? this.freeSlots[--this.freeCount] : this.slotCount++;
   }
 
   private store(slot: number, step: Float64Array, change: Float64Array, length: number): void {
@@ -127,28 +136,30 @@ export class SecantHistory {
     for (let other = 0; other < this.slotCount; other++) gram[other][slot] = gram[slot][other];
   }
 
-  /** The Cholesky factor of the Gram matrix of the pairs that count. Returns their slots. */
-  private factorise(): number[] {
-    const { cholesky, gram } = this;
-    const kept: number[] = [];
-    for (const slot of this.order) {
-      const row = cholesky[kept.length];
+  /** The Cholesky factor of the Gram matrix of the pairs that count. Returns how many they are. */
+  private factorise(): number {
+    const { cholesky, gram, order, kept } = this;
+    let rank = 0;
+    for (let pair = 0; pair < this.pairCount; pair++) {
+      const slot = order[pair];
+      const row = cholesky[rank];
       let pivot = gram[slot][slot];
-      for (let column = 0; column < kept.length; column++) {
+      for (let column = 0; column < rank; column++) {
         const above = cholesky[column];
         let sum = gram[slot][kept[column]];
         for (let k = 0; k < column; k++) sum -= row[k] * above[k];
         row[column] = sum / above[column];
         pivot -= row[column] * row[column];
       }
-      if (pivot > this.leastPivot && kept.length < this.size) {
-        row[kept.length] = Math.sqrt(pivot);
-        kept.push(slot);
+      if (pivot > this.leastPivot && rank < this.size) {
+        row[rank] = Math.sqrt(pivot);
+        kept[rank++] = slot;
       } else if (this.rules.prune) {
-        this.freeSlots.push(slot);
+        this.freeSlots[this.freeCount++] = slot;
       }
     }
-    if (this.rules.prune) this.order = kept;
-    return kept;
+    if (!this.rules.prune) return rank;
+    for (let pair = 0; pair < rank; pair++) order[pair] = kept[pair];
+    return (this.pairCount = rank);
   }
 }

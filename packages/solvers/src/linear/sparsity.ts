@@ -45,7 +45,10 @@ export function analyseSparsity(dependencies: Dependencies, size: number): Spars
   return { rowsOf, groups: groupColumns(rowsOf, columnsOf), band };
 }
 
-/** Greedy colouring, after Curtis, Powell and Reid. */
+/**
+ * Greedy colouring. Curtis, Powell and Reid, "On the estimation of sparse Jacobian matrices",
+ * J. Inst. Math. Appl. 13, 1974.
+ */
 function groupColumns(rowsOf: Dependencies, columnsOf: Dependencies): number[][] {
   const groups: number[][] = [];
   const groupOf = new Int32Array(rowsOf.length);
@@ -69,7 +72,10 @@ function breadthFirst(neighbours: Dependencies, start: number): Set<number> {
   return reached;
 }
 
-/** Numbers each connected part breadth first from one of its ends, after Cuthill and McKee. */
+/**
+ * Numbers each connected part breadth first from one of its ends. Cuthill and McKee, "Reducing the
+ * bandwidth of sparse symmetric matrices", Proc. 24th ACM National Conference, 1969.
+ */
 function narrowBand(neighbours: Dependencies): Band {
   const position = new Int32Array(neighbours.length).fill(-1);
   let numbered = 0;

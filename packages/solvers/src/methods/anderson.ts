@@ -3,7 +3,7 @@ import type { VectorKernels } from '../kernels/kernels.js';
 import { nonZero, type ValuesOf } from '../options.js';
 import { Point } from '../point.js';
 import type { ScaledProblem } from '../scaled-problem.js';
-import { addScaled, distance } from '../vectors.js';
+import { addScaled } from '../vectors.js';
 import { Combination } from './combination.js';
 import { HISTORY_OPTIONS, Restarts, restartType } from './restarts.js';
 
@@ -13,7 +13,12 @@ export const ANDERSON_OPTIONS = {
   beta: nonZero(1),
 };
 
-/** Anderson mixing: the best combination of the fixed-point steps so far, at one evaluation each. */
+/**
+ * Anderson mixing: the best combination of the fixed-point steps so far, at one evaluation each.
+ * D. G. Anderson, "Iterative procedures for nonlinear integral equations", J. ACM 12, 1965, in the
+ * form of Walker and Ni, "Anderson acceleration for fixed-point iterations", SIAM J. Numer. Anal.
+ * 49, 2011.
+ */
 export class Anderson implements Method {
   private readonly combination: Combination;
   private readonly restarts: Restarts;
@@ -40,19 +45,17 @@ export class Anderson implements Method {
   }
 
   step(problem: ScaledProblem, current: Point): Breakdown | undefined {
-    const { candidate, combined, combination } = this;
+    const { candidate, combined, combination, restarts } = this;
     // The candidate is not evaluated: the current residual stands in for its own.
     candidate.copy(current);
     addScaled(candidate.x, current.x, -this.options.beta, current.f);
     combination.combine(candidate, combined);
     if (!problem.evaluateOrRetreat(combined, current)) return 'non-finite-residual';
 
-    const standing = {
-      progress: combined.norm / this.leastNorm,
-      fromCandidate: distance(combined.x, candidate.x),
-      fromHistory: combination.distanceTo(combined.x),
-    };
-    if (this.restarts.isDueAfter(standing)) combination.clear();
+    restarts.progress = combined.norm / this.leastNorm;
+    if (this.options.restart_type === 'difference')
+      restarts.locate(combined, candidate, combination);
+    if (restarts.isDue()) combination.clear();
     else combination.store(candidate);
     this.leastNorm = Math.min(this.leastNorm, combined.norm);
     current.copy(combined);

@@ -1,7 +1,7 @@
 import type { VectorKernels } from '../kernels/kernels.js';
 import { SecantHistory } from '../linear/secant-history.js';
 import { Point } from '../point.js';
-import { addScaled, distance } from '../vectors.js';
+import { addScaled, copyInto, distance } from '../vectors.js';
 
 /**
  * The stored points of Anderson mixing and nonlinear GMRES, and the affine combination of them
@@ -14,6 +14,8 @@ export class Combination {
   private readonly difference: Point;
   private iterates: Float64Array[] = [];
   private count = 0;
+  /** The last candidate, while the history still holds the difference to it. */
+  private candidate: Point | undefined;
 
   constructor(
     size: number,
@@ -30,28 +32,36 @@ export class Combination {
   clear(): void {
     this.history.clear();
     this.count = 0;
+    this.candidate = undefined;
   }
 
+  /** Stores a point. The last candidate must be as it was when it was combined. */
   store(point: Point): void {
-    this.addDifferenceTo(point);
+    if (point !== this.candidate) this.addDifferenceTo(point);
+    this.candidate = undefined;
     this.newest.copy(point);
     if (this.keepsIterates) {
-      (this.iterates[this.count % this.capacity] ??= new Float64Array(point.x.length)).set(point.x);
+      const slot = this.count % this.capacity;
+      copyInto((this.iterates[slot] ??= new Float64Array(point.x.length)), point.x);
     }
     this.count++;
   }
 
   /** Writes the best combination, with the residual that it would have if F were linear. */
   combine(candidate: Point, combined: Point): void {
-    const isAdded = this.addDifferenceTo(candidate);
+    if (this.addDifferenceTo(candidate)) this.candidate = candidate;
     combined.copy(candidate);
     this.history.cancel(combined.x, combined.f);
-    if (isAdded) this.history.dropNewest();
   }
 
   /** The distance to the nearest stored point. */
   distanceTo(x: Float64Array): number {
-    return Math.min(...this.iterates.slice(0, this.count).map((stored) => distance(x, stored)));
+    const { iterates } = this;
+    let nearest = Infinity;
+    for (let i = 0; i < Math.min(this.count, iterates.length); i++) {
+      nearest = Math.min(nearest, distance(x, iterates[i]));
+    }
+    return nearest;
   }
 
   dispose(): void {
@@ -60,6 +70,8 @@ export class Combination {
   }
 
   private addDifferenceTo(point: Point): boolean {
+    if (this.candidate) this.history.dropNewest();
+    this.candidate = undefined;
     if (this.count === 0) return false;
     const { difference, newest } = this;
     addScaled(difference.x, point.x, -1, newest.x);

@@ -6,7 +6,10 @@ import { addScaled } from '../vectors.js';
 
 export const FIXED_POINT_OPTIONS = { damping: nonZero(1) };
 
-/** x ← x − damping × F(x), which for F(x) = x − G(x) and no damping is x ← G(x). */
+/**
+ * x ← x − damping × F(x), which for F(x) = x − G(x) and no damping is x ← G(x). Kelley, "Iterative
+ * Methods for Linear and Nonlinear Equations", SIAM, 1995, chapter 4.
+ */
 export class FixedPoint implements Method {
   private readonly next: Point;
 

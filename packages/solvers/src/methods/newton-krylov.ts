@@ -27,7 +27,41 @@ const USABLE_DIRECTION = 0.999;
 /** A step that leaves more of the residual than this may be the work of noise. */
 const SUSPECT_PROGRESS = 0.5;
 
-/** Newton's method with GMRES on differences of F, and a backtracking line search. */
+/** F near one point. Its functions are made once, so that a step allocates none. */
+class Linearisation {
+  /** The length of a difference step. */
+  reach = 0;
+
+  constructor(
+    readonly problem: ScaledProblem,
+    readonly at: Point,
+    private readonly trial: Point,
+    private readonly correction: Float64Array,
+  ) {}
+
+  readonly jacobianTimes = (vector: Float64Array, product: Float64Array): boolean => {
+    const { problem, at, trial } = this;
+    let h = this.reach / norm(vector);
+    if (!problem.probe(trial, at, h, vector)) {
+      h = -h;
+      if (!problem.probe(trial, at, h, vector)) return false;
+    }
+    for (let i = 0; i < product.length; i++) product[i] = (trial.f[i] - at.f[i]) / h;
+    return true;
+  };
+
+  readonly meritAt = (length: number): number => {
+    const { problem, at, trial } = this;
+    problem.probe(trial, at, -length, this.correction);
+    return problem.isSolvedBy(trial) ? 0 : (trial.norm / at.norm) ** 2;
+  };
+}
+
+/**
+ * Newton's method with GMRES on differences of F, and a backtracking line search. Knoll and Keyes,
+ * "Jacobian-free Newton-Krylov methods: a survey of approaches and applications", J. Comput. Phys.
+ * 193, 2004.
+ */
 export class NewtonKrylov implements Method {
   private readonly gmres: Gmres;
   private readonly trial: Point;
@@ -36,6 +70,7 @@ export class NewtonKrylov implements Method {
   /** Starts as `mat_mffd_err`, and grows if the residual turns out to be noisy. */
   private differenceStep: number;
   private hasMeasuredNoise = false;
+  private linearisation: Linearisation | undefined;
 
   constructor(
     size: number,
@@ -76,7 +111,8 @@ export class NewtonKrylov implements Method {
 
   private findTrial(problem: ScaledProblem, current: Point): Breakdown | undefined {
     const { correction, trial, options } = this;
-    const left = this.solveLinearised(problem, current);
+    const { jacobianTimes, meritAt } = this.linearise(problem, current);
+    const left = this.gmres.solve(jacobianTimes, current.f, correction);
     const fullLength = norm(correction);
     if (fullLength === 0) return current.norm === 0 ? 'stagnated' : 'singular-jacobian';
     if (!(left < USABLE_DIRECTION && fullLength < Infinity)) return 'linear-solve-failed';
@@ -86,28 +122,16 @@ export class NewtonKrylov implements Method {
       addScaled(trial.x, current.x, -firstLength, correction);
       return problem.evaluateOrRetreat(trial, current) ? undefined : 'non-finite-residual';
     }
-    const meritAt = (length: number): number => {
-      problem.probe(trial, current, -length, correction);
-      return problem.isSolvedBy(trial) ? 0 : (trial.norm / current.norm) ** 2;
-    };
     // What GMRES leaves is orthogonal to J × correction, so the slope costs no evaluation.
     const slope = -2 * (1 - left ** 2);
     if (backtrack(meritAt, slope, firstLength, options) !== undefined) return undefined;
     return trial.norm < Infinity ? 'line-search-failed' : 'non-finite-residual';
   }
 
-  private solveLinearised(problem: ScaledProblem, current: Point): number {
-    const { trial } = this;
-    const reach = this.differenceStep * Math.sqrt(1 + norm(current.x));
-    const jacobianTimes = (vector: Float64Array, product: Float64Array): boolean => {
-      let h = reach / norm(vector);
-      if (!problem.probe(trial, current, h, vector)) {
-        h = -h;
-        if (!problem.probe(trial, current, h, vector)) return false;
-      }
-      for (let i = 0; i < product.length; i++) product[i] = (trial.f[i] - current.f[i]) / h;
-      return true;
-    };
-    return this.gmres.solve(jacobianTimes, current.f, this.correction);
+  private linearise(problem: ScaledProblem, current: Point): Linearisation {
+    // A session has one problem and one current point, which change in place.
+    this.linearisation ??= new Linearisation(problem, current, this.trial, this.correction);
+    this.linearisation.reach = this.differenceStep * Math.sqrt(1 + norm(current.x));
+    return this.linearisation;
   }
 }

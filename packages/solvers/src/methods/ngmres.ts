@@ -3,9 +3,9 @@ import type { VectorKernels } from '../kernels/kernels.js';
 import { choice, flag, nonZero, positive, type ValuesOf } from '../options.js';
 import { Point } from '../point.js';
 import type { ScaledProblem } from '../scaled-problem.js';
-import { addScaled, distance, norm } from '../vectors.js';
+import { addScaled, norm } from '../vectors.js';
 import { Combination } from './combination.js';
-import { HISTORY_OPTIONS, Restarts, type Standing } from './restarts.js';
+import { HISTORY_OPTIONS, Restarts } from './restarts.js';
 import { SEGMENT_OPTIONS, SegmentSearch } from './segment-search.js';
 
 const SELECT_TYPES = ['none', 'difference', 'linesearch'] as const;
@@ -27,8 +27,10 @@ export const NGMRES_LS_OPTIONS = {
 };
 
 /**
- * Nonlinear GMRES, after Oosterlee and Washio: a fixed-point step gives the candidate x_M, its best
+ * Nonlinear GMRES: a fixed-point step gives the candidate x_M, its best
  * combination with the stored points gives x_A, and the next iterate is chosen from the two.
+ * Oosterlee and Washio, "Krylov subspace acceleration of nonlinear multigrid with application to
+ * recirculating flows", SIAM J. Sci. Comput. 21, 2000.
  */
 export class Ngmres implements Method {
   private readonly combination: Combination;
@@ -58,7 +60,7 @@ export class Ngmres implements Method {
   }
 
   step(problem: ScaledProblem, current: Point): Breakdown | undefined {
-    const { candidate, combined, combination, options } = this;
+    const { candidate, combined, combination, restarts, options } = this;
     addScaled(candidate.x, current.x, -options.damping, current.f);
     if (!problem.evaluateOrRetreat(candidate, current)) return 'non-finite-residual';
     const hasRisen = candidate.norm > current.norm;
@@ -66,15 +68,12 @@ export class Ngmres implements Method {
 
     combination.combine(candidate, combined);
     if (!this.findCombinedResidual(problem)) combined.copy(candidate);
-    const standing = {
-      progress: combined.norm / this.leastNorm,
-      fromCandidate: distance(combined.x, candidate.x),
-      fromHistory: combination.distanceTo(combined.x),
-    };
-    current.copy(this.select(problem, standing));
+    restarts.progress = combined.norm / this.leastNorm;
+    restarts.locate(combined, candidate, combination);
+    current.copy(this.select(problem));
 
-    const setback = options.restart_fm_rise && hasRisen ? { progress: Infinity } : {};
-    if (this.restarts.isDueAfter({ ...standing, ...setback })) combination.clear();
+    if (options.restart_fm_rise && hasRisen) restarts.progress = Infinity;
+    if (restarts.isDue()) combination.clear();
     const stored = options.candidate ? candidate : current;
     combination.store(stored);
     this.leastNorm = Math.min(this.leastNorm, stored.norm);
@@ -95,15 +94,15 @@ export class Ngmres implements Method {
     return problem.evaluateOrRetreat(combined, this.candidate);
   }
 
-  private select(problem: ScaledProblem, standing: Standing): Point {
-    const { candidate, combined, options } = this;
+  private select(problem: ScaledProblem): Point {
+    const { candidate, combined, restarts, options } = this;
     switch (options.select_type) {
       case 'none':
         return combined;
       case 'linesearch':
         return this.segmentSearch.choose(problem, candidate, combined);
       case 'difference': {
-        const isFit = standing.progress < options.gammaA && !this.restarts.isRepeat(standing);
+        const isFit = restarts.progress < options.gammaA && !restarts.isRepeat();
         return isFit ? combined : candidate;
       }
     }

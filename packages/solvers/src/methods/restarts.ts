@@ -1,4 +1,7 @@
 import { choice, type Option, positive, type ValuesOf, whole } from '../options.js';
+import type { Point } from '../point.js';
+import { distance } from '../vectors.js';
+import type { Combination } from './combination.js';
 
 const RESTART_TYPES = ['none', 'periodic', 'difference'] as const;
 type RestartType = (typeof RESTART_TYPES)[number];
@@ -18,18 +21,12 @@ export function restartType(initial: RestartType): Option<RestartType> {
   return choice(RESTART_TYPES, initial);
 }
 
-/** How a combined point x_A compares with what came before. */
-export interface Standing {
-  /** ‖F_A‖ over the least residual norm so far. */
-  readonly progress: number;
-  /** The distance from x_A to the candidate. */
-  readonly fromCandidate: number;
-  /** The distance from x_A to the nearest stored point. */
-  readonly fromHistory: number;
-}
-
-/** Decides when the stored points are dropped. */
+/** Judges a combined point x_A, and decides when the stored points are dropped. */
 export class Restarts {
+  /** ‖F_A‖ over the least residual norm so far. */
+  progress = 1;
+  /** Whether x_A lies far nearer to a stored point than to the candidate. */
+  private isAmongStored = false;
   private iterations = 0;
   private flags = 0;
 
@@ -40,16 +37,22 @@ export class Restarts {
     this.flags = 0;
   }
 
+  /** Takes in where x_A lies. */
+  locate(combined: Point, candidate: Point, stored: Combination): void {
+    const fromCandidate = distance(combined.x, candidate.x);
+    this.isAmongStored = this.options.epsilonB * fromCandidate > stored.distanceTo(combined.x);
+  }
+
   /** Whether x_A has fallen back among the stored points without a clear gain. */
-  isRepeat({ progress, fromCandidate, fromHistory }: Standing): boolean {
-    return this.options.epsilonB * fromCandidate > fromHistory && progress > this.options.deltaB;
+  isRepeat(): boolean {
+    return this.isAmongStored && this.progress > this.options.deltaB;
   }
 
   /** Counts an iteration, and says whether to restart after it. */
-  isDueAfter(standing: Standing): boolean {
+  isDue(): boolean {
     const { restart_type, restart, restart_it, gammaC } = this.options;
     this.iterations++;
-    this.flags = standing.progress > gammaC || this.isRepeat(standing) ? this.flags + 1 : 0;
+    this.flags = this.progress > gammaC || this.isRepeat() ? this.flags + 1 : 0;
     const isDue =
       (restart_type === 'periodic' && this.iterations > restart) ||
       (restart_type === 'difference' && this.flags >= restart_it);

@@ -28,27 +28,27 @@ export class SegmentSearch {
     const { direction, trial, options } = this;
     addScaled(direction, to.x, -1, from.x);
     const longest = options.maxstep / norm(direction);
-    const meritAt = (length: number): number => {
-      problem.probe(trial, from, length, direction);
-      return (trial.norm / from.norm) ** 2;
-    };
-
-    let before = { length: 0, merit: 1 };
-    let last = { length: 1, merit: (to.norm / from.norm) ** 2 };
+    let before = 0;
+    let meritBefore = 1;
+    let last = 1;
+    let lastMerit = (to.norm / from.norm) ** 2;
     for (let fits = 0; fits < options.max_it; fits++) {
-      const span = last.length - before.length;
+      const span = last - before;
       if (Math.abs(span) < options.ltol) break;
-      const middle = before.length + span / 2;
-      const middleMerit = meritAt(middle);
-      const slope = (3 * last.merit - 4 * middleMerit + before.merit) / span;
-      const curvature = (4 * (last.merit - 2 * middleMerit + before.merit)) / span ** 2;
+      const middle = before + span / 2;
+      problem.probe(trial, from, middle, direction);
+      const middleMerit = (trial.norm / from.norm) ** 2;
+      const slope = (3 * lastMerit - 4 * middleMerit + meritBefore) / span;
+      const curvature = (4 * (lastMerit - 2 * middleMerit + meritBefore)) / span ** 2;
       // The magnitude of the curvature keeps the move downhill where the parabola opens downwards.
-      const fitted = last.length - slope / Math.abs(curvature);
-      const length = fitted >= options.minlambda && fitted <= longest ? fitted : middle;
+      const fitted = last - slope / Math.abs(curvature);
       before = last;
-      last = { length, merit: meritAt(length) };
+      meritBefore = lastMerit;
+      last = fitted >= options.minlambda && fitted <= longest ? fitted : middle;
+      problem.probe(trial, from, last, direction);
+      lastMerit = (trial.norm / from.norm) ** 2;
     }
-    const hasMoved = before.length > 0;
+    const hasMoved = before > 0;
     return hasMoved && trial.norm <= Math.max(from.norm, to.norm) ? trial : to;
   }
 }

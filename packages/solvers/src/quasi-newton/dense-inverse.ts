@@ -1,11 +1,14 @@
 import type { DifferenceJacobian } from '../linear/difference-jacobian.js';
-import { addScaled, dot, norm } from '../vectors.js';
+import { addScaled, dot, norm, setToZero } from '../vectors.js';
 import type { InverseModel } from './inverse-model.js';
 
 /** Below this cosine between a step and its prediction, Broyden's first update is nearly singular. */
 const LEAST_ALIGNMENT = 1e-4;
 
-/** The inverse Jacobian as a full matrix, with Broyden's update. */
+/**
+ * The inverse Jacobian as a full matrix, with the update of Broyden, "A class of methods for solving
+ * nonlinear simultaneous equations", Math. Comp. 19, 1965.
+ */
 export class DenseInverse implements InverseModel {
   private readonly columns: Float64Array[];
   private readonly miss: Float64Array;
@@ -19,7 +22,7 @@ export class DenseInverse implements InverseModel {
   }
 
   propose(f: Float64Array, step: Float64Array): void {
-    step.fill(0);
+    setToZero(step);
     for (let j = 0; j < this.size; j++) addScaled(step, step, -f[j], this.columns[j]);
   }
 

@@ -13,20 +13,20 @@ const SHORTEST_DIFFERENCE = 1e-7;
 const LONGEST_DIFFERENCE = 3e-2;
 /** Multiples of the identity that make a singular Jacobian usable. */
 const SHIFTS = [1e-4, 1];
-/** Steps that a solve may take uphill, to get over a jump or out of a hollow. */
-const LEAPS = 3;
+/** Steps that a solve may take uphill, to get over a jump or out of a local minimum. */
+const UPHILL_STEPS = 3;
 /** The longest of them, relative to each unknown's magnitude or its residual. */
-const LONGEST_LEAP = 4;
+const LONGEST_UPHILL_STEP = 4;
 /** Stricter than Armijo's usual constant, which lets a square root swing from side to side. */
 const SUFFICIENT_DECREASE = 0.2;
 
-/** Steps that may pass without halving the least residual, before the tactic changes. */
-const PATIENCE = 10;
+/** Steps that may pass without halving the least residual, before the strategy changes. */
+const MOST_SLOW_STEPS = 10;
 /**
- * What is tried in turn where steps crawl or go round in circles: differences shorter than the
+ * What is tried in turn where steps make little progress or cycle: differences shorter than the
  * scale suggests, and then judging progress by the residual.
  */
-const TACTICS = [
+const STRATEGIES = [
   { differenceFactor: 1, isNatural: true },
   { differenceFactor: 1e-3, isNatural: true },
   { differenceFactor: 1, isNatural: false },
@@ -34,8 +34,9 @@ const TACTICS = [
 
 /**
  * Damped Newton steps on a difference Jacobian. Progress is judged by the size of the next Newton
- * correction (Deuflhard's natural monotonicity test), which, unlike the residual's norm, does not
- * depend on the units of the equations.
+ * correction (the natural monotonicity test), which, unlike the residual's norm, does not
+ * depend on the units of the equations. Deuflhard, "Newton Methods for Nonlinear Problems",
+ * Springer, 2004, section 3.3.
  */
 export class DifferenceRebuild implements Rebuild {
   readonly cost: number;
@@ -46,10 +47,10 @@ export class DifferenceRebuild implements Rebuild {
   /** J⁻¹F at the current point: the step is against it. */
   private readonly correction: Float64Array;
   private readonly scratch: Float64Array;
-  private leapsLeft = LEAPS;
+  private uphillStepsLeft = UPHILL_STEPS;
   private normToHalve = Infinity;
   private slowSteps = 0;
-  private tacticChanges = 0;
+  private strategyChanges = 0;
 
   constructor(
     private readonly sparsity: Sparsity,
@@ -63,18 +64,18 @@ export class DifferenceRebuild implements Rebuild {
   }
 
   begin(): void {
-    this.leapsLeft = LEAPS;
+    this.uphillStepsLeft = UPHILL_STEPS;
     this.normToHalve = Infinity;
-    this.tacticChanges = 0;
+    this.strategyChanges = 0;
   }
 
   step(problem: ScaledProblem, current: Point, noise: number): Breakdown | undefined {
     const jacobian = (this.jacobian ??= new DifferenceJacobian(this.sparsity));
     this.model.reset();
     this.isNearlyLinear = false;
-    this.reviewTactic(current);
+    this.reviewStrategy(current);
     const fitting =
-      this.tactic.differenceFactor *
+      this.strategy.differenceFactor *
       Math.min(Math.max(Math.sqrt(noise), SHORTEST_DIFFERENCE), LONGEST_DIFFERENCE);
     // Outputs that are rounded show no noise, and no slope either, over a short difference.
     const longer = Math.min(Math.max(30 * fitting, 1e-3), LONGEST_DIFFERENCE);
@@ -84,19 +85,19 @@ export class DifferenceRebuild implements Rebuild {
       if (this.descend(problem, current, jacobian, 0)) return undefined;
     }
     if (SHIFTS.some((shift) => this.descend(problem, current, jacobian, shift))) return undefined;
-    return this.leap(problem, current, jacobian);
+    return this.stepUphill(problem, current, jacobian);
   }
 
-  private get tactic(): (typeof TACTICS)[number] {
-    return TACTICS[this.tacticChanges % TACTICS.length];
+  private get strategy(): (typeof STRATEGIES)[number] {
+    return STRATEGIES[this.strategyChanges % STRATEGIES.length];
   }
 
-  private reviewTactic(current: Point): void {
+  private reviewStrategy(current: Point): void {
     if (current.norm < this.normToHalve / 2) {
       this.normToHalve = current.norm;
       this.slowSteps = 0;
-    } else if (++this.slowSteps % PATIENCE === 0) {
-      this.tacticChanges++;
+    } else if (++this.slowSteps % MOST_SLOW_STEPS === 0) {
+      this.strategyChanges++;
     }
   }
 
@@ -136,16 +137,16 @@ export class DifferenceRebuild implements Rebuild {
     return true;
   }
 
-  private leap(
+  private stepUphill(
     problem: ScaledProblem,
     current: Point,
     jacobian: DifferenceJacobian,
   ): Breakdown | undefined {
     const isRegular = this.findCorrection(current, jacobian, 0);
-    if (this.leapsLeft-- <= 0) return isRegular ? 'line-search-failed' : 'singular-jacobian';
+    if (this.uphillStepsLeft-- <= 0) return isRegular ? 'line-search-failed' : 'singular-jacobian';
     // A correction far longer than the residual comes from a Jacobian that is all but singular.
     const direction = isRegular ? this.correction : current.f;
-    const longest = LONGEST_LEAP * Math.max(1, relativeSize(current.f, current.x));
+    const longest = LONGEST_UPHILL_STEP * Math.max(1, relativeSize(current.f, current.x));
     const length = Math.min(1, longest / relativeSize(direction, current.x));
     addScaled(this.trial.x, current.x, -length, direction);
     if (!problem.evaluateOrRetreat(this.trial, current)) return 'non-finite-residual';
@@ -163,7 +164,7 @@ export class DifferenceRebuild implements Rebuild {
   /** How far a point is from the solution: its Newton correction, relative to the unknowns. */
   private levelOf(point: Point, current: Point, jacobian: DifferenceJacobian): number {
     const { scratch } = this;
-    if (!this.tactic.isNatural) return point.norm;
+    if (!this.strategy.isNatural) return point.norm;
     scratch.set(point.f);
     jacobian.solve(scratch);
     for (let i = 0; i < scratch.length; i++) scratch[i] /= magnitude(current.x[i]);

@@ -1,12 +1,14 @@
 import type { VectorKernels } from '../kernels/kernels.js';
 import type { DifferenceJacobian } from '../linear/difference-jacobian.js';
 import { SecantHistory } from '../linear/secant-history.js';
-import { addScaled } from '../vectors.js';
+import { addScaled, copyInto, setToZero } from '../vectors.js';
 import type { InverseModel } from './inverse-model.js';
 
 /**
  * The inverse Jacobian in limited memory, as in the IQN-ILS method: the latest secant pairs cancel
  * what they can of a residual, and the last difference Jacobian, if any, deals with the rest.
+ * Degroote, Bathe and Vierendeels, "Performance of a new partitioned procedure versus a monolithic
+ * procedure in fluid-structure interaction", Computers & Structures 87, 2009.
  */
 export class LimitedInverse implements InverseModel {
   private readonly history: SecantHistory;
@@ -19,8 +21,8 @@ export class LimitedInverse implements InverseModel {
   }
 
   propose(f: Float64Array, step: Float64Array): void {
-    step.fill(0);
-    this.rest.set(f);
+    setToZero(step);
+    copyInto(this.rest, f);
     this.history.cancel(step, this.rest);
     this.jacobian?.solve(this.rest);
     addScaled(step, step, -1, this.rest);

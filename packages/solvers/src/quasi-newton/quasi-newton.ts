@@ -27,7 +27,7 @@ const DENSE_LIMIT_ON_REQUEST = 4096;
 /** A secant step moves no unknown by more than this many times its magnitude or its residual. */
 const LONGEST_STEP = 100;
 /** A step that makes the residual grow this much has left the region where a secant means much. */
-const WILD_GROWTH = 1e8;
+const MOST_GROWTH = 1e8;
 /** A change in the residual is learnt from only if it is this many times the noise. */
 const SIGNAL_TO_NOISE = 10;
 /** The secant trials of one solve, after which Newton steps finish it. */
@@ -156,15 +156,15 @@ export class QuasiNewton implements Method {
     if (length > longest) scaleInto(move, longest / length, move);
 
     problem.probe(trial, current, 1, move);
-    // A move too short to change x tells as little as one that is wild.
-    if (length < Number.EPSILON || !(trial.norm < WILD_GROWTH * current.norm)) {
+    // A move too short to change x tells as little as one that is far too long.
+    if (length < Number.EPSILON || !(trial.norm < MOST_GROWTH * current.norm)) {
       this.needsRebuild = true;
       return false;
     }
     addScaled(change, trial.f, -1, current.f);
     if (!this.isLostInNoise(change, current)) this.model.learn(move, change);
 
-    // Within the noise a low residual is luck, and no reason to stay.
+    // Within the noise, residuals cannot be compared, so the step is taken.
     const isProgress = trial.norm < current.norm || this.isLostInNoise(trial.f, trial);
     if (!isProgress && !problem.isSolvedBy(trial)) return false;
     current.copy(trial);

@@ -1,4 +1,4 @@
-import type { NonlinearProblem, NonlinearSolver } from '@couplet/core';
+import type { NonlinearProblem, NonlinearSolver, SolverSession } from '@couplet/core';
 
 const CASE = 0;
 const BEATS = 1;
@@ -33,33 +33,65 @@ export class Heartbeat {
 
   /** The same solver, with its own time told from that of the systems. */
   watch(solver: NonlinearSolver): NonlinearSolver {
-    const watched = (problem: NonlinearProblem): NonlinearProblem => ({
-      residual: (x, residual) => this.during(0, () => problem.residual(x, residual)),
-      converged: (x, residual) => problem.converged(x, residual),
-      scale: problem.scale,
-      dependencies: problem.dependencies?.bind(problem),
-      monitor: problem.monitor?.bind(problem),
-    });
     return {
       name: solver.name,
-      open: (size) => {
-        const session = this.during(1, () => solver.open(size));
-        return {
-          solve: (problem, x) => this.during(1, () => session.solve(watched(problem), x)),
-          forget: () => this.during(1, () => session.forget?.()),
-          dispose: () => this.during(1, () => session.dispose?.()),
-        };
-      },
+      open: (size) => this.watchSession(this.during(() => solver.open(size))),
     };
   }
 
-  private during<Result>(inSolver: 0 | 1, work: () => Result): Result {
-    Atomics.add(this.cells, BEATS, 1);
-    Atomics.store(this.cells, IN_SOLVER, inSolver);
+  private watchSession(session: SolverSession): SolverSession {
+    let last: { problem: NonlinearProblem; watched: NonlinearProblem } | undefined;
+    return {
+      solve: (problem, x) => {
+        if (last?.problem !== problem) last = { problem, watched: this.watchProblem(problem) };
+        this.enterSolver();
+        try {
+          return session.solve(last.watched, x);
+        } finally {
+          this.leaveSolver();
+        }
+      },
+      forget: () => this.during(() => session.forget?.()),
+      dispose: () => this.during(() => session.dispose?.()),
+    };
+  }
+
+  private watchProblem(problem: NonlinearProblem): NonlinearProblem {
+    return {
+      residual: (x, residual) => {
+        this.leaveSolver();
+        try {
+          problem.residual(x, residual);
+        } finally {
+          this.enterSolver();
+        }
+      },
+      converged: problem.converged.bind(problem),
+      get scale() {
+        return problem.scale;
+      },
+      dependencies: problem.dependencies?.bind(problem),
+      monitor: problem.monitor?.bind(problem),
+    };
+  }
+
+  private during<Result>(work: () => Result): Result {
+    this.enterSolver();
     try {
       return work();
     } finally {
-      Atomics.store(this.cells, IN_SOLVER, 1 - inSolver);
+      this.leaveSolver();
     }
+  }
+
+  // These run for every residual. The reader polls for seconds, so plain stores are soon enough.
+
+  private enterSolver(): void {
+    this.cells[BEATS]++;
+    this.cells[IN_SOLVER] = 1;
+  }
+
+  private leaveSolver(): void {
+    this.cells[IN_SOLVER] = 0;
   }
 }
