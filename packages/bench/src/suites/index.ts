@@ -6,6 +6,7 @@ import { kernels } from './kernels.js';
 import { longChain } from './long-chain.js';
 import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
 import { memory } from './memory.js';
+import { otherSolver } from './other-solver.js';
 import { paper } from './paper.js';
 import { queue } from './queue.js';
 import { solvers } from './solvers.js';
@@ -18,6 +19,7 @@ import { workers } from './workers.js';
 
 export const SUITES: readonly Suite[] = [
   paper,
+  otherSolver,
   lorenzRk4,
   lorenzDopri5,
   transcendental,

@@ -1,3 +1,4 @@
+import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hasPeer, interleave, median, runProcess, type Usage } from '../peers/index.js';
 import type { Figure, Suite } from '../suite.js';
@@ -7,8 +8,8 @@ import { compileKernels } from '../sweeps/kernel.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
 import { referenceFor, runRival } from '../sweeps/rivals.js';
 
-function wallTime(name: string, runs: readonly Usage[]): Figure {
-  return { name, value: median(runs.map((run) => run.wallSeconds)), unit: 's', kind: 'timing' };
+function wallSeconds(runs: readonly Usage[]): number {
+  return median(runs.map((run) => run.wallSeconds));
 }
 
 /** What a user waits for a small sweep. */
@@ -21,9 +22,18 @@ export const startUp: Suite = {
     const { order } = sweep.cases;
     const kernels = await compileKernels(sweep, context);
     const backends = ['auto' as const, ...kernels.map(({ backend }) => backend)];
-    const forms = backends.map((backend) => ({ backend, out: join(scratch, `${backend}.csv`) }));
-    const [bare, ...runs] = await interleave<Usage>(quick ? 1 : 9, [
-      () => runProcess(process.execPath, ['--eval', '']),
+    const cache = join(scratch, 'cache');
+    const forms = backends.map((backend) => ({
+      backend,
+      cache,
+      out: join(scratch, `${backend}.csv`),
+    }));
+    for (const options of forms) await runSweepCommand(sweep, options);
+    const withEmptyCache = async (): Promise<Usage> =>
+      runSweepCommand(sweep, { ...forms[0], cache: await mkdtemp(join(scratch, 'empty-')) });
+    const [bare, first, ...runs] = await interleave<Usage>(quick ? 1 : 15, [
+      () => runProcess(process.execPath, ['--eval', '0']),
+      withEmptyCache,
       ...forms.map((options) => () => runSweepCommand(sweep, options)),
     ]);
 
@@ -34,11 +44,23 @@ export const startUp: Suite = {
         checkAgreement(await readAnswers(`couplet sweep on ${backend}`, out, order), answers, 1e-5);
       }
     }
-    const sweeps = backends.map((backend, index) => ({
-      ...wallTime(`${backend}, whole process`, runs[index]),
-      target: { atMost: 0.5 },
-      note: backend === 'native' ? 'with its kernel in the cache' : undefined,
-    }));
-    return [wallTime('Node with nothing to do', bare), ...sweeps];
+    const node = wallSeconds(bare);
+    const againstNode = (name: string, repeats: readonly Usage[]): Figure => ({
+      name: `${name}, whole process, against node -e 0`,
+      value: wallSeconds(repeats) / node,
+      unit: '× the time',
+      kind: 'timing',
+      note: `${wallSeconds(repeats).toFixed(3)} s`,
+    });
+    // Node reads these certificates at every start, which adds the same time to both sides.
+    const note = process.env.NODE_EXTRA_CA_CERTS ? 'with NODE_EXTRA_CA_CERTS set' : undefined;
+    return [
+      { name: 'Node with nothing to do', value: node, unit: 's', kind: 'timing', note },
+      ...backends.map((name, index) => ({
+        ...againstNode(name, runs[index]),
+        target: { atMost: 2 },
+      })),
+      againstNode('auto with an empty cache', first),
+    ];
   },
 };

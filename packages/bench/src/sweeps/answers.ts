@@ -10,7 +10,7 @@ export interface Answers {
   readonly rows: ReadonlyMap<number, readonly number[]>;
 }
 
-const BOOKKEEPING = ['case', 'status'];
+const BOOKKEEPING = ['case', 'status', 'doubt'];
 
 /**
  * Reads a sweep's CSV, whose rows are the cases of `order`, and keeps those `wanted` (default: all).

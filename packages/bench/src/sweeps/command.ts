@@ -34,19 +34,24 @@ export interface CommandOptions {
   readonly backend: Backend | 'auto';
   /** Default: the command's own. */
   readonly threads?: number;
+  readonly solver?: string;
   readonly out: string;
+  /** The folder of the cache. Default: the user's own. */
+  readonly cache?: string;
 }
 
 /** Runs `couplet sweep` as a process. It throws if a case fails or another back end runs. */
 export async function runSweepCommand(
   { model, cases, overrides }: Sweep,
-  options: CommandOptions,
+  { cache, ...options }: CommandOptions,
 ): Promise<Usage & { backend: string }> {
   const named = Object.entries({ ...overrides, ...options });
   const flags = named.flatMap(([name, value]) => [`--${name}`, String(value)]);
   // Freeing the last repeat's file is not this one's work.
   await rm(options.out, { force: true });
-  const run = await runCouplet(['sweep', model, ...cases.flags, ...flags, '--json']);
+  const run = await runCouplet(['sweep', model, ...cases.flags, ...flags, '--json'], {
+    env: cache === undefined ? {} : { COUPLET_CACHE: cache },
+  });
   const { backend } = JSON.parse(run.stdout) as { backend: string };
   if (options.backend !== 'auto' && backend !== options.backend) {
     throw new Error(`the sweep asked for ${options.backend}, but ran on ${backend}`);

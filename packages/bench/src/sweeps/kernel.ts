@@ -47,7 +47,11 @@ export async function compileKernels(sweep: Sweep, context: SuiteContext): Promi
   const kernels: Kernel[] = [];
   for (const backend of BACKENDS) {
     try {
-      const plan = await planKernel(job, { backend, cases: sweep.cases.order.length });
+      const plan = await planKernel(job, {
+        backend,
+        cases: sweep.cases.order.length,
+        afresh: true,
+      });
       if (!plan.fused || plan.backend !== backend) throw new Error(`${backend} was swapped`);
       kernels.push({ backend, sweep, job, plan });
     } catch (error) {

@@ -9,6 +9,8 @@ import { repaysCompiling } from './native-choice.js';
 export interface KernelRequest {
   readonly backend: Backend | 'auto';
   readonly cases: number;
+  /** Writes the program even if the cache has it, so that this can be timed. */
+  readonly afresh?: boolean;
 }
 
 /** Compiles a job's program. A back end that is asked for by name runs it or throws. */

@@ -62,7 +62,7 @@ export async function planKernel(job: Job, request: KernelRequest): Promise<Kern
   const specs = job.model.systems as readonly LaneSpec[];
   const builder = new ProgramBuilder(
     (target) => coSimulationProgram(job, specs, target),
-    jobKey(job),
+    request.afresh ? undefined : jobKey(job),
   );
   try {
     const { kernel, size, adapter, notes } = await compile(builder, job, request);
