@@ -9,6 +9,8 @@ export type Point = readonly number[];
 
 /** A search stops this close to a bound that holds it back, as a fraction of the local scale. */
 const AT_BOUND = 1e-4;
+/** With this power, a fifth of the points lie in the first ten-thousandth of a range. */
+const CROWDING = 6;
 
 export const clampToUnit = (fraction: number): number => Math.min(1, Math.max(0, fraction));
 
@@ -51,6 +53,19 @@ export class Box {
         : (value - from) / (to - from);
     });
     return point.every((fraction) => fraction >= 0 && fraction <= 1) ? point : undefined;
+  }
+
+  /**
+   * Draws one coordinate of an evenly spread point towards the value 0, if its range is linear and
+   * spans decades. Bounds of 0:100 often mean 0.01, where an even sample has next to no point.
+   */
+  towardsZero(fraction: number, unknown: number): number {
+    const { from, to, scale } = this.ranges[unknown];
+    const zero = from / (from - to);
+    if (scale === 'log' || zero < -0.01 || zero > 1.01) return fraction;
+    const centre = clampToUnit(zero);
+    const side = fraction < centre ? -centre : 1 - centre;
+    return centre + side * ((fraction - centre) / side) ** CROWDING;
   }
 
   /** The derivative of each value by its fraction. */

@@ -1,11 +1,12 @@
 import { uniformStream, unitStream } from '@couplet/sweep/internal/studies';
-import type { Point } from './box.js';
+import type { Box, Point } from './box.js';
 
 /** More points than any search draws. */
 const SEQUENCE_LENGTH = 2 ** 20;
 
 /** All that is random in a search, from one seed. */
 export class Random {
+  readonly dimensions: number;
   private readonly stream: (index: number) => number;
   private readonly coordinates: ((index: number) => number)[];
   private draws = 0;
@@ -13,10 +14,11 @@ export class Random {
 
   constructor(
     seed: number,
-    readonly dimensions: number,
+    private readonly box: Box,
   ) {
+    this.dimensions = box.ranges.length;
     this.stream = uniformStream(seed);
-    this.coordinates = Array.from({ length: dimensions }, (_, dimension) =>
+    this.coordinates = Array.from({ length: this.dimensions }, (_, dimension) =>
       unitStream({ count: SEQUENCE_LENGTH, method: 'sobol', seed }, dimension),
     );
   }
@@ -29,6 +31,15 @@ export class Random {
   /** A whole number from 0 up to `count`. */
   below(count: number): number {
     return Math.floor(this.uniform() * count);
+  }
+
+  /** As `spreadPoints`, with about half of the values drawn towards 0. */
+  pointsOfAllSizes(count: number): Point[] {
+    return this.spreadPoints(count).map((point) =>
+      point.map((fraction, unknown) =>
+        this.uniform() < 0.5 ? this.box.towardsZero(fraction, unknown) : fraction,
+      ),
+    );
   }
 
   /** Points of the unit cube, which fill the gaps between all earlier ones. */

@@ -41,7 +41,7 @@ export class Search {
     private readonly began: number,
   ) {
     this.box = new Box(setup.over);
-    this.random = new Random(setup.seed ?? 0, this.box.ranges.length);
+    this.random = new Random(setup.seed ?? 0, this.box);
     this.warnings = new Warnings(evaluator.prepared.warnings, setup.onWarning);
   }
 
@@ -75,9 +75,9 @@ export class Search {
     const values: Value[] = [];
     for (let first = 0; first < points.length; first += evaluator.mostCases) {
       const part = points.slice(first, first + evaluator.mostCases);
-      const results = await evaluator.evaluate(
-        new Float64Array(part.flatMap((point) => box.valuesAt(point))),
-      );
+      const parameters = new Float64Array(part.length * box.ranges.length);
+      part.forEach((point, index) => parameters.set(box.valuesAt(point), index * point.length));
+      const results = await evaluator.evaluate(parameters);
       part.forEach((point, index) => {
         const row = index * evaluator.prepared.layout.rowsPerCase;
         if (results.status[row] !== 0) this.failedPoints.push(point);

@@ -61,6 +61,13 @@ it.each([0, 1, 2])(
   },
 );
 
+it.each([0, 1, 2])('finds a small rate within wide linear bounds, from seed %i', async (seed) => {
+  const model = await modelOf('kTA', { outputs: { y: 'T + A * exp(-k * t)' } }, 500);
+  const data = measure((t) => 293 + 1.5 * Math.exp(-0.013 * t), 30, 500);
+  const over = [range('k', 0, 1000), range('T', 0, 1000), range('A', -100, 100)];
+  expect(valuesOf(await fitModel(model, { over, data, seed }))).toEqual(near([0.013, 293, 1.5], 4));
+});
+
 describe('a straight line', async () => {
   const model = await modelOf('ab', { outputs: { y: 'a + b * t', z: 'a' } }, 4);
   const over = [range('a', -100, 100), range('b', -100, 100)];

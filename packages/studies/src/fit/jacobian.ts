@@ -52,12 +52,14 @@ export function* jacobianAt(
   );
 
   return offsets.map((own, unknown) => {
-    const secants = own.flatMap((offset, side) => {
-      const there = results[unknown * own.length + side];
-      return there
-        ? { offset, slopes: there.map((value, row) => (value - residuals[row]) / offset) }
-        : [];
-    });
+    const secants: { offset: number; slopes: Float64Array }[] = [];
+    for (const [side, offset] of own.entries()) {
+      const slopes = results[unknown * own.length + side]?.slice();
+      if (!slopes) continue;
+      for (let row = 0; row < slopes.length; row++)
+        slopes[row] = (slopes[row] - residuals[row]) / offset;
+      secants.push({ offset, slopes });
+    }
     if (secants.length < 2) return secants[0]?.slopes ?? new Float64Array(residuals.length);
     // The secants of a parabola are linear in their offset, and its slope is theirs at 0.
     const [a, b] = secants;

@@ -8,11 +8,13 @@ const WINDOW: DescentRule = { tolerance: 1e-2, iterations: 6, differences: 'forw
 
 /** The first window holds at least this share of the data. Each later one is twice as long. */
 const SHORTEST_WINDOW = 1 / 64;
-/** The search ends once this many starts agree, and further ones are unlikely to find more. */
+/** The search ends once this many starts agree, and another is this unlikely to find a new minimum. */
 const AGREEING_STARTS = 3;
 const MOST_UNSEEN = 0.15;
+/** Or once the best has held for some rounds, at half the cost of all but a few other minima. */
 const ROUNDS_WITHOUT_GAIN = 4;
-const MOST_ROUNDS = 16;
+const CLOSE_RIVALS = 4;
+const MOST_ROUNDS = 32;
 /** Minima are the same if their costs are this close, or their points in the unit cube. */
 const SAME_COST = 1e-4;
 const SAME_PLACE = 1e-5;
@@ -24,13 +26,22 @@ interface Tactic {
   readonly growsWindow?: boolean;
   /** The candidates share some of their values with the best minimum so far. */
   readonly variesBest?: boolean;
+  /** The candidates crowd towards 0 where linear bounds span decades. */
+  readonly favoursSmall?: boolean;
 }
 
-const FIRST_TACTICS: Tactic[] = [{ candidates: 8 }];
+const FIRST_TACTICS: Tactic[] = [
+  { candidates: 8 },
+  { candidates: 8 },
+  { candidates: 8, favoursSmall: true },
+];
 const LATER_TACTICS: Tactic[] = [
   { candidates: 32 },
   { candidates: 8, growsWindow: true },
   { candidates: 32, variesBest: true },
+  { candidates: 32 },
+  { candidates: 8, growsWindow: true },
+  { candidates: 32, variesBest: true, favoursSmall: true },
 ];
 
 /** How many starts to take. */
@@ -60,7 +71,7 @@ export class Multistart {
   }
 
   get startsAtBest(): number {
-    return this.minima.filter((minimum) => this.isSame(minimum, this.minima[0])).length;
+    return this.distinctMinima().at(0)?.starts ?? 0;
   }
 
   /** The lowest minimum, roughly, or undefined if the model ran at no start. */
@@ -82,11 +93,34 @@ export class Multistart {
     const { minima } = this;
     if (minima.length === 0) return idleRounds >= ROUNDS_WITHOUT_GAIN;
     if (this.startsAtBest < AGREEING_STARTS) return false;
+    if (this.isSuspect(minima[0]) && idleRounds < ROUNDS_WITHOUT_GAIN) return false;
     // Good's estimate (Biometrika 40, 1953) of the chance that another start finds a new minimum.
-    const foundOnce = minima.filter(
-      (one) => !minima.some((other) => other !== one && this.isSame(one, other)),
+    const distinct = this.distinctMinima();
+    const foundOnce = distinct.filter(({ starts }) => starts === 1).length;
+    if (foundOnce <= MOST_UNSEEN * minima.length) return true;
+    // A false minimum is one among many of about its cost.
+    const rivals = distinct.slice(1).filter(({ minimum }) => minimum.cost < 2 * minima[0].cost);
+    return idleRounds >= ROUNDS_WITHOUT_GAIN && rivals.length <= CLOSE_RIVALS;
+  }
+
+  /** Whether it lies on a bound or a plateau, where most starts can end although a better fit exists. */
+  private isSuspect({ point, cost, jacobian = [] }: Minimum): boolean {
+    const scales = this.problem.scalesAt(point);
+    const isFlat = jacobian.some(
+      (column, unknown) => dot(column, column) * scales[unknown] ** 2 < SAME_COST * cost,
     );
-    return foundOnce.length <= MOST_UNSEEN * minima.length || idleRounds >= ROUNDS_WITHOUT_GAIN;
+    return isFlat || point.some((fraction) => fraction === 0 || fraction === 1);
+  }
+
+  /** The different minima, the lowest first, and the starts that ended in each. */
+  private distinctMinima(): { minimum: Minimum; starts: number }[] {
+    const distinct: { minimum: Minimum; starts: number }[] = [];
+    for (const minimum of this.minima) {
+      const last = distinct.at(-1);
+      if (last && this.isSame(last.minimum, minimum)) last.starts++;
+      else distinct.push({ minimum, starts: 1 });
+    }
+    return distinct;
   }
 
   private isSame(one: Minimum, other: Minimum): boolean {
@@ -131,9 +165,11 @@ export class Multistart {
     this.starts += count;
   }
 
-  private candidates({ candidates, variesBest }: Tactic): Point[] {
+  private candidates({ candidates, variesBest, favoursSmall }: Tactic): Point[] {
     const { random } = this;
-    const points = random.spreadPoints(candidates);
+    const points = favoursSmall
+      ? random.pointsOfAllSizes(candidates)
+      : random.spreadPoints(candidates);
     const best = this.minima.at(0)?.point;
     if (!variesBest || !best) return points;
     // The same unknowns for all candidates, or one that the data hardly feel would always win.

@@ -67,10 +67,11 @@ export class Observations {
     const modelled = this.names.map((name) => columns.get(name) as Float64Array);
     const residuals = new Float64Array(this.count);
     let squares = 0;
-    this.all.forEach(({ signal, row, value, factor }, index) => {
+    for (let index = 0; index < residuals.length; index++) {
+      const { signal, row, value, factor } = this.all[index];
       residuals[index] = factor * (value - modelled[signal][firstRow + row]);
       squares += residuals[index] ** 2;
-    });
+    }
     return Number.isFinite(squares) ? residuals : undefined;
   }
 

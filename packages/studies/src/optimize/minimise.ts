@@ -37,7 +37,8 @@ export class Minimiser {
     const { evaluate, random, rule } = this;
     const points = [
       ...(rule.guess ? [rule.guess] : []),
-      ...random.spreadPoints(SCREENING * rule.population),
+      ...random.spreadPoints((SCREENING - 1) * rule.population),
+      ...random.pointsOfAllSizes(rule.population),
     ];
     this.screened = (await evaluate(points)).sort(compareDesigns);
     if (this.screened[0].violation === Infinity) return;
