@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../../test/support/scratch.js';
+import { readNumberGrid } from '../src/input/number-grid.js';
 import { readNumberTable } from '../src/input/number-table.js';
 import { LIMITS } from '../src/limits.js';
 
@@ -177,3 +178,13 @@ test.each(['s,N', '[s],[1]', '(ms),', 's,1', 'seconds,kg·m/s²'])(
     expect(plain(await read(CLEAN.replace('\n', `\n${units}\n`)))).toEqual(TABLE);
   },
 );
+
+test('a row of units is not taken for the header where no names are expected', async () => {
+  const table = await read('charge,voltage\n-,V\n0,3.2\n', {});
+  expect(plain(table)).toEqual({ names: ['charge', 'voltage'], columns: [[0], [3.2]] });
+});
+
+test('a grid with a y missing is refused, and its next row is not taken for the y', async () => {
+  const file = write('grid.csv', ',0,\n0,1,2\n1,3,4\n2,5,6\n');
+  await expect(readNumberGrid(file)).rejects.toThrow('ragged');
+});

@@ -1,6 +1,7 @@
 import { Redis } from 'ioredis';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { ROOT } from '../../../../test/support/commands.js';
 import { DECAY, integrator } from '../../../../test/support/modules.js';
 import { lacks, runs } from '../../../../test/support/needs.js';
 import { scratch } from '../../../../test/support/scratch.js';
@@ -129,6 +130,30 @@ describe.skipIf(lacks('redis-server', runs('redis-server', '--version')))('on a 
     startWorker();
     expect((await couplet([...chain, ...queue, ...flags, path('queued.csv')])).status).toBe(0);
     expect(sameBytes(path('queued.csv'), path('chain.csv'))).toBe(true);
+  });
+
+  test('events, delays, lookups and the formulas of metrics travel', async () => {
+    startWorker();
+    for (const [name, vary, metric] of [
+      ['bouncing-ball', 'e=0.5:0.9:20', 'energy=final(9.81 * ball.h + ball.v^2 / 2)'],
+      ['sampled-control', 'Ts=0.01:0.02:20', 'rise=first(motor.w > 0.5 * wanted)'],
+      ['battery', 'power=5:15:20', 'half=at(cell.volts, 750)'],
+      ['dead-time', 'lag=0.1:1:20', 'late=last(abs(tank.x) > 0.1)'],
+    ]) {
+      const sweep = [
+        'sweep',
+        `${ROOT}models/hybrid/${name}.yaml`,
+        '--vary',
+        vary,
+        '--metric',
+        metric,
+      ];
+      const [here, there] = [path(`${name}-here.csv`), path(`${name}-there.csv`)];
+      await couplet([...sweep, '--out', here]);
+      const { status, stderr } = await couplet([...sweep, ...queue, '--out', there]);
+      expect(status, stderr).toBe(0);
+      expect(readFileSync(there, 'utf8')).toBe(readFileSync(here, 'utf8'));
+    }
   });
 
   test('a module and its imports travel, to the workers that allow code', async () => {

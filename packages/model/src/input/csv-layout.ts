@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
 import { foldCase } from './names.js';
 import { isNumber } from './number.js';
+import { isUnit } from './units-row.js';
 
 /** A row that is not empty. */
 export interface Row {
@@ -70,7 +71,11 @@ export function findLayout(text: string, expectedNames: ReadonlySet<string>): La
       // Spaces also stand within names: `k [N/m],m [kg]` over `1,5` is not a column `k` of 1.5.
       const isNamed = expected > 0 && hasOnlyText && (fits || delimiter !== ' ');
       const merits = [hasOnlyNumbers && isNamed, hasOnlyNumbers && fits, isNamed && fits];
-      return { delimiter, header, merits: [...merits, expected, fits, hasOnlyText, width] };
+      return {
+        delimiter,
+        header,
+        merits: [...merits, expected, fits, hasOnlyText, width, !names.every(isUnit)],
+      };
     });
   });
   return candidates.sort((one, other) => compareMerits(other.merits, one.merits))[0];

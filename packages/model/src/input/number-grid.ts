@@ -81,7 +81,8 @@ function findGridLayout(text: string): Layout | undefined {
     return { delimiter, header: { ...row, cells: ['', ...row.cells] } };
   }
   // A row with a slip in it must be refused, and not passed over as a title.
-  const hasValues = ({ cells }: Row): boolean => cells.slice(1).filter(isNumber).length >= 2;
+  const hasValues = ({ cells }: Row): boolean =>
+    cells.slice(1).filter(isNumber).length >= (cells[0] === '' ? 1 : 2);
   const asWide = above && widthOf(above.cells) === width ? above : undefined;
   let top = first;
   while (top > 0 && hasValues(rows[top - 1])) top--;

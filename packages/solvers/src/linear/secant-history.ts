@@ -27,8 +27,9 @@ export class SecantHistory {
   /** The slots of the pairs in the last factorisation. */
   private readonly kept: Int32Array;
   private slotCount = 0;
-  private readonly gram: Float64Array[];
-  private readonly cholesky: Float64Array[];
+  /** These get a row with each slot's first use, since most sessions need only a few. */
+  private readonly gram: Float64Array[] = [];
+  private readonly cholesky: Float64Array[] = [];
   private readonly leastPivot: number;
   private readonly coefficients: Float64Array;
   private readonly projection: Float64Array;
@@ -45,8 +46,6 @@ export class SecantHistory {
     this.kept = new Int32Array(capacity);
     this.steps = kernels.createBlock(size);
     this.changes = kernels.createBlock(size);
-    this.gram = Array.from({ length: capacity }, () => new Float64Array(capacity));
-    this.cholesky = Array.from({ length: capacity }, (_, row) => new Float64Array(row + 1));
     this.leastPivot = Math.max(rules.novelty ** 2, 64 * kernels.epsilon);
     this.coefficients = new Float64Array(capacity);
     this.projection = new Float64Array(capacity);
@@ -123,7 +122,11 @@ export class SecantHistory {
 
   private takeSlot(): number {
     if (this.pairCount === this.rules.capacity) return this.order[--this.pairCount];
-    return this.freeCount > 0 ? this.freeSlots[--this.freeCount] : this.slotCount++;
+    if (this.freeCount > 0) return this.freeSlots[--this.freeCount];
+    const slot = this.slotCount++;
+    this.gram[slot] ??= new Float64Array(this.rules.capacity);
+    this.cholesky[slot] ??= new Float64Array(slot + 1);
+    return slot;
   }
 
   private store(slot: number, step: Float64Array, change: Float64Array, length: number): void {
