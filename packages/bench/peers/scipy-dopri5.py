@@ -5,15 +5,14 @@ cases.h. It calls the Fortran dopri5, which is several times faster than solve_i
 models compute on Python floats, which are faster than NumPy's scalars.
 """
 
-import csv
-import json
 import sys
 from math import cos, exp, log, sin, tanh
-from time import process_time
 from typing import Callable, NamedTuple, Sequence
 
 import numpy as np
 from scipy.integrate import ode
+
+from cases import sweep
 
 MASSES = 50
 
@@ -79,19 +78,9 @@ def solve(solver: ode, model: Model, value: float) -> list[float]:
 
 def main(name: str, tolerance: str, cases: str, out: str) -> None:
     model = MODELS[name]
-    values = np.fromfile(cases).tolist()
     solver = ode(model.rates)
     solver.set_integrator("dopri5", rtol=float(tolerance), atol=float(tolerance), nsteps=10**6)
-
-    start = process_time()
-    ends = [solve(solver, model, value) for value in values]
-    computed = process_time()
-    with open(out, "w", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["case", model.parameter, "status", *model.columns])
-        writer.writerows([index, values[index], "ok", *end] for index, end in enumerate(ends))
-    written = process_time()
-    print(json.dumps({"computeSeconds": computed - start, "writeSeconds": written - computed}))
+    sweep(lambda value: solve(solver, model, value), model.parameter, model.columns, cases, out)
 
 
 if __name__ == "__main__":

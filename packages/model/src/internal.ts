@@ -9,4 +9,9 @@ export { FMU_INTERFACES, INTERPOLATIONS, KERNELS, REDUCTIONS } from './keys.js';
 export { checkMetrics, parseMetrics, resolveMetrics } from './metrics.js';
 export { formulasOf, isBlackBox, signalsOf } from './specs.js';
 export { configureModel, refuseVariedSizes } from './transform/configure.js';
-export { originalColumns, type OriginalColumns, type Signals } from './transform/merged-columns.js';
+export {
+  originalColumns,
+  originalName,
+  type OriginalColumns,
+  type Signals,
+} from './transform/merged-columns.js';

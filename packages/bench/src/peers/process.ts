@@ -51,7 +51,7 @@ export async function runProcess(
 ): Promise<ProcessRun> {
   const child = spawn(await compilePeer('measure.c', 'c'), [command, ...args], {
     cwd,
-    env: { ...process.env, ...LONE_PROCESS, ...env },
+    env: { ...process.env, ...LONE_PROCESS, PYTHONDONTWRITEBYTECODE: '1', ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });
   const outputs = child.stdio.slice(1).map((stream) => text(stream as Readable));

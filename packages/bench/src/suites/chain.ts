@@ -5,7 +5,7 @@ import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
-import { runRace, type Race, type RaceResult } from '../sweeps/race.js';
+import { runRace, type Race, type RaceResult, type Variant } from '../sweeps/race.js';
 import { boost, referenceFor, scipy } from '../sweeps/rivals.js';
 
 const MASSES = 50;
@@ -68,11 +68,21 @@ export const chain: Suite = {
     const cases = rangeCases('k', 0.5, 2, context.quick ? 32 : 512);
     const agreement = 1e-4;
     const note = 'states only, no coupling to solve';
+    const odeint = boost('chain', 'dopri5', 1e-8);
+    const against = (atLeast: number): Partial<Variant> => ({
+      targetsKernelOnly: true,
+      targets: {
+        [odeint.name]: { native: { atLeast } },
+      },
+    });
     const race: Race = {
-      variants: [{ name: 'chain', model, cases }],
+      variants: [
+        { name: 'chain', model, cases, ...against(0.6) },
+        { name: 'merged', model, cases, overrides: { merge: true }, ...against(3) },
+      ],
       entries: [
         {
-          rival: boost('chain', 'dopri5', 1e-8),
+          rival: odeint,
           sample: { full: 256, quick: 32 },
           agreement,
           note,

@@ -2,6 +2,7 @@ import type { Suite } from '../suite.js';
 import { chain } from './chain.js';
 import { fmuMemory } from './fmu-memory.js';
 import { fmuSweep } from './fmu-sweep.js';
+import { bouncingBall, sampledControl } from './hybrid.js';
 import { kernels } from './kernels.js';
 import { longChain } from './long-chain.js';
 import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
@@ -9,6 +10,7 @@ import { memory } from './memory.js';
 import { otherSolver } from './other-solver.js';
 import { paper } from './paper.js';
 import { queue } from './queue.js';
+import { longRod, rod } from './rod.js';
 import { solvers } from './solvers.js';
 import { startUp } from './start-up.js';
 import { study } from './study.js';
@@ -25,6 +27,9 @@ export const SUITES: readonly Suite[] = [
   transcendental,
   uneven,
   chain,
+  bouncingBall,
+  sampledControl,
+  rod,
   threads,
   startUp,
   workers,
@@ -36,4 +41,5 @@ export const SUITES: readonly Suite[] = [
   study,
   kernels,
   longChain,
+  longRod,
 ];

@@ -16,7 +16,11 @@ export interface Sweep {
   readonly model: string;
   readonly cases: Cases;
   /** Flags of `couplet sweep` that change the model's settings. */
-  readonly overrides?: { readonly step?: number; readonly integrator?: IntegratorName };
+  readonly overrides?: {
+    readonly step?: number;
+    readonly integrator?: IntegratorName;
+    readonly merge?: true;
+  };
 }
 
 /** The path of a file in the repository's `models` folder. */
@@ -46,7 +50,10 @@ export async function runSweepCommand(
   { cache, ...options }: CommandOptions,
 ): Promise<Usage & { backend: string }> {
   const named = Object.entries({ ...overrides, ...options });
-  const flags = named.flatMap(([name, value]) => [`--${name}`, String(value)]);
+  const flags = named.flatMap(([name, value]) => [
+    `--${name}`,
+    ...(value === true ? [] : [String(value)]),
+  ]);
   // Freeing the last repeat's file is not this one's work.
   await rm(options.out, { force: true });
   const run = await runCouplet(['sweep', model, ...cases.flags, ...flags, '--json'], {

@@ -59,6 +59,7 @@ function coupletFigures(outcome: CoupletOutcome, rivals: readonly RivalOutcome[]
     alone: `${casesText(kernelCases)}, in process`,
   };
   const timings = SCOPES.flatMap(({ key, couplet }) => {
+    const targets = variant.targetsKernelOnly && key === 'whole' ? undefined : variant.targets;
     const ratios = rivals.map((other): Figure => {
       const { rival, isLimit } = other.entry;
       return {
@@ -66,7 +67,7 @@ function coupletFigures(outcome: CoupletOutcome, rivals: readonly RivalOutcome[]
         value: isLimit ? outcome[key] / other[key] : other[key] / outcome[key],
         unit: isLimit ? '× the time' : '× as fast',
         kind: 'timing',
-        target: variant.targets?.[rival.name]?.[kernel.backend],
+        target: targets?.[rival.name]?.[kernel.backend],
       };
     });
     return [caseTime(`${contestant}, ${couplet}`, outcome[key], notes[key]), ...ratios];

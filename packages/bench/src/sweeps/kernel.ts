@@ -1,6 +1,7 @@
 import { InputError } from '@couplet/core';
 import { columnsOf } from '@couplet/core/internal';
-import { loadModel, resolveSettings } from '@couplet/engine';
+import { loadModel } from '@couplet/engine';
+import { configureModel, originalName, signalsOf } from '@couplet/model/internal';
 import { FIELD, loadKernel, planKernel, recordLayout, STATUSES } from '@couplet/sweep/internal';
 import type { Job, KernelPlan } from '@couplet/sweep/internal';
 import { timeInProcess } from '../peers/index.js';
@@ -31,14 +32,9 @@ export interface KernelRun {
 }
 
 async function jobOf({ model: path, cases, overrides = {} }: Sweep): Promise<Job> {
-  const model = await loadModel(path);
-  const members = model.systems.map((system) => {
-    if (system.kind !== 'equations') throw new Error(`${system.name} cannot be fused`);
-    const states = system.states.map(({ name }) => name);
-    return { name: system.name, states, outputs: system.outputs.map(({ name }) => name) };
-  });
-  const settings = resolveSettings(model, overrides);
-  return { model, settings, varied: [cases.parameter], columns: columnsOf(members), metrics: [] };
+  const varied = [cases.parameter];
+  const { model, settings } = await configureModel(await loadModel(path), overrides, varied);
+  return { model, settings, varied, columns: columnsOf(model.systems.map(signalsOf)), metrics: [] };
 }
 
 /** Compiles a sweep for each back end. One that cannot run is reported as a skip, and left out. */
@@ -93,11 +89,16 @@ export async function runKernel(
         totals.steps += result[at + FIELD.steps];
         totals.integrations += result[at + FIELD.integrations];
         if (!wanted.has(id)) continue;
-        rows.set(id, [values[index], ...result.subarray(at + finals, at + metrics)]);
+        rows.set(id, [
+          values[index],
+          ...result.subarray(at + finals, at + metrics),
+          result[at + FIELD.time],
+        ]);
       }
     }
   } finally {
     await runner.dispose?.();
   }
-  return { ...totals, answers: { source, columns: [...job.varied, ...job.columns], rows } };
+  const signals = job.columns.map((column) => originalName(job.model, column));
+  return { ...totals, answers: { source, columns: [...job.varied, ...signals, 'end_time'], rows } };
 }

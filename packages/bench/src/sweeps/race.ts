@@ -29,6 +29,8 @@ export interface Variant extends Sweep {
   readonly name: string;
   /** The ratios to reach, by the rival's name. */
   readonly targets?: Readonly<Record<string, Partial<Record<Backend, Figure['target']>>>>;
+  /** Whether the targets are only for the kernel against the rival's compute loop. */
+  readonly targetsKernelOnly?: boolean;
 }
 
 /** One piece of work. All variants have the same cases, if not in the same order. */

@@ -38,6 +38,23 @@ export function scipy(model: string, tolerance: number): Rival {
   return { name: 'SciPy', peer: 'scipy', source: 'scipy-dopri5.py', args: [model, tolerance] };
 }
 
+/** Boost.odeint's dopri5 on a model with events. */
+export function boostHybrid(model: string, tolerance: number): Rival {
+  const args = [model, tolerance];
+  return {
+    name: 'Boost.odeint',
+    peer: 'boost',
+    source: 'odeint-hybrid.cpp',
+    args,
+    counts: 'steps',
+  };
+}
+
+/** SciPy on a model of `models/hybrid`. */
+export function scipyHybrid(model: string, tolerance: number): Rival {
+  return { name: 'SciPy', peer: 'scipy', source: 'scipy-hybrid.py', args: [model, tolerance] };
+}
+
 /** Lorenz by 1,000 RK4 steps, as fast as this processor can. */
 export const HAND_VECTORISED: Rival = {
   name: 'hand-vectorised C',
