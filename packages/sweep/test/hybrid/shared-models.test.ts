@@ -15,7 +15,9 @@ describe('a ball that comes to rest', () => {
   const restTime = (Math.sqrt(2 / 9.81) * (1 + 0.8)) / (1 - 0.8);
 
   it('ends a run, with the place of its event', async () => {
-    const { failure, final } = await runModel(await load('bouncing-ball.yaml'), { set: { last: 1e9 } });
+    const { failure, final } = await runModel(await load('bouncing-ball.yaml'), {
+      set: { last: 1e9 },
+    });
     expect(failure).toMatchObject({ reason: 'too-many-events', time: expect.closeTo(restTime, 3) });
     expect(failure.message).toContain('bouncing-ball.yaml:10');
     expect(final['ball.h']).toBeGreaterThan(-1e-9);
@@ -33,19 +35,22 @@ describe('a ball that comes to rest', () => {
 it.each([
   ['sampled-control.yaml', 'Ts', [0.01, 0.0037, 0.13], 0, /period/],
   ['dead-time.yaml', 'lag', [0.7, 0.013, 0, 1.9], -1, /delay/],
-])('in %s each case has its own %s, and a bad one fails alone', async (file, name, values, bad, cause) => {
-  const model = await load(file);
-  const { statuses, columns, summary } = await sweep(model, name, [...values, bad]);
-  expect(statuses.map((status) => status === 'ok')).toEqual([...values.map(() => true), false]);
-  expect(summary.failures[0].message).toMatch(cause);
-  for (const [i, value] of values.entries()) {
-    const { final } = await runModel(model, { set: { [name]: value } });
-    for (const [column, wanted] of Object.entries(final).slice(1)) {
-      expect(columns.get(column)[i]).toBeCloseTo(wanted, 3);
+])(
+  'in %s each case has its own %s, and a bad one fails alone',
+  async (file, name, values, bad, cause) => {
+    const model = await load(file);
+    const { statuses, columns, summary } = await sweep(model, name, [...values, bad]);
+    expect(statuses.map((status) => status === 'ok')).toEqual([...values.map(() => true), false]);
+    expect(summary.failures[0].message).toMatch(cause);
+    for (const [i, value] of values.entries()) {
+      const { final } = await runModel(model, { set: { [name]: value } });
+      for (const [column, wanted] of Object.entries(final).slice(1)) {
+        expect(columns.get(column)[i]).toBeCloseTo(wanted, 3);
+      }
     }
-  }
-  await expect(runModel(model, { set: { [name]: bad } })).rejects.toThrow(cause);
-});
+    await expect(runModel(model, { set: { [name]: bad } })).rejects.toThrow(cause);
+  },
+);
 
 it('check lists discrete variables, events, lookups, delays and sizes', async () => {
   const check = async (file) => checkModel(await load(file));
@@ -57,6 +62,9 @@ it('check lists discrete variables, events, lookups, delays and sizes', async ()
     ],
   });
   expect((await check('battery.yaml')).lookups[0]).toBe('ocv: linear, x from 0 to 1 in 6 points');
-  expect((await check('dead-time.yaml')).systems[0]).toMatchObject({ kind: 'delay', outputs: ['y'] });
+  expect((await check('dead-time.yaml')).systems[0]).toMatchObject({
+    kind: 'delay',
+    outputs: ['y'],
+  });
   expect((await check('chain.yaml')).sizes).toEqual({ N: 50 });
 });

@@ -8,18 +8,18 @@ import { sweep } from '../kernel/support.js';
 const lacksCompiler = lacks('a C compiler', runs('cc', '--version'));
 
 /** The entries of models/hybrid/expected.yaml, with every number under the name of its column. */
-export const SHARED = Object.entries(parse(readFileSync('models/hybrid/expected.yaml', 'utf8'))).map(
-  ([file, { values, metrics = {}, ends, within = 1e-3 }]) => ({
-    file,
-    within,
-    metrics: Object.keys(metrics).map((text, i) => `m${i}=${text}`),
-    expected: {
-      ...values,
-      ...Object.fromEntries(Object.values(metrics).map((value, i) => [`m${i}`, value])),
-      ...(ends && { end_time: ends }),
-    },
-  }),
-);
+export const SHARED = Object.entries(
+  parse(readFileSync('models/hybrid/expected.yaml', 'utf8')),
+).map(([file, { values, metrics = {}, ends, within = 1e-3 }]) => ({
+  file,
+  within,
+  metrics: Object.keys(metrics).map((text, i) => `m${i}=${text}`),
+  expected: {
+    ...values,
+    ...Object.fromEntries(Object.values(metrics).map((value, i) => [`m${i}`, value])),
+    ...(ends && { end_time: ends }),
+  },
+}));
 
 async function inRun(model, options) {
   const { status, failure, final, metrics, time } = await runModel(model, options);
