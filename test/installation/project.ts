@@ -56,6 +56,9 @@ export function itHasAWorkingCommand(folder) {
     const summary = await couplet('sweep', 'm.yaml', '--vary', 'D_D=0.01:4:8192', ...where);
     expect(summary).toMatchObject({ cases: 8192, failed: 0, backend: 'wasm', threads: 2 });
     expectPaperResult(join(folder, 'sweep.csv'));
+    const { versions } = readJson(folder, 'sweep.csv.meta.json');
+    const packages = ['backends', 'kernel', 'model', 'results'].map((name) => `@couplet/${name}`);
+    expect(Object.keys(versions)).toEqual(expect.arrayContaining(packages));
   });
 
   it('writes Parquet and a report', async () => {

@@ -12,9 +12,9 @@ import {
   HAND_VECTORISED,
   petscAnderson,
   referenceFor,
-  runRival,
+  runPeerProgram,
   scipy,
-} from '../src/sweeps/rivals.js';
+} from '../src/sweeps/peer-programs.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'couplet-peers-test-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
@@ -23,10 +23,10 @@ const [noC, noBoost, noPetsc, noScipy] = ['c', 'boost', 'petsc', 'scipy'].map((p
   lacks(`the ${peer} peer`, hasPeer(peer, { skip() {} })),
 );
 
-const solve = (rival, ...values) =>
-  runRival(rival, { values: Float64Array.from(values) }, inOrder(values.length), scratch);
+const solve = (program, ...values) =>
+  runPeerProgram(program, { values: Float64Array.from(values) }, inOrder(values.length), scratch);
 
-/** Holds a rival's one case against the last row of a file in `models`. */
+/** Holds a peer's one case against the last row of a file in `models`. */
 function expectEnd({ answers }, file, limit) {
   const lines = readFileSync(sharedModel(file), 'utf8').trim().split('\n');
   const [names, ends] = [lines[0], lines.at(-1)].map((line) => line.split(','));
@@ -109,7 +109,7 @@ describe.skipIf(noC)('runProcess', () => {
 });
 
 describe('repeats', () => {
-  it('alternate between the contestants', async () => {
+  it('alternate between the measurements', async () => {
     let turn = 0;
     const results = await interleave(3, [() => turn++, async () => turn++]);
     expect(results).toEqual([

@@ -1,15 +1,15 @@
 /**
- * Runs the contestants in turn, `repeats` times over, so that a change in the machine's load falls
- * on all alike. Gives each one's results, in the contestants' order.
+ * Runs the programs in turn, `repeats` times over, so that a change in the machine's load falls
+ * on all alike. Gives each one's results, in the programs' order.
  */
 export async function interleave<Result>(
   repeats: number,
-  contestants: readonly (() => Result | Promise<Result>)[],
+  measurements: readonly (() => Result | Promise<Result>)[],
 ): Promise<Result[][]> {
-  const results = contestants.map((): Result[] => []);
+  const results = measurements.map((): Result[] => []);
   for (let round = 0; round < repeats; round++) {
-    for (const [index, contestant] of contestants.entries()) {
-      results[index].push(await contestant());
+    for (const [index, name] of measurements.entries()) {
+      results[index].push(await name());
     }
   }
   return results;

@@ -5,8 +5,13 @@ import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
-import { runRace, type Race, type RaceResult, type Variant } from '../sweeps/race.js';
-import { boost, referenceFor, scipy } from '../sweeps/rivals.js';
+import {
+  runComparison,
+  type Comparison,
+  type ComparisonResult,
+  type Variant,
+} from '../sweeps/comparison.js';
+import { boost, referenceFor, scipy } from '../sweeps/peer-programs.js';
 
 const MASSES = 50;
 
@@ -33,7 +38,7 @@ function chainModel(): object {
 /** A new process compiles with a cold JIT, and V8's own compile of the module falls in its time. */
 async function compileTimes(
   model: string,
-  { couplet }: RaceResult,
+  { couplet }: ComparisonResult,
   { quick, scratch }: SuiteContext,
 ): Promise<Figure[]> {
   const wasm = couplet.find(({ kernel }) => kernel.backend === 'wasm');
@@ -75,23 +80,23 @@ export const chain: Suite = {
         [odeint.name]: { native: { atLeast } },
       },
     });
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [
         { name: 'chain', model, cases, ...against(0.6) },
         { name: 'merged', model, cases, overrides: { merge: true }, ...against(3) },
       ],
       entries: [
         {
-          rival: odeint,
+          program: odeint,
           sample: { full: 256, quick: 32 },
           agreement,
           note,
         },
-        { rival: scipy('chain', 1e-8), sample: { full: 64, quick: 16 }, agreement, note },
+        { program: scipy('chain', 1e-8), sample: { full: 64, quick: 16 }, agreement, note },
       ],
-      reference: { rival: referenceFor('chain'), agreement },
+      reference: { program: referenceFor('chain'), agreement },
     };
-    const result = await runRace(race, context);
+    const result = await runComparison(comparison, context);
     return [...figuresOf(result), ...(await compileTimes(model, result, context))];
   },
 };

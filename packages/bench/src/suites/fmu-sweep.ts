@@ -5,7 +5,7 @@ import { checkAgreement, readAnswers, type Answers } from '../sweeps/answers.js'
 import { sampleOf, type Cases } from '../sweeps/cases.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
-import { petscAnderson, referenceFor, runRival } from '../sweeps/rivals.js';
+import { petscAnderson, referenceFor, runPeerProgram } from '../sweeps/peer-programs.js';
 import { writeFmuModel, type LeanOptions } from '../sweeps/test-fmus.js';
 
 const PETSC = petscAnderson(1e-6);
@@ -31,7 +31,12 @@ async function sweep(
   const out = join(scratch, 'fmus.csv');
   const { cpuSeconds } = await runSweepCommand({ model, cases }, { backend: 'auto', out });
   const answers = await readAnswers('Couplet', out, cases.order);
-  const reference = await runRival(referenceFor('mass-spring-damper'), cases, cases.order, scratch);
+  const reference = await runPeerProgram(
+    referenceFor('mass-spring-damper'),
+    cases,
+    cases.order,
+    scratch,
+  );
   return {
     seconds: cpuSeconds,
     error: checkAgreement(answers, positions(reference.answers), 1e-6),
@@ -43,9 +48,9 @@ async function againstPetsc(context: SuiteContext): Promise<Figure[]> {
   const sizes = context.quick ? SIZES.quick : SIZES.full;
   const { cases } = paperSweep(sizes.cheap);
   const ids = sampleOf(sizes.cheap, sizes.petsc);
-  const rival = await runRival(PETSC, cases, ids, context.scratch);
+  const program = await runPeerProgram(PETSC, cases, ids, context.scratch);
   const { seconds } = await sweep({ savesState: true, microseconds: 0 }, cases, context);
-  const [own, theirs] = [seconds / sizes.cheap, rival.computeSeconds / ids.length];
+  const [own, theirs] = [seconds / sizes.cheap, program.computeSeconds / ids.length];
   const [ownMs, theirMs] = [own, theirs].map((time) => (1e3 * time).toPrecision(3));
   return [
     {

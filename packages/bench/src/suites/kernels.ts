@@ -37,10 +37,10 @@ export const kernels: Suite = {
     let paysFrom: number | undefined;
     for (const size of sizes) {
       const repeats = quick ? 1 : Math.min(20, Math.ceil(3e4 / size));
-      const contestants = [float64Kernels, tfjs].map(
+      const measurements = [float64Kernels, tfjs].map(
         (each) => () => timeSolve(size, each, repeats),
       );
-      const [plain, tensors] = (await interleave(quick || size > 1e5 ? 1 : 3, contestants)).map(
+      const [plain, tensors] = (await interleave(quick || size > 1e5 ? 1 : 3, measurements)).map(
         best,
       );
       paysFrom = tensors < plain ? (paysFrom ?? size) : undefined;

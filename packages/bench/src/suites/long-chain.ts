@@ -16,13 +16,13 @@ async function measure(
   { quick, scratch }: SuiteContext,
 ): Promise<Figure[]> {
   const [few, many] = quick ? [30, 300] : [100, 1000];
-  const contestants = [few, many].map((masses) => async () => {
+  const measurements = [few, many].map((masses) => async () => {
     const model = join(scratch, `chain-${masses}.json`);
     await writeFile(model, JSON.stringify(massChain(masses, addedMass)));
     const flags = ['--json', '--workers', 'inline', '--out', join(scratch, 'chain.csv')];
     return runCouplet(['run', model, ...flags, '--stop', quick ? '0.5' : '5']);
   });
-  const [short, long] = await interleave(quick ? 1 : 3, contestants);
+  const [short, long] = await interleave(quick ? 1 : 3, measurements);
 
   const summaryOf = (run: ProcessRun): RunSummary => JSON.parse(run.stdout) as RunSummary;
   const growth = (

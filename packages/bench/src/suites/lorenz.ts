@@ -2,8 +2,8 @@ import type { Suite, SuiteContext } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
 import { benchModel, sharedModel, type Sweep } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
-import { runRace, type Race } from '../sweeps/race.js';
-import { boost, HAND_VECTORISED, referenceFor, scipy } from '../sweeps/rivals.js';
+import { runComparison, type Comparison } from '../sweeps/comparison.js';
+import { boost, HAND_VECTORISED, referenceFor, scipy } from '../sweeps/peer-programs.js';
 
 function lorenzSweep({ quick }: SuiteContext): Sweep {
   const cases = rangeCases('rho', 0, 21, quick ? 2 ** 13 : 2 ** 20);
@@ -21,7 +21,7 @@ export const lorenzRk4: Suite = {
       [odeint.name]: { wasm: { atLeast: 2 }, native: { atLeast: 5 } },
       [HAND_VECTORISED.name]: { native: { atMost: 1.5 } },
     };
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [
         { name: 'one macro-step', ...sweep, model: benchModel('lorenz-rk4.yaml'), targets },
         {
@@ -33,18 +33,18 @@ export const lorenzRk4: Suite = {
       ],
       // All take the same steps, so only rounding parts them from each other.
       entries: [
-        { rival: odeint, sample: { full: 2 ** 15, quick: 2 ** 10 }, agreement: 1e-10 },
+        { program: odeint, sample: { full: 2 ** 15, quick: 2 ** 10 }, agreement: 1e-10 },
         {
-          rival: HAND_VECTORISED,
+          program: HAND_VECTORISED,
           sample: { full: 2 ** 16, quick: 2 ** 10 },
           agreement: 1e-10,
           isLimit: true,
           note: 'by printf',
         },
       ],
-      reference: { rival: referenceFor('lorenz'), agreement: 1e-8 },
+      reference: { program: referenceFor('lorenz'), agreement: 1e-8 },
     };
-    return figuresOf(await runRace(race, context));
+    return figuresOf(await runComparison(comparison, context));
   },
 };
 
@@ -55,14 +55,14 @@ export const lorenzDopri5: Suite = {
   async run(context) {
     const odeint = boost('lorenz', 'dopri5', 1e-8);
     const targets = { [odeint.name]: { wasm: { atLeast: 1.3 }, native: { atLeast: 4 } } };
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [{ name: 'dopri5', ...lorenzSweep(context), overrides: { step: 1 }, targets }],
       entries: [
-        { rival: odeint, sample: { full: 2 ** 16, quick: 2 ** 10 }, agreement: 1e-6 },
-        { rival: scipy('lorenz', 1e-8), sample: { full: 1024, quick: 64 }, agreement: 1e-6 },
+        { program: odeint, sample: { full: 2 ** 16, quick: 2 ** 10 }, agreement: 1e-6 },
+        { program: scipy('lorenz', 1e-8), sample: { full: 1024, quick: 64 }, agreement: 1e-6 },
       ],
-      reference: { rival: referenceFor('lorenz'), agreement: 1e-6 },
+      reference: { program: referenceFor('lorenz'), agreement: 1e-6 },
     };
-    return figuresOf(await runRace(race, context));
+    return figuresOf(await runComparison(comparison, context));
   },
 };

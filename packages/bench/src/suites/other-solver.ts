@@ -6,7 +6,7 @@ import { sampleOf } from '../sweeps/cases.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { caseTime } from '../sweeps/figures.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
-import { petscAnderson, runRival } from '../sweeps/rivals.js';
+import { petscAnderson, runPeerProgram } from '../sweeps/peer-programs.js';
 
 const PETSC = petscAnderson(1e-6);
 
@@ -26,7 +26,7 @@ export const otherSolver: Suite = {
     const timeCouplet = async (): Promise<number> =>
       (await runSweepCommand(sweep, options)).cpuSeconds / count;
     const timePetsc = async (): Promise<number> => {
-      const { answers, computeSeconds, writeSeconds } = await runRival(
+      const { answers, computeSeconds, writeSeconds } = await runPeerProgram(
         PETSC,
         sweep.cases,
         ids,

@@ -2,8 +2,8 @@ import { hasPeer } from '../peers/index.js';
 import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { caseTime, figuresOf } from '../sweeps/figures.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
-import { runRace, type Race } from '../sweeps/race.js';
-import { petscAnderson, referenceFor, runRival } from '../sweeps/rivals.js';
+import { runComparison, type Comparison } from '../sweeps/comparison.js';
+import { petscAnderson, referenceFor, runPeerProgram } from '../sweeps/peer-programs.js';
 
 const PETSC = petscAnderson(1e-6);
 
@@ -14,7 +14,7 @@ const PETSC = petscAnderson(1e-6);
 async function coarseGrid(context: SuiteContext): Promise<Figure[]> {
   if (context.quick || !hasPeer(PETSC.peer, context)) return [];
   const { cases } = paperSweep(64);
-  const { computeSeconds } = await runRival(PETSC, cases, cases.order, context.scratch);
+  const { computeSeconds } = await runPeerProgram(PETSC, cases, cases.order, context.scratch);
   const name = `${PETSC.name}, on ${cases.flags[1]}`;
   return [
     caseTime(name, computeSeconds / cases.order.length, 'overweights D_D = 0.01; in no ratio'),
@@ -27,7 +27,7 @@ export const paper: Suite = {
   description: "the paper's sweep, beside the published scheme on C and PETSc's Anderson",
   async run(context) {
     const sweep = paperSweep(context.quick ? 512 : 16384);
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [
         { name: 'dopri5', ...sweep, targets: { [PETSC.name]: { wasm: { atLeast: 50 } } } },
         {
@@ -38,9 +38,9 @@ export const paper: Suite = {
         },
       ],
       // The stalling cases make most of its time, so the sample must be fine enough to hold several.
-      entries: [{ rival: PETSC, sample: { full: 256, quick: 32 }, agreement: 1e-4 }],
-      reference: { rival: referenceFor('mass-spring-damper'), agreement: 1e-5 },
+      entries: [{ program: PETSC, sample: { full: 256, quick: 32 }, agreement: 1e-4 }],
+      reference: { program: referenceFor('mass-spring-damper'), agreement: 1e-5 },
     };
-    return [...figuresOf(await runRace(race, context)), ...(await coarseGrid(context))];
+    return [...figuresOf(await runComparison(comparison, context)), ...(await coarseGrid(context))];
   },
 };

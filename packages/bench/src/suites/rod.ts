@@ -5,8 +5,8 @@ import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
 import { BACKENDS, sharedModel } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
-import { runRace, type Race } from '../sweeps/race.js';
-import { scipyHybrid } from '../sweeps/rivals.js';
+import { runComparison, type Comparison } from '../sweeps/comparison.js';
+import { scipyHybrid } from '../sweeps/peer-programs.js';
 
 const MODEL = sharedModel('hybrid/rod.yaml');
 
@@ -19,15 +19,15 @@ export const rod: Suite = {
     const bdf = { ...scipyHybrid('rod', 1e-8), name: 'SciPy BDF' };
     const targets = { [bdf.name]: { native: { atLeast: 10 } } };
     const agreement = 1e-4;
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [{ name: 'rod', model: MODEL, cases, targets }],
-      entries: [{ rival: bdf, sample: { full: 32, quick: 4 }, agreement }],
+      entries: [{ program: bdf, sample: { full: 32, quick: 4 }, agreement }],
       reference: {
-        rival: { ...scipyHybrid('rod-exact', 0), name: 'the matrix exponential' },
+        program: { ...scipyHybrid('rod-exact', 0), name: 'the matrix exponential' },
         agreement,
       },
     };
-    return figuresOf(await runRace(race, context));
+    return figuresOf(await runComparison(comparison, context));
   },
 };
 
@@ -37,13 +37,13 @@ async function growth(
   { quick, scratch }: SuiteContext,
 ): Promise<Figure[]> {
   const [few, many] = quick ? [20, 200] : [200, 2000];
-  const contestants = [few, many].map((cells) => async () => {
+  const measurements = [few, many].map((cells) => async () => {
     // An empty cache, so that every repeat compiles.
     const env = { COUPLET_CACHE: await mkdtemp(join(scratch, 'cache-')) };
     const flags = ['--set', `N=${cells}`, '--json', '--out', join(env.COUPLET_CACHE, 'rod.csv')];
     return runCouplet([...command, ...flags], { env });
   });
-  const [short, long] = await interleave(quick ? 1 : 3, contestants);
+  const [short, long] = await interleave(quick ? 1 : 3, measurements);
   const ratio = (
     what: string,
     kind: Figure['kind'],

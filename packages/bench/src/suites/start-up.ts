@@ -6,7 +6,7 @@ import { checkAgreement, readAnswers } from '../sweeps/answers.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { compileKernels } from '../sweeps/kernel.js';
 import { paperSweep } from '../sweeps/paper-sweep.js';
-import { referenceFor, runRival } from '../sweeps/rivals.js';
+import { referenceFor, runPeerProgram } from '../sweeps/peer-programs.js';
 
 function wallSeconds(runs: readonly Usage[]): number {
   return median(runs.map((run) => run.wallSeconds));
@@ -39,7 +39,7 @@ export const startUp: Suite = {
 
     const reference = referenceFor('mass-spring-damper');
     if (hasPeer(reference.peer, context)) {
-      const { answers } = await runRival(reference, sweep.cases, order, scratch);
+      const { answers } = await runPeerProgram(reference, sweep.cases, order, scratch);
       for (const { backend, out } of forms) {
         checkAgreement(await readAnswers(`couplet sweep on ${backend}`, out, order), answers, 1e-5);
       }

@@ -22,8 +22,8 @@ async function speedUp(
     threads,
     out: join(scratch, `${threads}.csv`),
   }));
-  const turns = forms.map((options) => () => runSweepCommand(sweep, options));
-  const runs = await interleave(quick ? 1 : 3, turns);
+  const timed = forms.map((options) => () => runSweepCommand(sweep, options));
+  const runs = await interleave(quick ? 1 : 3, timed);
 
   const [bytesOfOne, bytesOfTwo] = await Promise.all(forms.map(({ out }) => readFile(out)));
   if (!bytesOfOne.equals(bytesOfTwo)) {

@@ -2,8 +2,8 @@ import type { Suite } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
 import { benchModel } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
-import { runRace, type Race } from '../sweeps/race.js';
-import { boost, referenceFor, scipy } from '../sweeps/rivals.js';
+import { runComparison, type Comparison } from '../sweeps/comparison.js';
+import { boost, referenceFor, scipy } from '../sweeps/peer-programs.js';
 
 /** The kernel's vector functions beside the C library's. */
 export const transcendental: Suite = {
@@ -12,14 +12,18 @@ export const transcendental: Suite = {
   async run(context) {
     const cases = rangeCases('drive', 0, 1, context.quick ? 2 ** 11 : 2 ** 17);
     const agreement = 1e-6;
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [{ name: 'pendulum', model: benchModel('pendulum.yaml'), cases }],
       entries: [
-        { rival: boost('pendulum', 'dopri5', 1e-8), sample: { full: 8192, quick: 512 }, agreement },
-        { rival: scipy('pendulum', 1e-8), sample: { full: 512, quick: 32 }, agreement },
+        {
+          program: boost('pendulum', 'dopri5', 1e-8),
+          sample: { full: 8192, quick: 512 },
+          agreement,
+        },
+        { program: scipy('pendulum', 1e-8), sample: { full: 512, quick: 32 }, agreement },
       ],
-      reference: { rival: referenceFor('pendulum'), agreement },
+      reference: { program: referenceFor('pendulum'), agreement },
     };
-    return figuresOf(await runRace(race, context));
+    return figuresOf(await runComparison(comparison, context));
   },
 };

@@ -3,8 +3,13 @@ import type { Figure, Suite } from '../suite.js';
 import { inOrder, listedCases, shuffled } from '../sweeps/cases.js';
 import { benchModel } from '../sweeps/command.js';
 import { figuresOf, SCOPES } from '../sweeps/figures.js';
-import { runRace, type Race, type RaceResult, type Variant } from '../sweeps/race.js';
-import { boost, referenceFor, scipy } from '../sweeps/rivals.js';
+import {
+  runComparison,
+  type Comparison,
+  type ComparisonResult,
+  type Variant,
+} from '../sweeps/comparison.js';
+import { boost, referenceFor, scipy } from '../sweeps/peer-programs.js';
 
 /** With paces from 1 to this, the dearest case takes a hundred times the steps of the cheapest. */
 const FASTEST_PACE = 115;
@@ -18,8 +23,8 @@ async function variantOf(name: string, order: number[], scratch: string): Promis
 }
 
 /** Sorted neighbours cost alike, so this is what lanes lose by waiting for each other. */
-function costOfShuffling({ couplet }: RaceResult): Figure[] {
-  const named = (name: string): RaceResult['couplet'] =>
+function costOfShuffling({ couplet }: ComparisonResult): Figure[] {
+  const named = (name: string): ComparisonResult['couplet'] =>
     couplet.filter(({ variant }) => variant.name === name);
   const sorted = named('sorted');
   return named('shuffled').flatMap((outcome, backend) =>
@@ -39,22 +44,22 @@ export const uneven: Suite = {
   async run(context) {
     const count = context.quick ? 2 ** 11 : 2 ** 17;
     const agreement = 1e-5;
-    const race: Race = {
+    const comparison: Comparison = {
       variants: [
         await variantOf('shuffled', shuffled(count), context.scratch),
         await variantOf('sorted', inOrder(count), context.scratch),
       ],
       entries: [
         {
-          rival: boost('van-der-pol', 'dopri5', 1e-8),
+          program: boost('van-der-pol', 'dopri5', 1e-8),
           sample: { full: 8192, quick: 512 },
           agreement,
         },
-        { rival: scipy('van-der-pol', 1e-8), sample: { full: 256, quick: 32 }, agreement },
+        { program: scipy('van-der-pol', 1e-8), sample: { full: 256, quick: 32 }, agreement },
       ],
-      reference: { rival: referenceFor('van-der-pol'), agreement },
+      reference: { program: referenceFor('van-der-pol'), agreement },
     };
-    const result = await runRace(race, context);
+    const result = await runComparison(comparison, context);
     return [...figuresOf(result), ...costOfShuffling(result)];
   },
 };

@@ -1,10 +1,10 @@
 import type { Figure } from '../suite.js';
-import type { CoupletOutcome, Outcome, RaceResult, RivalOutcome } from './race.js';
+import type { CoupletOutcome, Outcome, ComparisonResult, PeerOutcome } from './comparison.js';
 
-/** The two things that are timed, as they are named for Couplet and for a rival. */
+/** The two things that are timed, as they are named for Couplet and for a peer. */
 export const SCOPES = [
-  { key: 'whole', couplet: 'whole process', rival: 'with its CSV' },
-  { key: 'alone', couplet: 'kernel alone', rival: 'compute loop alone' },
+  { key: 'whole', couplet: 'whole process', peer: 'with its CSV' },
+  { key: 'alone', couplet: 'kernel alone', peer: 'compute loop alone' },
 ] as const;
 
 /** A figure of CPU time a case. */
@@ -21,17 +21,17 @@ function errorFigures(name: string, { error }: Outcome): Figure[] {
   return [{ name: `${name}, error`, value: error, unit: '', kind: 'error' }];
 }
 
-function rivalFigures(outcome: RivalOutcome): Figure[] {
+function peerFigures(outcome: PeerOutcome): Figure[] {
   const { entry, cases, work } = outcome;
-  const { name, counts } = entry.rival;
+  const { name, counts } = entry.program;
   const notes = {
     whole: [`${casesText(cases)}, a CSV like Couplet's, start-up not charged`, entry.note],
     alone: [
       counts && work && `${Math.round(work.mean)} ${counts} a case (${work.least} to ${work.most})`,
     ],
   };
-  const times = SCOPES.map(({ key, rival }) =>
-    caseTime(`${name}, ${rival}`, outcome[key], notes[key].filter(Boolean).join('; ') || undefined),
+  const times = SCOPES.map(({ key, peer }) =>
+    caseTime(`${name}, ${peer}`, outcome[key], notes[key].filter(Boolean).join('; ') || undefined),
   );
   return [...times, ...errorFigures(name, outcome)];
 }
@@ -51,34 +51,34 @@ function countFigures({ variant, kernel, steps, integrations }: CoupletOutcome):
   }));
 }
 
-function coupletFigures(outcome: CoupletOutcome, rivals: readonly RivalOutcome[]): Figure[] {
+function coupletFigures(outcome: CoupletOutcome, peers: readonly PeerOutcome[]): Figure[] {
   const { variant, kernel, kernelCases } = outcome;
-  const contestant = `${variant.name}: ${kernel.backend}`;
+  const name = `${variant.name}: ${kernel.backend}`;
   const notes = {
     whole: `${casesText(variant.cases.order.length)}, with start-up and CSV`,
     alone: `${casesText(kernelCases)}, in process`,
   };
   const timings = SCOPES.flatMap(({ key, couplet }) => {
     const targets = variant.targetsKernelOnly && key === 'whole' ? undefined : variant.targets;
-    const ratios = rivals.map((other): Figure => {
-      const { rival, isLimit } = other.entry;
+    const ratios = peers.map((other): Figure => {
+      const { program, isLimit } = other.entry;
       return {
-        name: `${contestant}, ${couplet}, against ${rival.name}`,
+        name: `${name}, ${couplet}, against ${program.name}`,
         value: isLimit ? outcome[key] / other[key] : other[key] / outcome[key],
         unit: isLimit ? '× the time' : '× as fast',
         kind: 'timing',
-        target: targets?.[rival.name]?.[kernel.backend],
+        target: targets?.[program.name]?.[kernel.backend],
       };
     });
-    return [caseTime(`${contestant}, ${couplet}`, outcome[key], notes[key]), ...ratios];
+    return [caseTime(`${name}, ${couplet}`, outcome[key], notes[key]), ...ratios];
   });
-  return [...countFigures(outcome), ...timings, ...errorFigures(contestant, outcome)];
+  return [...countFigures(outcome), ...timings, ...errorFigures(name, outcome)];
 }
 
-/** A race's times, ratios, errors and counts. */
-export function figuresOf({ rivals, couplet }: RaceResult): Figure[] {
+/** A comparison's times, ratios, errors and counts. */
+export function figuresOf({ peers, couplet }: ComparisonResult): Figure[] {
   return [
-    ...rivals.flatMap(rivalFigures),
-    ...couplet.flatMap((outcome) => coupletFigures(outcome, rivals)),
+    ...peers.flatMap(peerFigures),
+    ...couplet.flatMap((outcome) => coupletFigures(outcome, peers)),
   ];
 }

@@ -7,7 +7,7 @@ import { Script } from 'node:vm';
 
 const COUPLET_MODULE = /^(@couplet\/[^/]+)(.*)$/;
 /** Modules that export only plain names, and that do nothing by being loaded. */
-const LOADED_ON_USE = /^@couplet\/|^node:(child_process|fs\/promises|v8)$/;
+const LOADED_ON_USE = /^@couplet\/|^node:(child_process|fs\/promises)$/;
 const PARAMETERS = 'module, exports, require, __import, __url';
 const MOST_USAGES = 64;
 

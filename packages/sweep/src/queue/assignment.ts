@@ -14,7 +14,7 @@ import { QUEUE_PREFIX, sweepKeys, SWEEPS, type ChunkJob, type Offer } from './re
 import type { Semaphore } from './semaphore.js';
 import { openWorkspace } from './workspace.js';
 
-/** A lost worker's chunk is redone once its lock has lapsed. One that is redone in vain does no harm. */
+/** A lost worker's chunk is redone once its lock has lapsed. A chunk done twice does no harm. */
 const LOCKS = {
   lockDuration: 4000,
   lockRenewTime: 1000,
@@ -113,7 +113,7 @@ export class Assignment {
       prefix: QUEUE_PREFIX,
       concurrency: threads,
     });
-    // These are of a lost connection or lock, and the sweep sees to both.
+    // These are of a lost connection or lock, and the sweep recovers from both.
     this.worker.on('error', () => {});
     this.title = `the sweep of ${job.model.file}`;
     log(`Joined ${this.title}, on ${backend}.`);

@@ -8,7 +8,7 @@ import { waitBriefly, Server } from './connection.js';
 import { removeSweep, SWEEPS, WORKERS, type WorkerStatus } from './registry.js';
 import { Semaphore } from './semaphore.js';
 
-const LOOK_MILLISECONDS = 250;
+const POLL_MILLISECONDS = 250;
 
 /** Serves the sweeps of a queue until the signal aborts. */
 export async function serveQueue(options: QueueWorkerOptions): Promise<void> {
@@ -27,27 +27,27 @@ export async function serveQueue(options: QueueWorkerOptions): Promise<void> {
     log,
   });
 
-  let lastNews = '';
-  const report = (news: string): void => {
-    if (news !== lastNews && !signal?.aborted) log(news);
-    lastNews = news;
+  let lastMessage = '';
+  const report = (message: string): void => {
+    if (message !== lastMessage && !signal?.aborted) log(message);
+    lastMessage = message;
   };
   const ready = `Waiting for sweeps on ${server.name}. Threads: ${threads}.`;
   redis.on('reconnecting', () => report(`Lost the Redis at ${server.name}. Trying again.`));
 
-  const keepLooking = async (): Promise<void> => {
+  const keepPolling = async (): Promise<void> => {
     while (!signal?.aborted) {
-      await worker.look().then(
+      await worker.poll().then(
         () => report(ready),
         (error: unknown) => report(`The Redis at ${server.name} fails: ${server.explain(error)}`),
       );
-      await setTimeout(LOOK_MILLISECONDS);
+      await setTimeout(POLL_MILLISECONDS);
     }
   };
-  // A look waits for as long as Redis is away, and the end must not.
+  // A poll waits for as long as Redis is away, and the end must not.
   await new Promise<void>((resolve) => {
     signal?.addEventListener('abort', () => resolve(), { once: true });
-    void keepLooking().then(resolve);
+    void keepPolling().then(resolve);
   });
   await worker.leave();
   redis.disconnect();
@@ -61,7 +61,7 @@ class QueueWorker {
   constructor(private readonly context: WorkerContext) {}
 
   /** Joins new sweeps, leaves those that are over, and tells the sweeps so. */
-  async look(): Promise<void> {
+  async poll(): Promise<void> {
     const { redis } = this.context;
     const { entries: offers, lapsed } = await SWEEPS.read(redis);
     if (this.hasLeft) return;

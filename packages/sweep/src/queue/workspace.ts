@@ -15,10 +15,10 @@ export interface Workspace {
 /** Writes a bundle's files, each inside one new folder that goes even if this process is killed. */
 export function openWorkspace({ job, files, hasSolverFile }: Bundle): Workspace {
   const top = fs.mkdtempSync(join(tmpdir(), 'couplet-worker-'));
-  const dismiss = startTempCleaner(top);
+  const stopCleaner = startTempCleaner(top);
   const remove = (): void => {
     fs.rmSync(top, { recursive: true, force: true, maxRetries: 5 });
-    dismiss();
+    stopCleaner();
   };
   const project = join(top, 'project');
   const root = join(project, 'files');

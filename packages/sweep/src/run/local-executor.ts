@@ -12,7 +12,7 @@ const LEAST_SECONDS_PER_THREAD = 0.2;
 const STATE_STEP_SECONDS = 1e-8;
 /** The first chunks mostly measure the JIT compiler. */
 const WARM_UP_SECONDS = 0.02;
-/** The calling thread leaves longer chunks to the others, so that it can keep them fed. */
+/** The calling thread leaves longer chunks to the others, so that it is free to hand out more. */
 const LONG_CHUNK_SECONDS = 0.5;
 const LONG_CASE_SECONDS = 0.05;
 
@@ -127,7 +127,7 @@ function leastSecondsPerCase({ settings, columns }: Job): number {
   return ((stop - start) / step) * columns.length * STATE_STEP_SECONDS;
 }
 
-/** Users' code may block or end a thread, and a kernel is deaf to Ctrl-C until its chunk ends. */
+/** Users' code may block or end a thread, and a kernel cannot see Ctrl-C until its chunk ends. */
 export async function suitsCallingThread({ job, backend, setup }: Work): Promise<boolean> {
   if (backend === 'gpu') return true;
   if ('kernel' in setup.engine) return leastSecondsPerCase(job) < LONG_CASE_SECONDS;

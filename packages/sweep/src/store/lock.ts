@@ -24,11 +24,13 @@ export async function lockFolder(folder: string, out: string): Promise<() => voi
 
   for (let attempt = 1; ; attempt++) {
     writeClaim(folder, path);
-    const rival = fs.readdirSync(folder).find((name) => name !== own && isHeld(folder, name, host));
-    if (rival === undefined) break;
+    const holder = fs
+      .readdirSync(folder)
+      .find((name) => name !== own && isHeld(folder, name, host));
+    if (holder === undefined) break;
     fs.rmSync(path);
     if (attempt === ATTEMPTS) {
-      const [, pid, , where] = CLAIM.exec(rival) ?? [];
+      const [, pid, , where] = CLAIM.exec(holder) ?? [];
       throw new InputError(
         `Another sweep is writing this file: process ${pid} on ${decodeURIComponent(where)}. ` +
           'Wait for it, or choose another --out.',

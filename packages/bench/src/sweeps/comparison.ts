@@ -5,16 +5,16 @@ import { checkAgreement, readAnswers, type Answers } from './answers.js';
 import { sampleOf } from './cases.js';
 import { runSweepCommand, type Backend, type Sweep } from './command.js';
 import { compileKernels, runKernel, type Kernel, type KernelRun } from './kernel.js';
-import { runRival, type Rival, type RivalRun } from './rivals.js';
+import { runPeerProgram, type PeerProgram, type PeerRun } from './peer-programs.js';
 
 const REPEATS = 3;
 /** The kernel alone has no start-up to dilute, so one case in this many serves. */
 const KERNEL_THINNING = 8;
 const REFERENCE_SAMPLE = 32;
 
-/** A rival in a race. It runs an even sample of the cases, as it is slower and costs no start-up. */
-export interface Entry {
-  readonly rival: Rival;
+/** A peer in a comparison. It runs an even sample of the cases, as it is slower and costs no start-up. */
+export interface PeerEntry {
+  readonly program: PeerProgram;
   /** How many cases it runs, in the full form and in the quick one. */
   readonly sample: { readonly full: number; readonly quick: number };
   /** How far it may be from Couplet, relative to 1 + the value's size. */
@@ -24,24 +24,24 @@ export interface Entry {
   readonly note?: string;
 }
 
-/** One way for Couplet to do a race's work. */
+/** One way for Couplet to do a comparison's work. */
 export interface Variant extends Sweep {
   readonly name: string;
-  /** The ratios to reach, by the rival's name. */
+  /** The ratios to reach, by the peer's name. */
   readonly targets?: Readonly<Record<string, Partial<Record<Backend, Figure['target']>>>>;
-  /** Whether the targets are only for the kernel against the rival's compute loop. */
+  /** Whether the targets are only for the kernel against the peer's compute loop. */
   readonly targetsKernelOnly?: boolean;
 }
 
 /** One piece of work. All variants have the same cases, if not in the same order. */
-export interface Race {
+export interface Comparison {
   readonly variants: readonly Variant[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly PeerEntry[];
   /** Gives the right answers, and how far from them Couplet may be. */
-  readonly reference: { readonly rival: Rival; readonly agreement: number };
+  readonly reference: { readonly program: PeerProgram; readonly agreement: number };
 }
 
-/** How one contestant did, by the best of its repeats. */
+/** How one program did, by the best of its repeats. */
 export interface Outcome {
   /** CPU seconds a case: with the writing of the CSV, and for the computation alone. */
   readonly whole: number;
@@ -50,11 +50,11 @@ export interface Outcome {
   readonly error: number | undefined;
 }
 
-/** How a rival did. */
-export interface RivalOutcome extends Outcome {
-  readonly entry: Entry;
+/** How a peer did. */
+export interface PeerOutcome extends Outcome {
+  readonly entry: PeerEntry;
   readonly cases: number;
-  readonly work: RivalRun['work'];
+  readonly work: PeerRun['work'];
 }
 
 /** How Couplet did, for one variant on one back end. `whole` includes the process's start-up. */
@@ -68,51 +68,60 @@ export interface CoupletOutcome extends Outcome {
 }
 
 /** How all did. */
-export interface RaceResult {
-  readonly rivals: readonly RivalOutcome[];
+export interface ComparisonResult {
+  readonly peers: readonly PeerOutcome[];
   readonly couplet: readonly CoupletOutcome[];
 }
 
-/** Something that is run once a round, and judged after the last. */
-interface Contestant<Result> {
+/** Something that is run once a round, and checked after the last. */
+interface Measurement<Result> {
   run(): Promise<void>;
-  judge(): Promise<Result>;
+  outcome(): Promise<Result>;
 }
 
-/** What the contestants of a race share. */
-interface Course {
-  readonly race: Race;
+/** What the programs of a comparison share. */
+interface Shared {
+  readonly comparison: Comparison;
   readonly context: SuiteContext;
   /** The ids of the cases whose answers are compared. */
   readonly checked: ReadonlySet<number>;
   readonly reference: Answers | undefined;
-  /** The rivals put their answers here, and Couplet's must agree with each. */
-  readonly expected: Map<Entry, Answers>;
+  /** The peers put their answers here, and Couplet's must agree with each. */
+  readonly expected: Map<PeerEntry, Answers>;
 }
 
-function sampleFor({ sample }: Entry, race: Race, { quick }: SuiteContext): number[] {
-  return sampleOf(race.variants[0].cases.order.length, quick ? sample.quick : sample.full);
+function sampleFor(
+  { sample }: PeerEntry,
+  comparison: Comparison,
+  { quick }: SuiteContext,
+): number[] {
+  return sampleOf(comparison.variants[0].cases.order.length, quick ? sample.quick : sample.full);
 }
 
-function rivalContestant(entry: Entry, course: Course): Contestant<RivalOutcome> {
-  const { race, context, reference, expected } = course;
-  const { cases } = race.variants[0];
-  const ids = sampleFor(entry, race, context);
-  const runs: RivalRun[] = [];
+function peerMeasurement(entry: PeerEntry, shared: Shared): Measurement<PeerOutcome> {
+  const { comparison, context, reference, expected } = shared;
+  const { cases } = comparison.variants[0];
+  const ids = sampleFor(entry, comparison, context);
+  const runs: PeerRun[] = [];
   return {
     async run() {
-      runs.push(await runRival(entry.rival, cases, ids, context.scratch));
+      runs.push(await runPeerProgram(entry.program, cases, ids, context.scratch));
       expected.set(entry, runs[0].answers);
     },
-    async judge() {
+    async outcome() {
       let error: number | undefined;
       if (reference) {
         const referenceIds = [...reference.rows.keys()];
-        const { answers } = await runRival(entry.rival, cases, referenceIds, context.scratch);
+        const { answers } = await runPeerProgram(
+          entry.program,
+          cases,
+          referenceIds,
+          context.scratch,
+        );
         error = checkAgreement(
           answers,
           reference,
-          Math.max(entry.agreement, race.reference.agreement),
+          Math.max(entry.agreement, comparison.reference.agreement),
         );
       }
       const whole = best(runs.map((run) => run.computeSeconds + run.writeSeconds)) / ids.length;
@@ -122,22 +131,25 @@ function rivalContestant(entry: Entry, course: Course): Contestant<RivalOutcome>
   };
 }
 
-function coupletContestant(
+function coupletMeasurement(
   variant: Variant,
   kernel: Kernel,
-  course: Course,
-): Contestant<CoupletOutcome> {
-  const { race, context, checked, reference, expected } = course;
+  shared: Shared,
+): Measurement<CoupletOutcome> {
+  const { comparison, context, checked, reference, expected } = shared;
   const { backend } = kernel;
   const { order } = variant.cases;
-  const out = join(context.scratch, `variant-${race.variants.indexOf(variant)}-${backend}.csv`);
+  const out = join(
+    context.scratch,
+    `variant-${comparison.variants.indexOf(variant)}-${backend}.csv`,
+  );
   const ids = order.filter((id) => id % KERNEL_THINNING === 0 || checked.has(id));
   const processSeconds: number[] = [];
   const kernelRuns: KernelRun[] = [];
 
   function check(answers: Answers): number | undefined {
     for (const [entry, theirs] of expected) checkAgreement(answers, theirs, entry.agreement);
-    return reference && checkAgreement(answers, reference, race.reference.agreement);
+    return reference && checkAgreement(answers, reference, comparison.reference.agreement);
   }
 
   return {
@@ -146,7 +158,7 @@ function coupletContestant(
       processSeconds.push(cpuSeconds);
       kernelRuns.push(await runKernel(kernel, ids, checked));
     },
-    async judge() {
+    async outcome() {
       const [{ answers, steps, integrations }] = kernelRuns;
       check(answers);
       return {
@@ -163,32 +175,36 @@ function coupletContestant(
   };
 }
 
-async function judgeAll<Result>(contestants: readonly Contestant<Result>[]): Promise<Result[]> {
+async function outcomesOf<Result>(measurements: readonly Measurement<Result>[]): Promise<Result[]> {
   const results: Result[] = [];
-  for (const contestant of contestants) results.push(await contestant.judge());
+  for (const name of measurements) results.push(await name.outcome());
   return results;
 }
 
-/** Runs Couplet and its rivals in turn, on one thread. It throws where their answers disagree. */
-export async function runRace(race: Race, context: SuiteContext): Promise<RaceResult> {
-  const { cases } = race.variants[0];
-  const entries = race.entries.filter(({ rival }) => hasPeer(rival.peer, context));
+/** Runs Couplet and its peers in turn, on one thread. It throws where their answers disagree. */
+export async function runComparison(
+  comparison: Comparison,
+  context: SuiteContext,
+): Promise<ComparisonResult> {
+  const { cases } = comparison.variants[0];
+  const entries = comparison.entries.filter(({ program }) => hasPeer(program.peer, context));
   const referenceIds = sampleOf(cases.order.length, REFERENCE_SAMPLE);
-  const reference = hasPeer(race.reference.rival.peer, context)
-    ? (await runRival(race.reference.rival, cases, referenceIds, context.scratch)).answers
+  const reference = hasPeer(comparison.reference.program.peer, context)
+    ? (await runPeerProgram(comparison.reference.program, cases, referenceIds, context.scratch))
+        .answers
     : undefined;
-  // Missing rivals count too, or the kernel's cases and their counts would depend on the machine.
-  const sampled = race.entries.flatMap((entry) => sampleFor(entry, race, context));
+  // Missing peers count too, or the kernel's cases and their counts would depend on the machine.
+  const sampled = comparison.entries.flatMap((entry) => sampleFor(entry, comparison, context));
   const checked = new Set([...referenceIds, ...sampled]);
-  const course: Course = { race, context, checked, reference, expected: new Map() };
+  const shared: Shared = { comparison, context, checked, reference, expected: new Map() };
 
-  const rivals = entries.map((entry) => rivalContestant(entry, course));
-  const couplet: Contestant<CoupletOutcome>[] = [];
-  for (const variant of race.variants) {
+  const peers = entries.map((entry) => peerMeasurement(entry, shared));
+  const couplet: Measurement<CoupletOutcome>[] = [];
+  for (const variant of comparison.variants) {
     const kernels = await compileKernels(variant, context);
-    couplet.push(...kernels.map((kernel) => coupletContestant(variant, kernel, course)));
+    couplet.push(...kernels.map((kernel) => coupletMeasurement(variant, kernel, shared)));
   }
-  const turns = [...rivals, ...couplet].map(({ run }) => run);
-  await interleave(context.quick ? 1 : REPEATS, turns);
-  return { rivals: await judgeAll(rivals), couplet: await judgeAll(couplet) };
+  const timed = [...peers, ...couplet].map(({ run }) => run);
+  await interleave(context.quick ? 1 : REPEATS, timed);
+  return { peers: await outcomesOf(peers), couplet: await outcomesOf(couplet) };
 }
