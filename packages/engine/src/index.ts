@@ -27,6 +27,6 @@ export type {
 export { resolveSettings, type Overrides } from '@couplet/model';
 export { OutputError } from '@couplet/results/internal';
 export { runModel } from './run/run-model.js';
-export type { RunOptions, RunSummary } from './run/run-options.js';
+export type { RunOptions, RunSummary, RunTiming } from './run/run-options.js';
 export type { Settings, StepRule } from '@couplet/model';
 export type { WorkerMode, WorkerOptions } from './worker-options.js';

@@ -8,6 +8,7 @@ import { distinctWarnings } from './systems/distinct-warnings.js';
 import type { HostedMember } from './systems/host.js';
 import { startInlineHost, type SystemHost } from './systems/inline.js';
 import { checkModuleConnections } from './systems/module-connections.js';
+import type { Spent } from './systems/stopwatch.js';
 import { unpackModel } from './systems/unpack.js';
 
 /** Where and how a model's systems run. */
@@ -20,6 +21,8 @@ export interface OpenOptions extends WorkerOptions {
   readonly signal?: AbortSignal;
   /** Gets each distinct warning once. */
   onWarning?(message: string): void;
+  /** Told now and then how long some of the modules and FMUs have taken so far. */
+  readonly onSpent?: ((spent: Spent) => void) | undefined;
 }
 
 /** A model's systems, ready to be coupled. */
@@ -76,10 +79,12 @@ async function open(
 
   const unpacked = options.fmuFolder === undefined ? await unpackModel(model) : undefined;
   const { connections } = model;
+  const { onSpent } = options;
   const setup = {
     // Compiled code is kept for each list of systems, and holds these settings.
     systems: [...model.systems],
     keepsSteps,
+    isTimed: onSpent !== undefined,
     connections,
     isUncoupled: connections.length === 0,
     settings,
@@ -97,7 +102,7 @@ async function open(
   };
 
   try {
-    if (mode === 'inline') host = startInlineHost(setup, warn);
+    if (mode === 'inline') host = startInlineHost(setup, { warn, onSpent });
     else {
       const { startWorkerHost } = await import('./workers/worker-host.js');
       const { signal } = options;
@@ -105,6 +110,7 @@ async function open(
         timeout: timeout || Infinity,
         signal,
         warn,
+        onSpent,
       });
     }
     let current = await host.open(settings.parameters);

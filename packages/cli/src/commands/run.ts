@@ -13,7 +13,13 @@ import {
 } from '../options.js';
 import { startProgress } from '../progress.js';
 import type { RunFeed } from '../run/report-feed.js';
-import { hasRows, monitorLine, summaryText, whyUnfinished } from '../run/summary-text.js';
+import {
+  hasRows,
+  monitorLine,
+  summaryText,
+  timingLine,
+  whyUnfinished,
+} from '../run/summary-text.js';
 import { EXIT, note, print, printJson, warn } from '../terminal.js';
 
 interface RunFlags extends SettingsFlags, ResultFlags, WorkersFlags {
@@ -53,6 +59,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
     onRow: report?.addRow,
     onStep: report?.addStep,
     onProgress: (share) => progress.update(share),
+    onTiming: (timing) => note(timingLine(timing, settings.time.stop)),
     onWarning: warn,
     monitor: flags.monitor ? (event) => note(monitorLine(event)) : undefined,
   }).finally(() => progress.end());

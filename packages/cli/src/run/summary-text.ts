@@ -1,7 +1,7 @@
 import type { MonitorEvent } from '@couplet/core';
-import type { RunSummary } from '@couplet/engine';
+import type { RunSummary, RunTiming } from '@couplet/engine';
 import type { ResultFlags, SettingsFlags } from '../options.js';
-import { aligned, counted, duration } from '../terminal.js';
+import { aligned, counted, duration, withCommas } from '../terminal.js';
 
 const MOST_VALUES_SHOWN = 60;
 
@@ -52,4 +52,21 @@ export function summaryText(
       : `${isWhole ? 'Results' : 'The rows so far'}: ${out}`,
     ...(report === undefined ? [] : [`Report: ${report}`]),
   ].join('\n');
+}
+
+const MOST_TIMED_SYSTEMS = 4;
+
+/** Where a long run stands, and which systems have taken its time. */
+export function timingLine(timing: RunTiming, stop: number): string {
+  const { seconds, time, steps, rejected, integrations } = timing;
+  const costliest = Object.entries(timing.systems)
+    .filter(([, spent]) => spent >= 0.01 * seconds)
+    .sort(([, one], [, other]) => other - one)
+    .slice(0, MOST_TIMED_SYSTEMS)
+    .map(([name, spent]) => `${name} ${duration(spent)}`);
+  return (
+    `After ${duration(seconds)}: t = ${Number(time.toPrecision(6))} of ${stop}, ` +
+    `${counted(steps, 'step')}, ${withCommas(rejected)} rejected, ${counted(integrations, 'integration')}.` +
+    (costliest.length > 0 ? ` Time in systems: ${costliest.join(', ')}.` : '')
+  );
 }

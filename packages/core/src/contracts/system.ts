@@ -8,6 +8,8 @@ export interface SystemDescription {
   readonly discrete?: readonly string[];
   /** Inputs that only events read. They are brought up to date before each `update`. */
   readonly sampled?: readonly string[];
+  /** Outputs that are only for connections, and have no column in results. */
+  readonly unrecorded?: readonly string[];
   /** For each output, the indices of the inputs that it depends on directly. Default: all. */
   readonly feedthrough?: readonly (readonly number[])[];
   /** A value for each input, from which the search for consistent ones starts. Default: 0. */
@@ -39,6 +41,8 @@ export interface Step {
    * `inputValue` and `inputSlope` evaluate them.
    */
   readonly inputs: Float64Array;
+  /** For a group: not 0 for each member that is left as it is, and keeps its last outputs. */
+  readonly skipped?: ArrayLike<number>;
 }
 
 /**

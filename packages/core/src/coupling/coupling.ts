@@ -3,6 +3,7 @@ import type { Counts } from '../contracts/options.js';
 import type { Step, SystemGroup } from '../contracts/system.js';
 import { stepDependencies } from './dependencies.js';
 import { COEFFICIENTS, inputSlope, inputValue, writeHermite, writeLine } from './hermite.js';
+import { stepStages, type StepStage } from './stages.js';
 import { countOf, dispatch, dispatchSlope, type Wire, type Wiring } from './wiring.js';
 
 /**
@@ -20,6 +21,8 @@ export class Coupling {
   step: Step;
   /** The last accepted step. */
   previous: Step | undefined;
+  /** The part of the model that is being stepped, where that is not all of it. */
+  stage: StepStage | undefined;
   /** Why the last integration gave no outputs, if it gave none. */
   refusal: StepRefused | undefined;
 
@@ -51,7 +54,17 @@ export class Coupling {
   }
 
   dependencies(): number[][] {
-    return stepDependencies(this.wiring, this.continuous);
+    const rows = stepDependencies(this.wiring, this.continuous);
+    const isSolved = (unknown: number): boolean =>
+      !this.stage?.isGiven[unknown % this.continuous.length];
+    return this.stage ? rows.map((row, i) => (isSolved(i) ? row.filter(isSolved) : [])) : rows;
+  }
+
+  stages(): StepStage[] {
+    return stepStages(
+      this.group.members,
+      this.continuous.map((input) => this.wiring[input]),
+    );
   }
 
   /** Goes on from consistent inputs. Those marked in `reached` lose their slopes. */
@@ -78,7 +91,11 @@ export class Coupling {
     this.counts.integrations++;
     this.refusal = undefined;
     try {
-      this.group.step(step, this.outputs, this.outputSlopes);
+      this.group.step(
+        this.stage ? { ...step, skipped: this.stage.skipped } : step,
+        this.outputs,
+        this.outputSlopes,
+      );
     } catch (error) {
       if (!(error instanceof StepRefused)) throw error;
       this.refusal = error;
@@ -88,27 +105,40 @@ export class Coupling {
   /** The paper's γ: integrates on the cubics that end at `unknowns`, and compares the outputs. */
   couplingResidual(unknowns: Float64Array, residual: Float64Array): void {
     const count = this.continuous.length;
-    this.tried.set(unknowns);
-    if (!unknowns.every(Number.isFinite)) {
-      residual.fill(NaN);
-      return;
-    }
+    const isGiven = this.stage?.isGiven;
+    let isFinite = true;
     for (let i = 0; i < count; i++) {
-      const input = this.continuous[i];
-      writeHermite(this.step.inputs, input, this.step.end - this.step.start, {
-        startValue: this.values[input],
-        startSlope: this.isFree[input] ? undefined : this.slopes[input],
-        endValue: unknowns[i],
-        endSlope: unknowns[count + i],
-      });
+      if (!isGiven?.[i]) this.aim(i, unknowns[i], unknowns[count + i]);
+      isFinite &&= Number.isFinite(unknowns[i]) && Number.isFinite(unknowns[count + i]);
     }
-    this.integrate();
+    if (isFinite) this.integrate();
     for (let i = 0; i < count; i++) {
       const wire = this.wiring[this.continuous[i]];
-      residual[i] = unknowns[i] - dispatch(wire, this.outputs);
-      residual[count + i] = unknowns[count + i] - dispatchSlope(wire, this.outputSlopes);
+      const value = isGiven?.[i] ? this.tried[i] : dispatch(wire, this.outputs);
+      const slope = isGiven?.[i] ? this.tried[count + i] : dispatchSlope(wire, this.outputSlopes);
+      residual[i] = unknowns[i] - value;
+      residual[count + i] = unknowns[count + i] - slope;
     }
-    if (this.refusal) residual.fill(NaN);
+    if (this.refusal || !isFinite) residual.fill(NaN);
+  }
+
+  /** Lets every continuous input end where it starts, until a stage knows better. */
+  holdInputs(): void {
+    for (const [i, input] of this.continuous.entries()) this.aim(i, this.values[input], 0);
+  }
+
+  /** Lets a continuous input end where its source has ended. */
+  followSource(i: number): void {
+    const wire = this.wireOf(i);
+    this.aim(i, dispatch(wire, this.outputs), dispatchSlope(wire, this.outputSlopes));
+  }
+
+  /** Replaces the guesses for what the stage in hand does not solve for. */
+  keepGiven(unknowns: Float64Array): void {
+    const isGiven = this.stage?.isGiven;
+    for (let i = 0; isGiven && i < unknowns.length; i++) {
+      if (isGiven[i % isGiven.length]) unknowns[i] = this.tried[i];
+    }
   }
 
   /** The unknowns of the paper's first call: a parabola that comes back to the accepted value. */
@@ -159,5 +189,18 @@ export class Coupling {
     for (const [i, input] of this.continuous.entries()) {
       this.tried[i] = dispatch(this.wiring[input], this.outputs);
     }
+  }
+
+  /** Gives a continuous input the cubic that ends with this value and slope. */
+  private aim(i: number, endValue: number, endSlope: number): void {
+    const input = this.continuous[i];
+    this.tried[i] = endValue;
+    this.tried[this.continuous.length + i] = endSlope;
+    writeHermite(this.step.inputs, input, this.step.end - this.step.start, {
+      startValue: this.values[input],
+      startSlope: this.isFree[input] ? undefined : this.slopes[input],
+      endValue,
+      endSlope,
+    });
   }
 }

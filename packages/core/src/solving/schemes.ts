@@ -8,13 +8,10 @@ import { predictive, published, type Iteration } from './iterations.js';
 import { solveWatched, type Monitor } from './monitoring.js';
 import { NoiseFloor } from './noise-floor.js';
 import type { SignalSizes } from './signal-sizes.js';
+import { StagedStepper } from './staged-stepper.js';
+import type { Stepper } from './stepper.js';
 
-/** A way to take the step that a `Coupling` has begun. */
-export interface Stepper {
-  /** Leaves the systems at the step's end, or returns why it could not. */
-  attempt(): AttemptFailure | undefined;
-  dispose(): void;
-}
+export type { Stepper };
 
 /** What a scheme works with. */
 export interface SchemeContext {
@@ -121,6 +118,7 @@ class IterativeStepper implements Stepper {
     closest.excess = Infinity;
     this.noise?.begin();
     this.iteration.guess(unknowns, this.isRetry, this.integrate);
+    coupling.keepGiven(unknowns);
     this.isGuessKnown = this.hasIntegrated && !this.iteration.alwaysCloses;
     const result = solveWatched(this.session, problem, unknowns, { start, end, monitor });
     counts.iterations += result.iterations;
@@ -144,9 +142,11 @@ class IterativeStepper implements Stepper {
 export function createStepper(scheme: Scheme, context: SchemeContext): Stepper {
   const hasUnknowns = context.coupling.continuous.length > 0;
   if (scheme === 'jacobi' || !hasUnknowns) return explicitStepper(context);
-  const iteration = (scheme === 'ifosmondi' ? published : predictive)(
-    context.coupling,
-    context.sizes,
-  );
-  return new IterativeStepper(context, iteration);
+  const { coupling, sizes, counts } = context;
+  if (scheme === 'ifosmondi') return new IterativeStepper(context, published(coupling, sizes));
+  const createSolver = (): Stepper => new IterativeStepper(context, predictive(coupling, sizes));
+  const stages = coupling.stages();
+  return stages.length > 1
+    ? new StagedStepper(coupling, counts, stages, createSolver)
+    : createSolver();
 }

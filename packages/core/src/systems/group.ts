@@ -48,6 +48,7 @@ function describe({ name, participant: { system, denseOutput } }: Slot): Member 
     feedthrough,
     inputGuesses,
     sampled: system.sampled,
+    unrecorded: system.unrecorded,
     replaysInexactly: system.replaysInexactly,
     keepsSteps: system.keepsSteps,
     rollsBack: system.rollback !== undefined,
@@ -86,21 +87,23 @@ class InlineGroup implements SystemGroup {
     });
   }
 
-  step({ start, end, inputs }: Step, outputs: Float64Array, slopes: Float64Array): void {
+  step({ start, end, inputs, skipped }: Step, outputs: Float64Array, slopes: Float64Array): void {
     // The others go on after a refusal, as they would on other workers, so that what a system
     // remembers of its replays does not depend on where it runs.
     let refusal: Error | undefined;
-    this.forEach((slot) => {
+    for (let member = 0; member < this.slots.length; member++) {
+      if (skipped?.[member]) continue;
+      const slot = this.slots[member];
       const own = extract(inputs, COEFFICIENTS * slot.firstInput, slot.cubics);
       try {
         const result = slot.participant.step({ start, end, inputs: own });
         insert(outputs, slot.firstOutput, result.outputs);
         insert(slopes, slot.firstOutput, result.slopes);
       } catch (error) {
-        if (!(error instanceof StepRefused)) throw error;
+        if (!(error instanceof StepRefused)) throw named(error, slot.name);
         refusal ??= named(error, slot.name);
       }
-    });
+    }
     if (refusal) throw refusal;
   }
 

@@ -20,6 +20,7 @@ export async function createFmuSystem(
   const options: fmi.EngineOptions = {
     folder,
     host,
+    sharedFolder: shared,
     // Macro-steps land on the output grid, so a finer one shortens them all.
     step: Math.min(settings.time.step, settings.outputStep ?? Infinity),
     ...wiring,

@@ -22,6 +22,7 @@ import { jacobiWarning, startFailure } from './notices.js';
 import { inOriginalOrder } from './original-columns.js';
 import { Rows, type ResultFile } from './rows.js';
 import type { RunOptions, RunSummary } from './run-options.js';
+import { TimingReporter } from './timing.js';
 
 type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | 'warnings'>;
 
@@ -53,12 +54,18 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   };
 
   const began = performance.now();
+  const timing = options.onTiming && new TimingReporter(settings.time.start, options.onTiming);
   let systems: OpenSystems | undefined;
   let outcome: Outcome;
   try {
-    systems = await openSystems(model, settings, { workers, timeout, onWarning: warnings.add });
+    systems = await openSystems(model, settings, {
+      workers,
+      timeout,
+      onWarning: warnings.add,
+      onSpent: timing?.update,
+    });
     options.onLoops?.(algebraicLoops(systems.group.members, model.connections));
-    outcome = await simulate({ model, settings }, systems.group, rows, options, coupling);
+    outcome = await simulate({ model, settings, timing }, systems.group, rows, options, coupling);
   } catch (error) {
     if (!(error instanceof SystemFault)) {
       rows.abandon();
@@ -94,7 +101,11 @@ async function destinationOf(
 }
 
 async function simulate(
-  { model, settings }: { model: Model; settings: Settings },
+  {
+    model,
+    settings,
+    timing,
+  }: { model: Model; settings: Settings; timing: TimingReporter | undefined },
   group: SystemGroup,
   rows: Rows,
   { signal, stopOnSigint = false, onStep, onProgress, monitor, metrics = [] }: RunOptions,
@@ -113,6 +124,7 @@ async function simulate(
     listeners.onStep?.(step);
   };
   const simulation = coSimulate(group, { ...coupling, ...listeners, onStep: onEachStep, monitor });
+  if (timing) timing.simulation = simulation;
   try {
     await rows.begin(original?.names ?? simulation.columns);
     const { start, stop } = coupling.time;
@@ -121,6 +133,7 @@ async function simulate(
       stopOnSigint,
       afterSlice() {
         rows.flush();
+        timing?.update();
         onProgress?.((simulation.time - start) / (stop - start));
       },
     });

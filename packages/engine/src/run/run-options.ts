@@ -33,10 +33,20 @@ export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
   onStep?(step: AcceptedStep): void;
   /** Told the share of the simulated time that is done, many times a second. */
   onProgress?(share: number): void;
+  /** Told where the time goes: after 10 seconds, and then at growing gaps of up to 5 minutes. */
+  onTiming?(timing: RunTiming): void;
   /** Told each warning once, as it arises. */
   onWarning?(message: string): void;
   /** Told the solver's residuals and stop reasons. */
   monitor?(event: MonitorEvent): void;
+}
+
+/** How far a long run has got, and where its time has gone. */
+export interface RunTiming extends Readonly<Counts> {
+  readonly time: number;
+  readonly seconds: number;
+  /** The wall-clock seconds in the calls of each module and FMU. Those on workers may overlap. */
+  readonly systems: Readonly<Record<string, number>>;
 }
 
 /** How a run went. */

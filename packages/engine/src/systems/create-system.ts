@@ -18,6 +18,8 @@ export interface Setup {
   readonly isUncoupled: boolean;
   /** Whether some system of the model takes only whole steps, so that no switch can be located. */
   readonly keepsSteps?: boolean;
+  /** Whether the time of each module and FMU is measured. */
+  readonly isTimed?: boolean;
   readonly settings: Settings;
   /** Where the model's FMUs are unpacked. */
   readonly fmuFolder: string | undefined;

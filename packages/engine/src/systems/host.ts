@@ -15,15 +15,22 @@ import { lineInModule } from './module.js';
 import { ownError } from './own-error.js';
 import { divertPrinting, show } from './printing.js';
 import { withLog, type Recorder } from './recorder.js';
+import { Stopwatch, type Spent } from './stopwatch.js';
+
+/** Who hears from a host. */
+export interface Listeners {
+  warn(message: string): void;
+  /** Called now and then, if the setup is timed. */
+  readonly onSpent?: ((spent: Spent) => void) | undefined;
+}
 
 /** Where a host's systems report to. */
-export interface Surroundings {
+export interface Surroundings extends Listeners {
   readonly recorder: Recorder;
   /** The file descriptor of the user's standard error. */
   readonly standardError: number;
   /** Whether the thread does nothing else, so that all that it prints comes from its systems. */
   readonly isWorker: boolean;
-  warn(message: string): void;
 }
 
 /** A member, with what its System can do by itself. */
@@ -42,11 +49,16 @@ export class Host {
   /** The name of the system that is being called, if it is a watched one. */
   running: string | undefined;
   private readonly systems = new Map<string, System & Pick<HostedMember, 'steppingReport'>>();
+  private readonly stopwatch: Stopwatch | undefined;
 
   constructor(
     private readonly setup: Setup,
     private readonly surroundings: Surroundings,
-  ) {}
+  ) {
+    const { onSpent } = surroundings;
+    const names = setup.systems.map(({ name }) => name);
+    this.stopwatch = setup.isTimed && onSpent ? new Stopwatch(names, onSpent) : undefined;
+  }
 
   async open(parameters: ReadonlyMap<string, number>): Promise<void> {
     this.release();
@@ -99,6 +111,7 @@ export class Host {
   private watchOf(index: number): Watch {
     const { recorder, standardError, isWorker } = this.surroundings;
     const spec = this.setup.systems[index];
+    const stopwatch = isBlackBox(spec) ? this.stopwatch : undefined;
     const mayPrint = spec.kind === 'module';
     const print = (text: string): void => {
       recorder.log(index, text);
@@ -109,10 +122,12 @@ export class Host {
         this.running = spec.name;
         recorder.enter(index);
         if (mayPrint) divertPrinting(print);
+        stopwatch?.start();
       },
       leave: () => {
         this.running = undefined;
         if (mayPrint && !isWorker) divertPrinting(undefined);
+        stopwatch?.stop(index);
       },
       fault(error) {
         const isKnown = error instanceof SystemFault || error instanceof StepRefused;

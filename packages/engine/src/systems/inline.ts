@@ -1,6 +1,6 @@
 import type { SystemGroup } from '@couplet/core';
 import type { Setup } from './create-system.js';
-import { Host, type HostedMember } from './host.js';
+import { Host, type HostedMember, type Listeners } from './host.js';
 import { show } from './printing.js';
 import { memoryStorage, Recorder, recorderBytes } from './recorder.js';
 
@@ -18,19 +18,20 @@ export interface SystemHost {
 }
 
 /** A host on the orchestrator's own thread. */
-export function localHost(setup: Setup, warn: (message: string) => void): Host {
+export function localHost(setup: Setup, { warn, onSpent }: Listeners): Host {
   const storage = memoryStorage(new ArrayBuffer(recorderBytes(setup.systems.length)));
   return new Host(setup, {
     recorder: new Recorder(storage),
     standardError: 2,
     isWorker: false,
     warn,
+    onSpent,
   });
 }
 
 /** Runs all systems on the calling thread. */
-export function startInlineHost(setup: Setup, warn: (message: string) => void): SystemHost {
-  const host = localHost(setup, warn);
+export function startInlineHost(setup: Setup, listeners: Listeners): SystemHost {
+  const host = localHost(setup, listeners);
   // A module that calls process.exit(0) must not pass for a finished run.
   const reportExit = (): void => {
     if (host.running === undefined) return;

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
 import type { Setup } from '../systems/create-system.js';
-import type { Host, HostedMember } from '../systems/host.js';
+import type { Host, HostedMember, Listeners } from '../systems/host.js';
 import { localHost } from '../systems/inline.js';
 import { Link } from './link.js';
 import type { Partition } from './plan.js';
@@ -19,11 +19,10 @@ export interface PartitionRunner {
 }
 
 /** How workers are waited for, and where their warnings go. */
-export interface RunnerOptions {
+export interface RunnerOptions extends Listeners {
   /** In seconds, and possibly infinite. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
-  warn(message: string): void;
 }
 
 /** In seconds: for Node to start a worker, for its first `open`, and for a call after Ctrl-C. */
@@ -35,8 +34,8 @@ export class LocalRunner implements PartitionRunner {
   views = viewsOf({ request: new Float64Array(), reply: new Float64Array() }, []);
   readonly host: Host;
 
-  constructor(setup: Setup, { warn }: RunnerOptions) {
-    this.host = localHost(setup, warn);
+  constructor(setup: Setup, options: RunnerOptions) {
+    this.host = localHost(setup, options);
   }
 
   async open(parameters: ReadonlyMap<string, number>): Promise<void> {
@@ -154,6 +153,7 @@ export class RemoteRunner implements PartitionRunner {
   private read(note: AnswerNote | undefined): AnswerNote | undefined {
     if (!note) return undefined;
     for (const warning of note.warnings ?? []) this.options.warn(warning);
+    if (note.spent) this.options.onSpent?.(note.spent);
     if (!note.error) return note;
     const error = unpackError(note.error);
     // After the status Fatal, an FMU's library is of no more use to the process that loaded it.

@@ -2,6 +2,7 @@ import { InputError, StepRefused, SystemFault } from '@couplet/core';
 import type { FailureReason, Member, Place } from '@couplet/core';
 import { COEFFICIENTS } from '@couplet/core/internal';
 import type { HostedMember } from '../systems/host.js';
+import type { Spent } from '../systems/stopwatch.js';
 import type { Vectors } from './transport/mailbox.js';
 
 /** The calls that a worker takes. `boot` comes with its `Setup`, and `open` with the parameters. */
@@ -40,6 +41,7 @@ export type SentError =
 export interface AnswerNote {
   readonly error?: SentError;
   readonly warnings?: readonly string[];
+  readonly spent?: Spent;
   /** Only `open` gives these. */
   readonly members?: readonly HostedMember[];
 }
@@ -63,6 +65,8 @@ export function unpackError(sent: SentError): InputError | StepRefused | SystemF
 export interface Views extends Vectors {
   readonly values: Float64Array;
   readonly cubics: Float64Array;
+  /** 1 for each member that a step leaves out. */
+  readonly skipped: Float64Array;
   readonly outputs: Float64Array;
   readonly slopes: Float64Array;
   readonly states: Float64Array;
@@ -76,7 +80,7 @@ function countOf(members: readonly Member[], kind: 'inputs' | 'outputs' | 'state
 /** How long the vectors of a worker with these members are. */
 export function lengthsFor(members: readonly Member[]): { request: number; reply: number } {
   return {
-    request: REQUEST.inputs + COEFFICIENTS * countOf(members, 'inputs'),
+    request: REQUEST.inputs + COEFFICIENTS * countOf(members, 'inputs') + members.length,
     reply:
       REPLY.outputs + 2 * countOf(members, 'outputs') + countOf(members, 'states') + members.length,
   };
@@ -90,7 +94,8 @@ export function viewsOf({ request, reply }: Vectors, members: readonly Member[])
     request,
     reply,
     values: request.subarray(REQUEST.inputs, REQUEST.inputs + countOf(members, 'inputs')),
-    cubics: request.subarray(REQUEST.inputs),
+    cubics: request.subarray(REQUEST.inputs, request.length - members.length),
+    skipped: request.subarray(request.length - members.length),
     outputs: reply.subarray(REPLY.outputs, slopes),
     slopes: reply.subarray(slopes, states),
     states: reply.subarray(states, updates),

@@ -10,7 +10,7 @@ interface Route {
   readonly cubics: Int32Array;
   readonly outputs: Int32Array;
   readonly states: Int32Array;
-  readonly updates: Int32Array;
+  readonly members: Int32Array;
 }
 
 function routesOf(members: readonly Member[], runners: readonly PartitionRunner[]): Route[] {
@@ -27,18 +27,18 @@ function routesOf(members: readonly Member[], runners: readonly PartitionRunner[
   const cubics = placer((member) => COEFFICIENTS * member.inputs.length);
   const outputs = placer((member) => member.outputs.length);
   const states = placer((member) => member.states.length);
-  const updates = placer(() => 1);
+  const numbers = placer(() => 1);
   return runners.map((runner) => ({
     runner,
     inputs: inputs(runner),
     cubics: cubics(runner),
     outputs: outputs(runner),
     states: states(runner),
-    updates: updates(runner),
+    members: numbers(runner),
   }));
 }
 
-function scatter(whole: Float64Array, places: Int32Array, part: Float64Array): void {
+function scatter(whole: ArrayLike<number>, places: Int32Array, part: Float64Array): void {
   for (let i = 0; i < places.length; i++) part[i] = whole[places[i]];
 }
 
@@ -59,6 +59,7 @@ export class ScatterGather implements SystemGroup {
   private readonly routes: readonly Route[];
   private readonly withStates: readonly Route[];
   private readonly withJumps: readonly Route[];
+  private readonly noneSkipped: Float64Array;
   private stepEnd = NaN;
   /** Whether the replies to `accept`, which hold the states and the next jump, still stand. */
   private isAnsweredAhead = false;
@@ -69,6 +70,7 @@ export class ScatterGather implements SystemGroup {
     runners: readonly PartitionRunner[],
   ) {
     this.routes = routesOf(members, runners);
+    this.noneSkipped = new Float64Array(members.length);
     this.withStates = this.routes.filter(({ states }) => states.length > 0);
     this.withJumps = this.routes.filter(({ runner }) => runner.members.some((own) => own.hasJumps));
   }
@@ -79,11 +81,17 @@ export class ScatterGather implements SystemGroup {
     for (const route of this.routes) gather(outputs, route.outputs, route.runner.views.outputs);
   }
 
-  step({ start, end, inputs }: Step, outputs: Float64Array, slopes: Float64Array): void {
+  step({ start, end, inputs, skipped }: Step, outputs: Float64Array, slopes: Float64Array): void {
     this.stepEnd = end;
-    for (const route of this.routes) scatter(inputs, route.cubics, route.runner.views.cubics);
-    this.call(this.routes, CALL.step, start);
-    for (const route of this.routes) {
+    const routes = skipped
+      ? this.routes.filter(({ members }) => members.some((member) => !skipped[member]))
+      : this.routes;
+    for (const { runner, cubics, members } of routes) {
+      scatter(inputs, cubics, runner.views.cubics);
+      scatter(skipped ?? this.noneSkipped, members, runner.views.skipped);
+    }
+    this.call(routes, CALL.step, start);
+    for (const route of routes) {
       gather(outputs, route.outputs, route.runner.views.outputs);
       gather(slopes, route.outputs, route.runner.views.slopes);
     }
@@ -123,7 +131,7 @@ export class ScatterGather implements SystemGroup {
   update(time: number, inputs: Float64Array, updates: Float64Array): void {
     for (const route of this.withJumps) scatter(inputs, route.inputs, route.runner.views.values);
     this.call(this.withJumps, CALL.update, time);
-    for (const route of this.withJumps) gather(updates, route.updates, route.runner.views.updates);
+    for (const route of this.withJumps) gather(updates, route.members, route.runner.views.updates);
   }
 
   doubts(): number {

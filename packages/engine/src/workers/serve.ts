@@ -2,6 +2,7 @@ import type { SystemGroup } from '@couplet/core';
 import type { Setup } from '../systems/create-system.js';
 import { distinctWarnings } from '../systems/distinct-warnings.js';
 import { Host, type Surroundings } from '../systems/host.js';
+import type { Spent } from '../systems/stopwatch.js';
 import type { Channel } from './transport/mailbox.js';
 import { CALL, packError, REPLY, REQUEST, viewsOf } from './protocol.js';
 import type { AnswerNote, Views } from './protocol.js';
@@ -14,7 +15,12 @@ export function execute(group: SystemGroup, views: Views): void {
     case CALL.evaluate:
       return group.evaluate(time, views.values, outputs);
     case CALL.step: {
-      const step = { start: time, end: request[REQUEST.end], inputs: views.cubics };
+      const step = {
+        start: time,
+        end: request[REQUEST.end],
+        inputs: views.cubics,
+        skipped: views.skipped,
+      };
       group.step(step, outputs, views.slopes);
       reply[REPLY.crossing] = group.crossing?.() ?? Infinity;
       return;
@@ -56,7 +62,9 @@ export async function serve(
   const warnings: string[] = [];
   const warn = distinctWarnings((message) => warnings.push(message));
   const setup = channel.receive() as Setup;
-  const host = new Host(setup, { ...surroundings, isWorker: true, warn });
+  let spent: Spent | undefined;
+  const onSpent = (sums: Spent): void => void (spent = sums);
+  const host = new Host(setup, { ...surroundings, isWorker: true, warn, onSpent });
   // This is slow to load, so it comes before the user's time-out applies.
   if (setup.systems.some(({ kind }) => kind === 'fmu')) await import('../fmu/index.js');
   channel.answer(undefined);
@@ -78,6 +86,7 @@ export async function serve(
       answer = { error: packError(error) };
     }
     if (warnings.length > 0) answer = { ...answer, warnings: warnings.splice(0) };
-    channel.answer(answer);
+    channel.answer(spent ? { ...answer, spent } : answer);
+    spent = undefined;
   }
 }

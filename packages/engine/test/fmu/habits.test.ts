@@ -92,6 +92,43 @@ describe.skipIf(lacksCompiler)('an FMU that takes whole steps inside', () => {
   });
 });
 
+describe.skipIf(lacksCompiler)('a string', () => {
+  const sender = {
+    variables: { word: output({ type: 'String' }) },
+    compute: 'strcpy(fmu->now.text, t < 0.3 ? "idle" : "größer")',
+  };
+  const receiver = {
+    variables: {
+      word: input({ type: 'String', start: '' }),
+      length: output(),
+      busy: output({ dependsOn: [], start: 0, derivative: 'rate' }),
+      rate: {},
+    },
+    compute: 'length = strlen(fmu->now.text); rate = length > 4',
+  };
+  const pair = (version, source) =>
+    model({
+      time,
+      systems: { a: { fmu: fmu(sender, { version }) }, b: { fmu: fmu(receiver, { version }) } },
+      connections: { 'b.word': source },
+    });
+
+  it.each([
+    [2, 'processes'],
+    [3, 'inline'],
+  ])('passes between FMUs of FMI %d, on workers %s', async (version, workers) => {
+    const { rows, final } = await finish(pair(version, 'a.word'), { workers });
+    expect(rows[0]['b.length']).toBe(4);
+    expect(final).toEqual({ time: 1, 'b.length': 8, 'b.busy': expect.closeTo(0.7, 5) });
+  });
+
+  it('is not connected to a number', async () => {
+    await expect(loadModel(pair(2, 'b.length'))).rejects.toThrow(
+      /json:\d+.*Only one of .* is a string/,
+    );
+  });
+});
+
 describe.skipIf(lacksCompiler)('the log', () => {
   it.each([true, false])(
     'shows a warning once, and counts no undone step (own rollback: %s)',

@@ -92,6 +92,13 @@ export class Signals {
     return [{ name, variable, index }];
   }
 
+  /** The signal of a variable that is one text, which can be connected but not recorded. */
+  text(name: string): Signal | undefined {
+    const variable = this.description.byName.get(name);
+    const isText = variable?.type === 'String' && variable.dimensions.length === 0;
+    return isText ? { name, variable, index: 0 } : undefined;
+  }
+
   private sizeFrom(reference: number): number {
     const holder = this.description.variables.find((other) => other.reference === reference);
     const given = [...this.set].findLast(([name]) => this.description.byName.get(name) === holder);

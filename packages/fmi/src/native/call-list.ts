@@ -1,7 +1,14 @@
 import type { Binary, Listener } from './binary.js';
 
 /** The kinds of C function that a list can call. host/calls.c has their prototypes. */
-export const SHAPE = { words: 0, time: 1, step: 2, experiment: 3, result: 4 } as const;
+export const SHAPE = {
+  words: 0,
+  time: 1,
+  step: 2,
+  experiment: 3,
+  result: 4,
+  statusless: 5,
+} as const;
 
 /** A call is its shape, its function and its arguments. */
 export const CALL_NUMBERS = 2 + 8;

@@ -34,6 +34,8 @@ export class Fmi2Instance extends Instance {
 
   constructor(binary: Binary, options: InstanceOptions) {
     super(binary, options, {
+      getReals: REAL.get,
+      setReals: REAL.set,
       getState: 'GetFMUstate',
       setState: 'SetFMUstate',
       freeState: 'FreeFMUstate',
@@ -90,7 +92,8 @@ export class Fmi2Instance extends Instance {
   }
 
   doStep(time: number, size: number, isFinal: boolean): void {
-    this.list.add(SHAPE.step, this.addressOf('DoStep'), this.handle, time, size, isFinal ? 1 : 0);
+    const step = this.frequent.doStep || this.addressOf('DoStep');
+    this.list.add(SHAPE.step, step, this.handle, time, size, isFinal ? 1 : 0);
   }
 
   updateDiscreteStates(): EventOutcome {

@@ -23,6 +23,8 @@ export class Fmi3Instance extends Instance {
 
   constructor(binary: Binary, options: InstanceOptions) {
     super(binary, options, {
+      getReals: GETTERS.Float64,
+      setReals: SETTERS.Float64,
       getState: 'GetFMUState',
       setState: 'SetFMUState',
       freeState: 'FreeFMUState',
@@ -53,7 +55,7 @@ export class Fmi3Instance extends Instance {
   /** Of the four results, only the wish to end the simulation counts. */
   doStep(time: number, size: number, isFinal: boolean): void {
     const { list, handle } = this;
-    const step = this.addressOf('DoStep');
+    const step = this.frequent.doStep || this.addressOf('DoStep');
     const unused = list.pointerTo(CELL.result);
     const halt = list.pointerTo(CELL.halt);
     list.add(SHAPE.step, step, handle, time, size, isFinal ? 1 : 0, unused, halt, unused, unused);

@@ -32,6 +32,10 @@ export interface Horizon {
   readonly tolerance: number;
 }
 
+type Names = Readonly<
+  Record<'getReals' | 'setReals' | 'getState' | 'setState' | 'freeState' | 'derivatives', string>
+>;
+
 /** The room that texts take in a list. */
 export function bytesOfTexts(texts: readonly string[]): number {
   return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + 16, 0);
@@ -39,6 +43,10 @@ export function bytesOfTexts(texts: readonly string[]): number {
 
 /** One instance of an FMU, behind the calls that both versions of the standard have in common. */
 export abstract class Instance extends Session {
+  /** The addresses of the functions that every step calls, or 0 for those that are missing. */
+  protected readonly frequent: Readonly<
+    Record<Exclude<keyof Names, 'derivatives'> | 'doStep' | 'copy', number>
+  >;
   private isInitialized = false;
   private isSaved = false;
 
@@ -46,11 +54,19 @@ export abstract class Instance extends Session {
     binary: Binary,
     protected readonly options: InstanceOptions,
     /** The names that differ between the versions. */
-    private readonly names: Readonly<
-      Record<'getState' | 'setState' | 'freeState' | 'derivatives', string>
-    >,
+    private readonly names: Names,
   ) {
     super(binary, options.description, options.onMessage);
+    const snapshotCall = (name: string): number => (options.usesSnapshots ? binary.find(name) : 0);
+    this.frequent = {
+      getReals: this.find(names.getReals),
+      setReals: this.find(names.setReals),
+      getState: snapshotCall('couplet_save') || this.find(names.getState),
+      setState: snapshotCall('couplet_restore') || this.find(names.setState),
+      freeState: this.find(names.freeState),
+      doStep: this.find('DoStep'),
+      copy: binary.helper('memcpy'),
+    };
   }
 
   /** `setParameters` may be called more than once. */
@@ -81,6 +97,39 @@ export abstract class Instance extends Session {
     this.call('ExitInitializationMode');
     this.flush();
     this.isInitialized = true;
+  }
+
+  /** As `get`, for float64 variables. FMI 2.0 ignores the last argument. */
+  getReals(references: Uint32Array, values: Float64Array): void {
+    const { list } = this;
+    this.makeRoom(4 * references.length + 8 * values.length);
+    const target = this.frequent.getReals || this.addressOf(this.names.getReals);
+    const first = list.referencesIn(references);
+    list.add(
+      SHAPE.words,
+      target,
+      this.handle,
+      first,
+      references.length,
+      list.valuesOut(values),
+      values.length,
+    );
+  }
+
+  setReals(references: Uint32Array, values: Float64Array): void {
+    const { list } = this;
+    this.makeRoom(4 * references.length + 8 * values.length);
+    const target = this.frequent.setReals || this.addressOf(this.names.setReals);
+    const first = list.referencesIn(references);
+    list.add(
+      SHAPE.words,
+      target,
+      this.handle,
+      first,
+      references.length,
+      list.doublesIn(values),
+      values.length,
+    );
   }
 
   setText(reference: number, text: string): void {
@@ -114,29 +163,27 @@ export abstract class Instance extends Session {
 
   /** Keeps the present state in place of the one kept before. */
   saveState(): void {
-    if (this.options.usesSnapshots) return this.addSnapshotCall('couplet_save');
-    const state = this.list.pointerTo(CELL.state);
+    const { list, frequent, names, handle } = this;
+    if (this.options.usesSnapshots)
+      return list.add(SHAPE.words, frequent.getState, SNAPSHOT.running);
+    const state = list.pointerTo(CELL.state);
     if (this.isSaved) {
-      this.call(this.names.freeState, state);
+      list.add(SHAPE.words, frequent.freeState || this.addressOf(names.freeState), handle, state);
       // Some FMUs leave the pointer as it was, and would then write to the freed state.
-      this.list.addForResult(
-        this.binary.helper('memcpy'),
-        state,
-        this.list.pointerTo(CELL.zero),
-        8,
-      );
+      list.add(SHAPE.statusless, frequent.copy, state, list.pointerTo(CELL.zero), 8);
     }
-    this.call(this.names.getState, state);
+    list.add(SHAPE.words, frequent.getState || this.addressOf(names.getState), handle, state);
     this.isSaved = true;
   }
 
   restoreState(): void {
+    const { list } = this;
+    const target = this.frequent.setState || this.addressOf(this.names.setState);
     this.hasEnded = false;
-    if (!this.options.usesSnapshots) {
-      return this.call(this.names.setState, this.list.valueIn(CELL.state));
-    }
-    this.addSnapshotCall('couplet_restore');
-    if (!this.isCorrupt) this.worstStatus = STATUS.ok;
+    if (this.options.usesSnapshots) {
+      list.add(SHAPE.words, target, SNAPSHOT.running);
+      if (!this.isCorrupt) this.worstStatus = STATUS.ok;
+    } else list.add(SHAPE.words, target, this.handle, list.valueIn(CELL.state));
   }
 
   setTime(time: number): void {
@@ -210,10 +257,6 @@ export abstract class Instance extends Session {
     // A refusal to log is no reason not to run.
     if (this.attempt() < STATUS.fatal) this.worstStatus = STATUS.ok;
     else throw new SystemFault(this.explain('the FMU failed fatally as its log was turned on'));
-  }
-
-  private addSnapshotCall(name: string): void {
-    this.list.add(SHAPE.words, this.binary.find(name), SNAPSHOT.running);
   }
 
   private getVector(name: string, vector: Float64Array): void {

@@ -6,7 +6,7 @@ import { formatMessage, variadicLayout, variadicTypes } from './printf.js';
 import { STATUS } from './status.js';
 
 /** For each shape, whether each argument is a word or a double. */
-const ARGUMENTS = ['wwwwwwww', 'wd', 'wddwwwww', 'wwddwd', 'wwwwwwwwwwww'].map((kinds) =>
+const ARGUMENTS = ['wwwwwwww', 'wd', 'wddwwwww', 'wwddwd', 'wwwwwwwwwwww', 'www'].map((kinds) =>
   [...kinds].map((kind) => (kind === 'w' ? 'uintptr_t' : 'double')),
 );
 
@@ -56,7 +56,8 @@ export class PlainCaller implements Caller {
       header[HEADER.lastCall] = at;
       const result = this.functionAt(calls[at + 1], shape)(...values);
       if (shape === SHAPE.result) cells[CELL.result / 8] = BigInt(result);
-      else header[HEADER.status] = Math.max(header[HEADER.status], Number(result));
+      else if (shape !== SHAPE.statusless)
+        header[HEADER.status] = Math.max(header[HEADER.status], Number(result));
       if (header[HEADER.status] > STATUS.warning || header[HEADER.halt] !== 0) return;
       at += shape === SHAPE.result ? RESULT_CALL_NUMBERS : CALL_NUMBERS;
     }

@@ -38,8 +38,12 @@ interface Batch {
   readonly slots: readonly Slot[];
 }
 
-function isFloat64(batch: Batch): batch is Batch & { buffer: Float64Array } {
-  return batch.type === 'Float64';
+/** The batch of float64 variables, which most calls move, in the form that is quickest to copy. */
+interface Reals {
+  readonly references: Uint32Array;
+  readonly buffer: Float64Array;
+  readonly offsets: Int32Array;
+  readonly positions: Int32Array;
 }
 
 function store(
@@ -69,6 +73,7 @@ function converted({ name, variable }: Signal, value: number): number {
 
 /** Moves some of an FMU's signals, of any numeric types, to and from a vector of float64. */
 export class ValueBlock {
+  private readonly reals: Reals | undefined;
   private readonly batches: Batch[] = [];
 
   /**
@@ -97,24 +102,32 @@ export class ValueBlock {
           : [];
       });
       const references = Uint32Array.from(offsets.keys(), ({ reference }) => reference);
-      this.batches.push({ type, references, buffer, slots });
+      if (buffer instanceof Float64Array) {
+        this.reals = {
+          references,
+          buffer,
+          offsets: Int32Array.from(slots, ({ offset }) => offset),
+          positions: Int32Array.from(slots, ({ position }) => position),
+        };
+      } else this.batches.push({ type, references, buffer, slots });
     }
   }
 
   /** It also makes the calls that wait. */
   read(instance: Instance, values: Float64Array): void {
+    const { reals, batches } = this;
     const { hasEnded } = instance;
-    for (const { type, references, buffer } of this.batches) instance.get(type, references, buffer);
+    if (reals) instance.getReals(reals.references, reals.buffer);
+    for (const { type, references, buffer } of batches) instance.get(type, references, buffer);
     instance.flush();
     // The step that has ended the simulation has ended its list too.
     if (instance.hasEnded && !hasEnded) return this.read(instance, values);
-    for (const batch of this.batches) {
-      if (isFloat64(batch)) {
-        for (const { offset, position } of batch.slots) values[position] = batch.buffer[offset];
-        continue;
-      }
-      const { type, buffer } = batch;
-      for (const { offset, position } of batch.slots) {
+    if (reals) {
+      const { offsets, positions, buffer } = reals;
+      for (let i = 0; i < offsets.length; i++) values[positions[i]] = buffer[offsets[i]];
+    }
+    for (const { type, buffer, slots } of batches) {
+      for (const { offset, position } of slots) {
         values[position] = Number(type === 'Boolean' ? buffer[offset] !== 0 : buffer[offset]);
       }
     }
@@ -122,10 +135,18 @@ export class ValueBlock {
 
   /** Without `values`, writes those that the block was made with. */
   write(instance: Instance, values?: Float64Array): void {
+    const { reals } = this;
+    if (reals) {
+      const { offsets, positions, buffer } = reals;
+      for (let i = 0; values && i < offsets.length; i++) buffer[offsets[i]] = values[positions[i]];
+      instance.setReals(reals.references, buffer);
+    }
+    if (this.batches.length > 0) this.writeOthers(instance, values);
+  }
+
+  private writeOthers(instance: Instance, values: Float64Array | undefined): void {
     for (const batch of this.batches) {
-      if (values && isFloat64(batch)) {
-        for (const { offset, position } of batch.slots) batch.buffer[offset] = values[position];
-      } else if (values) {
+      if (values) {
         for (const { signal, offset, position } of batch.slots) {
           store(batch, offset, converted(signal, values[position]));
         }

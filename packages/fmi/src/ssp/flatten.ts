@@ -54,7 +54,12 @@ class Flattener {
         `The parameter '${nameOfEnd(end)}' can take only a whole bound value, not a computed one.`,
       );
     }
-    if (!isNumeric(variable)) element.fail(`Signals of type ${variable.type} are not supported.`);
+    if (
+      variable.type === 'Binary' ||
+      (variable.type === 'String' && variable.dimensions.length > 0)
+    ) {
+      element.fail('Binary signals and arrays of strings are not supported.');
+    }
     const positions = positionsIn(this.shapeAt(end));
     if (!isPiecewise && this.shapeAt(whole.origin).join() !== this.shapeAt(end).join()) {
       element.fail(
@@ -75,12 +80,17 @@ class Flattener {
     const { indices } = origin;
     if (
       !source ||
-      !isNumeric(source) ||
+      source.type === 'Binary' ||
       shape.length !== indices.length ||
       indices.some((at, i) => at >= shape[i])
     ) {
       return chain[0].element.fail(
         `'${elementName(nameOfEnd(origin), indices)}' is not one number of an FMU.`,
+      );
+    }
+    if (isNumeric(source) !== isNumeric(target)) {
+      chain[0].element.fail(
+        `Only one of '${nameOfEnd(origin)}' and '${nameOfEnd(end)}' is a string.`,
       );
     }
     const { gain, offset } = passagesOf(chain, this.warnings)

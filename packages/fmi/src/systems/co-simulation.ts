@@ -1,6 +1,6 @@
 import type { Step } from '@couplet/core';
 import { Derivatives } from './derivatives.js';
-import { inputsAt, type Driver } from './fmu-system.js';
+import { copy, inputsAt, type Driver } from './fmu-system.js';
 import { ForwardStepper } from './forward-stepper.js';
 import { heldValue, heldWeights, subStepEnds, taylorPiece } from './input-pieces.js';
 import { OutputSlopes } from './output-slopes.js';
@@ -75,7 +75,8 @@ export class CoSimulationDriver implements Driver {
     else reading.set(accepted.reading);
     for (const [i, { variable }] of this.runtime.ports.outputs.entries()) {
       // Discrete signals must settle exactly, so the drift over a probe step must not show in them.
-      const drift = variable.isContinuous ? 0 : DRIFT * Math.abs(this.slopes.change(i));
+      const mayDrift = !variable.isContinuous && variable.type.startsWith('Float');
+      const drift = mayDrift ? DRIFT * Math.abs(this.slopes.change(i)) : 0;
       const isUnchanged = !isAffected[i] || Math.abs(reading[i] - accepted.reading[i]) <= drift;
       if (isUnchanged) reading[i] = accepted.reading[i];
     }
@@ -100,9 +101,11 @@ export class CoSimulationDriver implements Driver {
   }
 
   accept(): void {
-    [this.accepted, this.latest] = [this.latest, this.accepted];
+    const { latest } = this;
+    this.latest = this.accepted;
+    this.accepted = latest;
     this.hasEnded = this.accepted.hasEnded;
-    this.departure.set(this.accepted.reading);
+    copy(this.accepted.reading, this.departure);
     this.slopes.accept();
     this.isSaved = false;
   }
@@ -117,7 +120,8 @@ export class CoSimulationDriver implements Driver {
     const { instance, savesState } = runtime;
     const { ends, weights } = this.divide(step);
     this.goBack();
-    runtime.writeDiscrete(inputsAt(step, step.start, inputs));
+    if (runtime.continuous.length < inputs.length)
+      runtime.writeDiscrete(inputsAt(step, step.start, inputs));
     let from = step.start;
     for (let k = 0; k < ends.length && !instance.hasEnded; k++) {
       const to = ends[k] === 1 ? step.end : step.start + ends[k] * (step.end - step.start);
@@ -204,8 +208,10 @@ export class CoSimulationDriver implements Driver {
   }
 
   private hold(step: Step, weights: readonly number[]): void {
-    for (const input of this.runtime.continuous)
-      this.inputs[input] = heldValue(step, input, weights);
+    const { continuous } = this.runtime;
+    for (let i = 0; i < continuous.length; i++) {
+      this.inputs[continuous[i]] = heldValue(step, continuous[i], weights);
+    }
     this.runtime.writeContinuous(this.inputs);
   }
 
@@ -237,7 +243,7 @@ class Arrival {
 
   set(time: number, inputs: Float64Array, reading: Float64Array): void {
     this.time = time;
-    this.inputs.set(inputs);
-    this.reading.set(reading);
+    copy(inputs, this.inputs);
+    copy(reading, this.reading);
   }
 }

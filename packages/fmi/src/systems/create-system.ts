@@ -1,6 +1,6 @@
 import type { System, SystemContext } from '@couplet/core';
 import type { Fmu } from '../description/description.js';
-import { buildHost, type HostFiles } from '../native/host-files.js';
+import { buildHost } from '../native/host-files.js';
 import { Loader } from '../native/loader.js';
 import { isPythonFmu, loadPython } from '../native/python.js';
 import { chooseStepping, MODE_ACCURACY, withRollback } from '../stepping-mode.js';
@@ -9,16 +9,9 @@ import { CoSimulationDriver } from './co-simulation.js';
 import { FmuSystem, ReplayableFmuSystem } from './fmu-system.js';
 import { findInternalStep } from './internal-step.js';
 import { ModelExchangeDriver } from './model-exchange.js';
-import type { FmuSystemOptions } from './options.js';
+import type { EngineOptions } from './options.js';
 import { Runtime } from './runtime.js';
 import { doubtSnapshots } from './snapshot-test.js';
-
-/** What the engine knows beside the public options. */
-export interface EngineOptions extends FmuSystemOptions {
-  readonly host?: HostFiles;
-  /** Whether the model has no connection at all, so that no step of it is iterated. */
-  readonly isUncoupled?: boolean;
-}
 
 /** How an FMU has turned out to be stepped. Plain data. */
 export interface SteppingReport {

@@ -9,6 +9,11 @@ export function areEqual(a: Float64Array, b: Float64Array): boolean {
   return true;
 }
 
+/** A loop, because `set` costs more than it moves on vectors this short. */
+export function copy(from: Float64Array, to: Float64Array): void {
+  for (let i = 0; i < to.length; i++) to[i] = from[i];
+}
+
 /** Writes the values of a step's inputs at a time. */
 export function inputsAt(step: Step, time: number, inputs: Float64Array): Float64Array {
   for (let i = 0; i < inputs.length; i++) inputs[i] = inputValue(step, i, time);
@@ -36,6 +41,7 @@ export class FmuSystem implements System {
   readonly outputs: readonly string[];
   readonly states: readonly string[];
   readonly discrete: System['discrete'];
+  readonly unrecorded: System['unrecorded'];
   readonly feedthrough: System['feedthrough'];
   readonly inputGuesses: readonly number[];
   readonly givesSlopes = true;
@@ -62,6 +68,7 @@ export class FmuSystem implements System {
     this.outputs = ports.outputs;
     this.states = ports.states;
     this.discrete = ports.discrete;
+    this.unrecorded = ports.unrecorded;
     this.feedthrough = ports.feedthrough;
     const { variableStep } = runtime.stepping.capabilities;
     const isSteppedInside = runtime.stepping.mode !== 'model-exchange';
@@ -81,7 +88,7 @@ export class FmuSystem implements System {
       this.driver.evaluate(inputs, this.accepted);
       this.evaluatedFor = inputs.slice();
     }
-    for (let i = 0; i < outputs.length; i++) outputs[i] = this.accepted[i];
+    copy(this.accepted, outputs);
   }
 
   step(step: Step, outputs: Float64Array, slopes: Float64Array): void {
@@ -96,17 +103,17 @@ export class FmuSystem implements System {
       taken.end = NaN;
       this.attempt(step);
       taken.end = step.end;
-      taken.inputs.set(step.inputs);
+      copy(step.inputs, taken.inputs);
     }
-    for (let i = 0; i < outputs.length; i++) outputs[i] = latest[i];
-    slopes.set(this.slopes);
+    copy(latest, outputs);
+    copy(this.slopes, slopes);
   }
 
   accept(): void {
     const { driver, taken } = this;
     this.isPending = false;
     if (driver.hasEnded) return;
-    this.accepted.set(this.latest);
+    copy(this.latest, this.accepted);
     driver.accept();
     this.reportEnd(taken.end);
     if (driver.hasEnded || taken.end >= this.runtime.context.stop) this.runtime.log.report();
@@ -157,12 +164,10 @@ export class FmuSystem implements System {
   private attempt(step: Step): void {
     try {
       this.driver.step(step, this.latest, this.slopes);
-      const broken = this.outputs.findIndex((_, i) => !Number.isFinite(this.latest[i]));
-      if (broken < 0) return;
-      throw new StepRefused(
-        `the output ${this.outputs[broken]} is ${this.latest[broken]}`,
-        'non-finite',
-      );
+      for (let i = 0; i < this.outputs.length; i++) {
+        if (Number.isFinite(this.latest[i])) continue;
+        throw new StepRefused(`the output ${this.outputs[i]} is ${this.latest[i]}`, 'non-finite');
+      }
     } catch (error) {
       if (!(error instanceof StepRefused)) throw error;
       const isRecent = step.start < this.refusals.since + this.runtime.options.step;

@@ -1,6 +1,7 @@
 import type { IntegratorOptions } from '@couplet/integrators';
 import type { InterfaceName } from '../description/description.js';
 import type { FmuValue } from '../description/signals.js';
+import type { HostFiles } from '../native/host-files.js';
 import type { RollbackChoice } from '../stepping-mode.js';
 
 /** How to make a system of an FMU. */
@@ -27,4 +28,13 @@ export interface FmuSystemOptions {
   readonly log?: boolean;
   /** For model exchange. Without a method, `dopri5` gives way to `rosenbrock` on stiffness. */
   readonly integrator?: IntegratorOptions;
+}
+
+/** What the engine knows beside the public options. */
+export interface EngineOptions extends FmuSystemOptions {
+  readonly host?: HostFiles;
+  /** A folder that all systems of the model can write to, wherever they run. */
+  readonly sharedFolder?: string;
+  /** Whether the model has no connection at all, so that no step of it is iterated. */
+  readonly isUncoupled?: boolean;
 }

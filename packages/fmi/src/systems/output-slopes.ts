@@ -37,8 +37,8 @@ export class OutputSlopes {
     for (let i = 0; i < this.secants.length; i++) {
       const bend = this.bend(i);
       this.isTrusted[i] = Math.abs(this.offered[i] - this.secants[i] - bend) < Math.abs(bend) / 2;
+      this.earlierSecants[i] = this.secants[i];
     }
-    this.earlierSecants.set(this.secants);
     this.earlierSize = this.size;
   }
 

@@ -25,10 +25,11 @@ export function choosePorts(
     if (found.length > 0 || signals.isArray(name)) return found;
     throw new InputError(`The FMU has no numeric variable '${name}'.`);
   };
-  const inputs = names.inputs?.flatMap(find) ?? [];
+  const findPort = (name: string): Signal | Signal[] => signals.text(name) ?? find(name);
+  const inputs = names.inputs?.flatMap(findPort) ?? [];
   const stray = inputs.find(({ variable }) => variable.causality !== 'input');
   if (stray) throw new InputError(`'${stray.name}' is not an input of the FMU.`);
-  const outputs = names.outputs?.flatMap(find) ?? signals.withCausality('output');
+  const outputs = names.outputs?.flatMap(findPort) ?? signals.withCausality('output');
   const recorded = new Map(names.record?.flatMap(find).map((signal) => [signal.name, signal]));
   for (const { name } of outputs) recorded.delete(name);
   return { inputs, outputs, states: [...recorded.values()] };
@@ -65,6 +66,7 @@ export function describePorts(
     outputs: namesOf(outputs),
     states: namesOf(states),
     discrete: namesOf([...inputs, ...outputs, ...states].filter((s) => !s.variable.isContinuous)),
+    unrecorded: namesOf(outputs.filter(({ variable }) => variable.type === 'String')),
     feedthrough,
   };
 }

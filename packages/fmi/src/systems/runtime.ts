@@ -1,6 +1,6 @@
 import type { SystemContext } from '@couplet/core';
 import { join, resolve } from 'node:path';
-import type { Fmu, ModelDescription } from '../description/description.js';
+import { isNumeric, type Fmu, type ModelDescription } from '../description/description.js';
 import type { Signal } from '../description/signals.js';
 import type { Binary } from '../native/binary.js';
 import { Fmi2Instance } from '../native/fmi2.js';
@@ -11,9 +11,10 @@ import type { Loader } from '../native/loader.js';
 import type { ValueBlock } from '../native/value-block.js';
 import type { Stepping } from '../stepping-mode.js';
 import { FmuLog } from './fmu-log.js';
-import type { FmuSystemOptions } from './options.js';
+import type { EngineOptions } from './options.js';
 import { choosePorts, type Ports } from './ports.js';
 import { StartSettings } from './start-settings.js';
+import { TextBlock, TextCodes } from './texts.js';
 
 /** Starts instances of an FMU, one at a time, and moves the values of its ports. */
 export class Runtime {
@@ -33,6 +34,8 @@ export class Runtime {
   private readonly continuousInputs: ValueBlock;
   private readonly discreteInputs: ValueBlock;
   private readonly shown: ValueBlock;
+  private readonly textInputs: TextBlock | undefined;
+  private readonly textOutputs: TextBlock | undefined;
   private running: { instance: Instance; binary: Binary } | undefined;
   private ownProcess: FmuProcess | undefined;
   private isSilent = false;
@@ -43,7 +46,7 @@ export class Runtime {
   constructor(
     fmu: Fmu,
     readonly stepping: Stepping,
-    readonly options: FmuSystemOptions,
+    readonly options: EngineOptions,
     readonly context: SystemContext,
     private readonly loader: Loader,
   ) {
@@ -59,7 +62,12 @@ export class Runtime {
     const only = (isContinuous: boolean): (Signal | undefined)[] =>
       inputs.map((signal) => (signal.variable.isContinuous === isContinuous ? signal : undefined));
     this.continuous = [...inputs.keys()].filter((input) => inputs[input].variable.isContinuous);
-    this.inputStarts = inputs.map((signal) => settings.valueOf(signal));
+    const codes = new TextCodes(options.sharedFolder);
+    this.inputStarts = inputs.map((signal) =>
+      isNumeric(signal.variable) ? settings.valueOf(signal) : codes.codeOf(settings.textOf(signal)),
+    );
+    this.textInputs = TextBlock.of(inputs, codes);
+    this.textOutputs = TextBlock.of(outputs, codes);
     this.continuousInputs = settings.block(only(true));
     this.discreteInputs = settings.block(only(false));
     this.shown = settings.block([...outputs, ...states]);
@@ -121,11 +129,13 @@ export class Runtime {
 
   writeDiscrete(inputs: Float64Array): void {
     this.discreteInputs.write(this.instance, inputs);
+    this.textInputs?.write(this.instance, inputs);
   }
 
   /** Reads the outputs, followed by the recorded variables. */
   read(values: Float64Array): void {
     this.shown.read(this.instance, values);
+    this.textOutputs?.read(this.instance, values);
   }
 
   /** A vector for `read`. */

@@ -1,4 +1,4 @@
-import type { ModelDescription, Variable } from '../description/description.js';
+import { isNumeric, type ModelDescription, type Variable } from '../description/description.js';
 import { Signals, type FmuValue, type Signal } from '../description/signals.js';
 import { elementsOf, resolveStartValues, type StartValues } from '../description/start-values.js';
 import type { Instance } from '../native/instance.js';
@@ -65,13 +65,21 @@ export class StartSettings {
     });
   }
 
+  textOf({ variable }: Signal): string {
+    const given = this.values.get(variable);
+    return typeof given === 'string' ? given : (variable.startText ?? '');
+  }
+
   valueOf({ variable, index }: Signal): number {
     return elementsOf(variable, this.signals, this.values)[index];
   }
 
   /** Moves these signals. The other elements of their arrays keep their start values. */
   block(signals: readonly (Signal | undefined)[]): ValueBlock {
-    return new ValueBlock(signals, this.description.version, (variable) =>
+    const numeric = signals.map((signal) =>
+      signal && isNumeric(signal.variable) ? signal : undefined,
+    );
+    return new ValueBlock(numeric, this.description.version, (variable) =>
       elementsOf(variable, this.signals, this.values),
     );
   }

@@ -18,6 +18,8 @@ import { constantValues, isConstant, type PackagedFmuSpec } from './set-values.j
 /** What an FMU offers, as far as its description tells. */
 export interface FmuSummary extends Pick<SystemDescription, 'inputs' | 'outputs' | 'states'> {
   readonly fmiVersion: string;
+  /** The inputs and outputs that are strings. */
+  readonly textPorts: Readonly<Record<'input' | 'output', readonly string[]>>;
   /** The inputs that change in jumps. */
   readonly discrete: readonly string[];
   /** The names that `set` takes: variables, and the elements of arrays. */
@@ -52,6 +54,10 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
   });
   const variables = [...byName];
   const settable = variables.filter(([, { isSettable }]) => isSettable);
+  const textsOf = (kind: string): string[] =>
+    variables.flatMap(([name, { causality }]) =>
+      causality === kind && signals.text(name) ? name : [],
+    );
   const withElements = (name: string): string[] => [
     ...new Set([name, ...namesOf(signals.named(name))]),
   ];
@@ -60,6 +66,7 @@ export async function describeFmu(spec: FmuSpec): Promise<FmuSummary> {
     inputs: namesOf(ports.inputs),
     outputs: namesOf(ports.outputs),
     states: namesOf(ports.states),
+    textPorts: { input: textsOf('input'), output: textsOf('output') },
     discrete: namesOf(ports.inputs.filter(({ variable }) => !variable.isContinuous)),
     get settable() {
       return settable.flatMap(([name]) => withElements(name));

@@ -46,6 +46,12 @@ export async function checkConnections(
     if (inputProblem) entry.fail(inputProblem);
     const outputProblem = problemWith(output, 'output', systems);
     if (outputProblem) entry.failAt(0, outputProblem);
+    const [takesText, givesText] = [input, output].map(
+      ({ system, name }) => systems.get(system)?.texts?.has(name) ?? false,
+    );
+    if (takesText !== givesText) {
+      entry.fail(`Only one of ${quote(entry.name)} and ${quote(entry.text())} is a string.`);
+    }
     const connection = { input, output };
     connections.push({
       ...connection,

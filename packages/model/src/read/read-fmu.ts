@@ -11,7 +11,10 @@ import type { Reading, ReadSystem } from './reading.js';
 import { readIntegrator, readNumber, readPath } from './values.js';
 
 /** Reads an FMU system, and checks it against the FMU's description. No native code is loaded. */
-export async function readFmu(system: Entry, { parameters, files }: Reading): Promise<ReadSystem> {
+export async function readFmu(
+  system: Entry,
+  { parameters, files, usedOutputs }: Reading,
+): Promise<ReadSystem> {
   const fields = system.fields(KEYS.fmu);
   const archive = fields.fmu ?? system.lacks('fmu', 'fmu: pump.fmu');
   const recordEntries = fields.record?.items() ?? [];
@@ -48,9 +51,15 @@ export async function readFmu(system: Entry, { parameters, files }: Reading): Pr
   for (const entry of recordEntries.filter((entry) => !recordable.has(entry.text()))) {
     entry.fail(unknownName('variable', entry.text(), recordable, where));
   }
+  const { input, output } = summary.textPorts;
+  const sources = output.filter((name) => usedOutputs.get(system.name)?.has(name));
   return {
-    spec,
-    ports: { inputs: new Set(summary.inputs), outputs: new Set(summary.outputs) },
+    spec: { ...spec, ...(sources.length > 0 && { sources }) },
+    ports: {
+      inputs: new Set([...summary.inputs, ...input]),
+      outputs: new Set([...summary.outputs, ...output]),
+    },
+    texts: new Set([...input, ...output]),
     units: summary.units,
   };
 }

@@ -24,6 +24,8 @@ export interface ReadSystem {
   };
   /** The units of the ports that declare one. */
   readonly units?: FmuSummary['units'];
+  /** The ports that carry strings. */
+  readonly texts?: ReadonlySet<string>;
   /** The inputs that must be connected, and where each is declared. */
   readonly requiredInputs?: ReadonlyMap<string, Entry>;
 }

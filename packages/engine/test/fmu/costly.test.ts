@@ -1,0 +1,126 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it, vi } from 'vitest';
+import { body, input, lag, output, paperModel, plate } from '../../../fmi/test/fmus/models.js';
+import { expectedPosition, finish, lacksCompiler, workshop } from './workshop.js';
+
+const { fmu, model, path } = workshop();
+
+describe.skipIf(lacksCompiler)('a system on no feedback cycle', () => {
+  it('is integrated once a step, on its final inputs', async () => {
+    const archive = fmu(lag);
+    const file = model({
+      time: { stop: 1, step: 0.02 },
+      systems: {
+        c: { fmu: archive, set: { k: 3 } },
+        a: { fmu: archive },
+        b: { fmu: archive, set: { k: 2 } },
+      },
+      connections: { 'b.u': 'a.x', 'c.u': 'b.x' },
+    });
+    const { final, iterations, integrations, steps, rejected } = await finish(file);
+    const [e1, e2, e3] = [1, 2, 3].map((rate) => Math.exp(-rate));
+    expect(final['c.x']).toBeCloseTo(3 * e1 - 3 * e2 + e3, 6);
+    expect([iterations, integrations]).toEqual([0, steps + rejected]);
+  });
+
+  it('is spared the iterations of a cycle upstream, wherever it runs', async () => {
+    const calls = path('calls.txt');
+    const sink = {
+      variables: {
+        u: input(),
+        sum: output({ start: 0, derivative: 'rate', dependsOn: [] }),
+        rate: {},
+      },
+      compute: 'rate = u',
+      update: `if (t >= 10) { FILE *file = fopen("${calls}", "w"); fprintf(file, "%d", fmu->replays); fclose(file); }`,
+    };
+    const paper = paperModel(fmu(body), fmu(plate));
+    const file = model({
+      ...paper,
+      systems: { sink: { fmu: fmu(sink) }, ...paper.systems },
+      connections: { ...paper.connections, 'sink.u': 'plate.v_C' },
+    });
+    const { final, rows, steps, rejected, integrations } = await finish(file);
+    expect(final['body.x_L'] / expectedPosition(0.64)).toBeCloseTo(1, 6);
+    expect(final['sink.sum']).toBeCloseTo(final['plate.x_C'], 6);
+    expect(integrations).toBeGreaterThan(1.5 * steps);
+    expect(Number(readFileSync(calls, 'utf8'))).toBeLessThanOrEqual(steps + rejected);
+    expect((await finish(file, { workers: 'processes' })).rows).toEqual(rows);
+  });
+
+  it('may lie between two cycles', async () => {
+    const archive = fmu(lag);
+    const minus = { inputs: ['u', 'w'], outputs: { y: 'w - u' } };
+    const file = model({
+      time: { stop: 1, step: 0.02 },
+      systems: {
+        a: { fmu: archive },
+        p: { inputs: ['u'], outputs: { y: '-u' } },
+        b: { fmu: archive },
+        c: { fmu: archive },
+        q: minus,
+      },
+      connections: {
+        'a.u': 'p.y',
+        'p.u': 'a.x',
+        'b.u': 'a.x',
+        'q.w': 'b.x',
+        'q.u': 'c.x',
+        'c.u': 'q.y',
+      },
+    });
+    // a = e^(−2t), b = 2 e^(−t) − e^(−2t), and c′ = b − 2 c.
+    expect((await finish(file)).final['c.x']).toBeCloseTo(2 * Math.exp(-1) - 2 * Math.exp(-2), 5);
+  });
+});
+
+describe.skipIf(lacksCompiler)('a relay FMU that drives an integrator FMU', () => {
+  const integrator = {
+    variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
+    compute: 'dx = u',
+  };
+
+  it.each([
+    ['continuous', false, true],
+    ['discrete', true, true],
+    ['continuous', false, false],
+  ])(
+    'keeps its limits, with a %s output (%s; own rollback: %s)',
+    async (_, isDiscrete, savesState) => {
+      const relay = {
+        variables: { x: input(), u: output({ start: 1, isDiscrete, dependsOn: [] }) },
+        update: 'if (x >= 1) u = -1; if (x <= -1) u = 1',
+      };
+      const options = { traits: { savesState } };
+      const file = model({
+        time: { stop: 9.5, step: 0.13 },
+        systems: { relay: { fmu: fmu(relay, options) }, tank: { fmu: fmu(integrator, options) } },
+        connections: { 'tank.u': 'relay.u', 'relay.x': 'tank.x' },
+      });
+      const { rows, final, integrations } = await finish(file);
+      expect(Math.max(...rows.map((row) => Math.abs(row['tank.x'])))).toBeLessThan(1 + 1e-4);
+      expect(final['tank.x']).toBeCloseTo(0.5, 3);
+      if (isDiscrete) expect(integrations).toBeLessThan(3000);
+    },
+  );
+});
+
+describe.skipIf(lacksCompiler)('a long run', () => {
+  it('says which system takes its time', async () => {
+    const slow = { ...lag, prelude: 'int usleep(unsigned);', update: 'usleep(200)' };
+    const file = model({
+      time: { stop: 1, step: 0.1 },
+      systems: { slow: { fmu: fmu(slow) }, quick: { fmu: fmu(lag) } },
+    });
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => 100 * now());
+    const reports = [];
+    await finish(file, { onTiming: (timing) => reports.push(timing) }).finally(() =>
+      clock.mockRestore(),
+    );
+    const { systems, seconds, time } = reports.at(-1);
+    expect(seconds).toBeGreaterThanOrEqual(10);
+    expect(time).toBeGreaterThan(0);
+    expect(systems.slow).toBeGreaterThan(systems.quick);
+  });
+});
