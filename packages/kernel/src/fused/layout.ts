@@ -2,7 +2,7 @@ import type { SystemDescription } from '@couplet/core';
 import { wire, type Wiring } from '@couplet/core/internal';
 import type { Job } from '../job.js';
 import { withMetricSystem, type MeteredModel } from '../observers/metric-system.js';
-import { blueprintOf, locatesSwitches, type Blueprint } from '../systems/blueprint.js';
+import { blueprintOf, type Blueprint } from '../systems/blueprint.js';
 import { findFamilies, type Family } from '../systems/families.js';
 import type { LaneSpec } from '../systems/lane-system.js';
 
@@ -33,7 +33,7 @@ export function layOutJob(job: Job, given: readonly LaneSpec[], mayShare: boolea
     !mayShare || specs.length <= MOST_UNSHARED || watched.has(system);
   const families = findFamilies(specs, fixed, staysAlone).map((family) => ({
     ...family,
-    blueprint: blueprintOf(family.template, locatesSwitches(settings)),
+    blueprint: blueprintOf(family.template, settings),
   }));
 
   const descriptions: (SystemDescription & { name: string })[] = [];

@@ -1,6 +1,6 @@
 import type { System } from '@couplet/core';
 import type { EquationSpec, Settings } from '@couplet/model';
-import { blueprintOf, type Blueprint } from '../systems/blueprint.js';
+import { blueprintOf } from '../systems/blueprint.js';
 import { findFamilies, type Constant } from '../systems/families.js';
 import { resolveIntegrator } from '../systems/integrator-settings.js';
 import type { LaneSpec } from '../systems/lane-system.js';
@@ -52,7 +52,7 @@ export class SystemLibrary {
     locates: boolean,
   ) {
     for (const family of findFamilies(specs, new Map())) {
-      const blueprint: Blueprint = blueprintOf(family.template, locates);
+      const blueprint = blueprintOf(family.template, settings, locates);
       const shared = { blueprint, program: compileSystem(family, blueprint, settings), spare: [] };
       for (const [order, index] of family.members.entries()) {
         const spec = specs[index];

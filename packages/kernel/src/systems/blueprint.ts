@@ -12,8 +12,6 @@ import { LaneTable } from './table.js';
 export interface Blueprint {
   create(context: LaneContext): LaneSystem;
   describe(member: LaneSpec): SystemDescription;
-  /** Whether its steps must be able to end at times that are not known beforehand. */
-  readonly hasCrossings: boolean;
   /** The variables that a located switch reads, in a member's own names. */
   variablesOf(member: LaneSpec, switchNumber: number): string[];
 }
@@ -47,8 +45,12 @@ function sampledInputs(spec: EquationSpec, analysis: EquationAnalysis): number[]
   );
 }
 
-function equationBlueprint(template: EquationSpec, locates: boolean): Blueprint {
-  const analysis = analyseEquations(template, locates);
+function equationBlueprint(
+  template: EquationSpec,
+  settings: Settings,
+  locates: boolean,
+): Blueprint {
+  const analysis = analyseEquations(template, locates, settings.tolerance.relative);
   const inputNumbers = new Map(template.inputs.map((name, index) => [name, index]));
   const feedthrough = analysis.outputsNow.map((formula) =>
     [...symbolsOf(formula)].flatMap((name) => inputNumbers.get(name) ?? []).sort((a, b) => a - b),
@@ -60,7 +62,6 @@ function equationBlueprint(template: EquationSpec, locates: boolean): Blueprint 
   );
   const namesOf = (spec: LaneSpec): string[] => ['t', ...inputNames(spec), ...stateNames(spec)];
   return {
-    hasCrossings: analysis.switches.length > 0,
     create: (context) => new LaneEquations(context, template, analysis),
     describe(member) {
       const ports = portsOf(member);
@@ -81,11 +82,15 @@ function equationBlueprint(template: EquationSpec, locates: boolean): Blueprint 
 }
 
 /** The one place where a kind of system meets its lane code. */
-export function blueprintOf(template: LaneSpec, locates: boolean): Blueprint {
-  const plain = { hasCrossings: false, variablesOf: () => [] };
+export function blueprintOf(
+  template: LaneSpec,
+  settings: Settings,
+  locates = locatesSwitches(settings),
+): Blueprint {
+  const plain = { variablesOf: () => [] };
   switch (template.kind) {
     case 'equations':
-      return equationBlueprint(template, locates);
+      return equationBlueprint(template, settings, locates);
     case 'table':
       return { ...plain, create: (context) => new LaneTable(context, template), describe: portsOf };
     case 'delay':

@@ -5,6 +5,7 @@ import type { EquationSpec } from '@couplet/model';
 import { freezeSwitches, withinDomain, type LocatedSwitch } from '../switches/freeze.js';
 import { findSliding, NO_SLIDING, type Slider } from '../switches/sliding.js';
 import { switchesOf, variablesOf, type Switch } from '../switches/time-switches.js';
+import { softenRoots, type SoftRoot } from './soft-roots.js';
 
 /** A system's formulas, made ready for stepping. */
 export interface EquationAnalysis {
@@ -18,6 +19,7 @@ export interface EquationAnalysis {
   readonly timeSwitches: readonly Switch[];
   readonly switches: readonly LocatedSwitch[];
   readonly sliders: readonly Slider[];
+  readonly roots: readonly SoftRoot[];
   /** The switches in the conditions of events. */
   readonly inEvents: ReadonlySet<LocatedSwitch>;
   /** For each event whose condition is one comparison, its switch. */
@@ -35,14 +37,18 @@ export function namesIn(formulas: readonly Expression[]): Set<string> {
   );
 }
 
-/** Unless it `locates`, only the conditions of events are frozen. */
-export function analyseEquations(spec: EquationSpec, locates: boolean): EquationAnalysis {
+/** Unless it `locates`, only the conditions of events are frozen. `tolerance` is the coupling's. */
+export function analyseEquations(
+  spec: EquationSpec,
+  locates: boolean,
+  tolerance: number,
+): EquationAnalysis {
   const derivatives = spec.states.map(({ derivative }) => derivative);
   const outputs = spec.outputs.map(({ expression }) => expression);
   const conditions = (spec.events ?? []).map(({ when }) => when ?? constant(0));
   const changing = new Set([TIME, ...spec.inputs, ...spec.states.map(({ name }) => name)]);
-  const roots = locates ? [...conditions, ...derivatives, ...outputs] : conditions;
-  const { frozen, switches } = freezeSwitches(roots, variablesOf(spec), changing);
+  const formulas = locates ? [...conditions, ...derivatives, ...outputs] : conditions;
+  const { frozen, switches } = freezeSwitches(formulas, variablesOf(spec), changing);
 
   const frozenConditions = frozen.slice(0, conditions.length);
   const eventModes = namesIn(frozenConditions.map(({ formula }) => formula));
@@ -55,7 +61,15 @@ export function analyseEquations(spec: EquationSpec, locates: boolean): Equation
   };
   if (!locates) {
     const isDiscrete = outputs.map(() => false);
-    return { ...common, derivatives, outputs, outputsNow: outputs, isDiscrete, sliders: [] };
+    return {
+      ...common,
+      derivatives,
+      outputs,
+      outputsNow: outputs,
+      isDiscrete,
+      sliders: [],
+      roots: [],
+    };
   }
 
   const frozenRates = frozen
@@ -79,13 +93,23 @@ export function analyseEquations(spec: EquationSpec, locates: boolean): Equation
   const plainOutputs = frozenOutputs.map(withinDomain);
   const blended = plainOutputs.map(blend);
   const isBlended = blended.map((formula, index) => formula !== plainOutputs[index]);
+  const outputsNow = outputs.map((natural, i) =>
+    isBlended[i] ? substitute(blended[i], modesNow) : natural,
+  );
+  const soft = softenRoots(
+    [...blended, ...outputsNow, ...frozenRates.map(blend)],
+    changing,
+    tolerance,
+  );
+  // sign(d) × sqrt(|d|) does not jump.
+  const underRoots = namesIn(soft.roots.map(({ argument }) => argument));
+  for (const one of switches) one.jumps &&= !underRoots.has(one.mode);
   return {
     ...common,
-    derivatives: frozenRates.map(blend),
-    outputs: blended,
-    outputsNow: outputs.map((natural, i) =>
-      isBlended[i] ? substitute(blended[i], modesNow) : natural,
-    ),
+    outputs: soft.formulas.slice(0, outputs.length),
+    outputsNow: soft.formulas.slice(outputs.length, 2 * outputs.length),
+    derivatives: soft.formulas.slice(2 * outputs.length),
+    roots: soft.roots,
     isDiscrete: frozenOutputs.map(({ isSteady }, index) => isSteady && !isBlended[index]),
     sliders,
   };

@@ -49,6 +49,7 @@ export class LaneEquations implements LaneSystem {
   readonly crossing: (() => Value) | undefined;
   private readonly discrete: LaneArray;
   private readonly probedState: LaneArray;
+  private readonly rootPeaks: LaneArray;
   /** The cause of the last fault or 0, the event at fault, and the first lookup left or −1. */
   private readonly fault: Variable;
   private readonly faultyEvent: Variable;
@@ -61,7 +62,7 @@ export class LaneEquations implements LaneSystem {
   /** Every output at the step's end, then every output's slope. */
   private readonly endTerms: TimeTerms;
   private readonly blocks: Record<
-    'starts' | 'ends' | 'outputs' | 'outputsNow' | 'ranges',
+    'starts' | 'ends' | 'outputs' | 'outputsNow' | 'ranges' | 'roots',
     FormulaBlock
   >;
 
@@ -72,7 +73,11 @@ export class LaneEquations implements LaneSystem {
   ) {
     const { lanes, terms, replays } = context;
     const { states, inputs, discrete = [], rangeChecks = [] } = spec;
-    const discreteNumbers = new Map(discrete.map(({ name }, index) => [name, index]));
+    const held = new Map<string, () => Value>([
+      ...discrete.map(({ name }, index) => [name, () => this.discrete.get(index)] as const),
+      ...analysis.roots.map(({ peak }, index) => [peak, () => this.rootPeaks.get(index)] as const),
+    ]);
+    this.rootPeaks = lanes.array(analysis.roots.length);
     this.accepted = lanes.array(states.length);
     this.discrete = lanes.array(discrete.length);
     this.probedState = lanes.array(states.length);
@@ -86,10 +91,7 @@ export class LaneEquations implements LaneSystem {
       replays,
       derivatives: analysis.derivatives,
       signalsAt: (elapsed) => this.signalsAt(elapsed),
-      heldValue: (name) => {
-        const index = discreteNumbers.get(name);
-        return index === undefined ? this.modes?.valueOf(name) : this.discrete.get(index);
-      },
+      heldValue: (name) => held.get(name)?.() ?? this.modes?.valueOf(name),
     }));
 
     const { outputs } = analysis;
@@ -104,6 +106,7 @@ export class LaneEquations implements LaneSystem {
       ends: new FormulaBlock(lanes, ode.symbols, this.endTerms.formulas, outputs.length),
       outputs: within,
       outputsNow: isSame ? within : ode.block(analysis.outputsNow),
+      roots: ode.block(analysis.roots.map(({ argument }) => argument)),
       ranges: ode.block(rangeChecks.map(({ isOutside }) => isOutside)),
     };
 
@@ -124,6 +127,7 @@ export class LaneEquations implements LaneSystem {
     const starts = this.blocks.starts.evaluate(this.accepted, new Map());
     lanes.assign(this.accepted, (index) => starts.get(index));
     lanes.assign(this.discrete, (index) => starts.get(plus(this.accepted.length, index)));
+    lanes.assign(this.rootPeaks, () => 0);
     this.fault.set(0);
     this.outside.set(-1);
     for (const part of [this.ode, this.endTerms, this.integrator, this.modes, this.events])
@@ -199,8 +203,10 @@ export class LaneEquations implements LaneSystem {
     lanes.assign(this.accepted, (index) => this.integrator.state.get(index));
     this.integrator.accept?.();
     this.modes?.crossings.accept();
-    if (!this.spec.rangeChecks?.length) return;
-    const ranges = this.blocks.ranges.evaluate(this.accepted, this.signalsAt(step.length.get()));
+    const signals = this.signalsAt(step.length.get());
+    const roots = this.blocks.roots.evaluate(this.accepted, signals);
+    lanes.assign(this.rootPeaks, (index) => roots.get(index).max(this.rootPeaks.get(index)));
+    const ranges = this.blocks.ranges.evaluate(this.accepted, signals);
     lanes.each(ranges.length, (index) => {
       const isFirst = this.outside.get().lt(0).and(ranges.get(index).ne(0));
       this.outside.set(isFirst.select(lanes.fromIndex(index), this.outside.get()));
