@@ -135,6 +135,7 @@ class Orchestrator implements CoSimulation {
     this.group.accept();
     coupling.accept();
     this.sizes.observe(end - start);
+    if (this.search.mayBeRinging()) coupling.isFree.fill(1);
     this.search.control.accept(end, growth);
     this.time = end;
     this.counts.steps++;

@@ -81,8 +81,8 @@ function parseMetric(written: string, context: Context): Metric {
   const parts = FORM.exec(written.normalize());
   if (!parts) {
     throw new InputError(
-      `The metric ${quote(written)} is not of the form NAME=REDUCTION(SYSTEM.SIGNAL), ` +
-        `where the reduction is one of ${REDUCTIONS.join(', ')}.`,
+      `The metric ${quote(written)} is not of the form NAME=REDUCTION(FORMULA), as in ` +
+        `peak=max(body.x), where the reduction is one of ${REDUCTIONS.join(', ')}.`,
     );
   }
   const [name, word, inner] = parts.slice(1).map((part) => part.trim());

@@ -43,21 +43,16 @@ function sizeNewSignals(
   integrate: Integrate,
 ): boolean {
   const count = coupling.continuous.length;
-  let residual: Float64Array | undefined;
-  let hasSized = false;
-  for (let i = 0; i < count; i++) {
-    if (!sizes.isUnknown(i)) continue;
-    residual ??= integrate(unknowns);
-    const value = unknowns[i] - residual[i];
-    const slope = unknowns[count + i] - residual[count + i];
-    if (!(Math.abs(value) > SIZE_RULE.negligible * sizes.largest && Number.isFinite(slope)))
-      continue;
-    sizes.allow(i, Math.abs(value));
-    unknowns[i] = value;
-    unknowns[count + i] = slope;
-    hasSized = true;
+  let fresh: number[] | undefined;
+  for (let i = 0; i < count; i++) if (sizes.isUnknown(i)) (fresh ??= []).push(i);
+  if (!fresh) return false;
+  const residual = integrate(unknowns);
+  const sized = fresh.filter((i) => !sizes.isUnknown(i) && Number.isFinite(residual[count + i]));
+  for (const i of sized) {
+    unknowns[i] -= residual[i];
+    unknowns[count + i] -= residual[count + i];
   }
-  return hasSized;
+  return sized.length > 0;
 }
 
 /** The default scheme: it starts from the last cubics, continued, and tests each signal by itself. */

@@ -81,6 +81,7 @@ class IterativeStepper implements Stepper {
     }
     this.isRetry = failed !== undefined;
     if (failed) this.session.forget?.();
+    else this.context.sizes.noteSolution();
     return failed;
   }
 
@@ -90,6 +91,7 @@ class IterativeStepper implements Stepper {
 
   private readonly integrate = (unknowns: Float64Array): Float64Array => {
     this.context.coupling.couplingResidual(unknowns, this.lastResidual);
+    this.context.sizes.noteTrial(unknowns, this.lastResidual);
     this.hasIntegrated = true;
     return this.lastResidual;
   };

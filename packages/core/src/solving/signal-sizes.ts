@@ -5,9 +5,9 @@ import type { Bounds } from './convergence.js';
 /** How a signal's size is taken, so that tolerances mean the same in any units. */
 export const SIZE_RULE = {
   /** The size is the peak so far, but at most this many times what the signal is now. */
-  reach: 30,
+  reach: 4,
   /** A signal that has died away keeps this share of its peak. */
-  leastShare: 1e-4,
+  leastShare: 1e-5,
   /** No size is below this share of the largest, or the far end of a wave would set the step. */
   negligible: 1e-24,
   /** An error below this share of the largest signal may be nothing but its rounding. */
@@ -32,6 +32,8 @@ export class SignalSizes {
   private readonly own: Float64Array;
   /** A size that is granted for a while: to a signal that is only beginning, or that is rough. */
   private readonly allowances: Float64Array;
+  /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
+  private readonly trials: Float64Array;
   private stepSize = NaN;
 
   constructor(
@@ -42,17 +44,19 @@ export class SignalSizes {
     this.peaks = new Float64Array(count);
     this.own = new Float64Array(count);
     this.allowances = new Float64Array(count);
+    this.trials = new Float64Array(count);
     const absolute = new Float64Array(2 * count).fill(tolerance.absolute);
     this.bounds = { absolute, relative: tolerance.relative };
   }
 
   of(signal: number): number {
-    return Math.max(this.own[signal], this.allowances[signal], SIZE_RULE.negligible * this.largest);
+    const granted = Math.max(this.allowances[signal], this.trials[signal]);
+    return Math.max(this.own[signal], granted, SIZE_RULE.negligible * this.largest);
   }
 
   /** Whether a signal has been 0 so far, and no attempt has shown how large it will be. */
   isUnknown(signal: number): boolean {
-    return this.peaks[signal] === 0 && this.allowances[signal] === 0;
+    return this.peaks[signal] === 0 && this.allowances[signal] === 0 && this.trials[signal] === 0;
   }
 
   /** Takes in the accepted inputs, after a step of `length` or, with 0, after a restart. */
@@ -75,7 +79,32 @@ export class SignalSizes {
   /** Sets `bounds` for a step that is planned to be this long. */
   plan(stepSize: number): void {
     this.stepSize = stepSize;
+    this.trials.fill(0);
     for (let i = 0; i < this.peaks.length; i++) this.setBounds(i);
+  }
+
+  /**
+   * Sizes the signals that leave 0 in this integration. The least counts, since a poor guess can put
+   * the current of a diode at 1e100.
+   */
+  noteTrial(unknowns: Float64Array, residual: Float64Array): void {
+    const { peaks, allowances, trials } = this;
+    for (let i = 0; i < peaks.length; i++) {
+      if (peaks[i] > 0 || allowances[i] > 0) continue;
+      const size = Math.abs(unknowns[i] - residual[i]);
+      if (!(size > SIZE_RULE.negligible * this.largest && size < (trials[i] || Infinity))) continue;
+      trials[i] = size;
+      this.setBounds(i);
+    }
+  }
+
+  /** After a solve: the size that it found for a new signal holds for the next attempts too. */
+  noteSolution(): void {
+    for (let i = 0; i < this.trials.length; i++) {
+      if (this.trials[i] === 0) continue;
+      this.allow(i, Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
+      this.trials[i] = 0;
+    }
   }
 
   allow(signal: number, size: number): void {

@@ -31,6 +31,15 @@ export const STEP_RULE = {
    */
   overshootGrowth: 4,
   mostOvershoot: 1e-3,
+  /** A step below this share of the largest is short. */
+  shortShare: 0.25,
+  /**
+   * Cubics do not damp a ringing of very stiff couplings, which then keeps the steps short. So after
+   * this many short steps in a row, one step has parabolas, which damp it. The number doubles each
+   * time, up to the most.
+   */
+  leastRingingSteps: 16,
+  mostRingingSteps: 256,
   /** How often one step is aimed anew. */
   mostAims: 20,
 } as const;

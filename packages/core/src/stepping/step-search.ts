@@ -42,6 +42,9 @@ export class StepSearch {
   private readonly mayAim: boolean;
   /** How far a step goes beyond a crossing, in smallest steps. */
   private overshoot = 1;
+  /** The short steps in a row, and how many of them call for damping. */
+  private shortSteps = 0;
+  private ringingSteps: number = STEP_RULE.leastRingingSteps;
   private hasShortenedForError = false;
   private hasWarnedOfLateness = false;
 
@@ -104,6 +107,20 @@ export class StepSearch {
   /** Notes whether any switch flipped at the end of a step that was aimed at one. */
   noteLanding(hasFlipped: boolean): void {
     this.overshoot = hasFlipped ? 1 : this.overshoot * STEP_RULE.overshootGrowth;
+  }
+
+  /** To be told of each accepted step. Returns whether the next one must damp a ringing. */
+  mayBeRinging(): boolean {
+    const { control } = this;
+    if (!this.context.errors.isOn || control.size >= STEP_RULE.shortShare * control.largest) {
+      this.shortSteps = 0;
+      this.ringingSteps = STEP_RULE.leastRingingSteps;
+    } else if (++this.shortSteps >= this.ringingSteps) {
+      this.shortSteps = 0;
+      this.ringingSteps = Math.min(2 * this.ringingSteps, STEP_RULE.mostRingingSteps);
+      return true;
+    }
+    return false;
   }
 
   /** Where the step must end instead, or `Infinity` if it ends close enough after the crossing. */

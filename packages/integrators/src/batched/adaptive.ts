@@ -190,7 +190,8 @@ export class AdaptiveSteps implements LaneIntegrator {
       const counted = isSkipped?.select(0, scaled) ?? scaled;
       return counted.mulAdd(counted, soFar);
     });
-    return sum.mul(1 / ode.size);
+    const tightening = this.problem.tightening?.get() ?? lanes.number(1);
+    return sum.mul(tightening.mul(tightening).mul(1 / ode.size));
   }
 
   /** Where a shorter step has not helped, the error may be one that no step can remove. */

@@ -45,6 +45,8 @@ export interface LaneProblem {
   readonly length: Variable;
   /** Whether an interval may be integrated again, and should then take the same steps. */
   readonly replays: boolean;
+  /** How many times tighter than given the tolerance is, if that can change. */
+  readonly tightening?: Variable | undefined;
   /** Writes code for the lanes that have just taken a step. */
   readonly onStep?: (step: LaneStep) => void;
   /** Writes code for the lanes that cannot go on. */

@@ -188,7 +188,7 @@ class PredictiveScheme implements LaneScheme {
     const { unknowns, dispatched } = this.inputs;
     const { sizes } = this;
     const residual = this.couplingResidual();
-    sizes.noteSources(dispatched);
+    sizes.noteTrial(dispatched);
     const isClose = lanes.flag(true);
     this.eachUnknown((unknown, input, part) => {
       const allowed = unknowns
@@ -198,6 +198,7 @@ class PredictiveScheme implements LaneScheme {
       isClose.overwrite(isClose.get().and(residual.get(unknown).abs().le(allowed)));
     });
     const isSolved = isClose.get().andNot(isBroken);
+    sizes.noteSolution(isSolved, unknowns);
     return { isSolved, hasFailed: this.solver.advance(isSolved.not(), residual, isBroken) };
   }
 

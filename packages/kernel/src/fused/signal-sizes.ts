@@ -24,6 +24,8 @@ export class SignalSizes {
   readonly largest: Variable;
   private readonly sizes: LaneArray;
   private readonly allowances: LaneArray;
+  /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
+  private readonly trials: LaneArray;
   /** Whether any signal has been 0 so far, or has an allowance. Most steps have neither. */
   private readonly isIrregular: Flag;
   private readonly negligible: number;
@@ -38,13 +40,15 @@ export class SignalSizes {
     this.largest = lanes.variable();
     this.sizes = lanes.array(count);
     this.allowances = lanes.array(count);
+    this.trials = lanes.array(count);
     this.isIrregular = lanes.flag();
     // The squares of sizes must stay within the range of float32.
     this.negligible = Math.max(SIZE_RULE.negligible, lanes.target.epsilon ** 2);
   }
 
   reset(): void {
-    for (const array of [this.peaks, this.allowances]) this.lanes.assign(array, () => 0);
+    for (const array of [this.peaks, this.allowances, this.trials])
+      this.lanes.assign(array, () => 0);
     this.largest.set(0);
     this.isIrregular.set(true);
   }
@@ -61,7 +65,8 @@ export class SignalSizes {
 
   /** The size of an unknown, by which the solver scales it. */
   scale(signal: Index, part: Part): Value {
-    const size = this.isUnknown(signal)
+    const size = this.isNew(signal)
+      .and(this.trials.get(signal).eq(0))
       .select(this.fallback(), this.of(signal))
       .mul(this.unit(part));
     return this.tolerance.followsSize ? size : this.lanes.number(smallestScale(this.tolerance));
@@ -85,17 +90,34 @@ export class SignalSizes {
     );
   }
 
-  /** Gives a size to the signals that leave 0 in this integration. */
-  noteSources(sources: LaneArray): void {
-    const { lanes } = this;
+  /** Sizes the signals that leave 0 in this integration. */
+  noteTrial(sources: LaneArray): void {
+    const { lanes, trials } = this;
     lanes.where(this.isIrregular.get(), () => {
       lanes.each(this.count, (i) => {
         const size = sources.get(i).abs();
-        const isNew = this.isUnknown(i)
+        const isLeast = this.isNew(i)
           .and(size.gt(this.largest.get().mul(this.negligible)))
-          .and(size.isFinite());
-        this.allowances.set(i, isNew.select(size, this.allowances.get(i)));
-        this.sizes.set(i, isNew.select(size, this.sizes.get(i)));
+          .and(size.lt(trials.get(i).eq(0).select(Infinity, trials.get(i))));
+        trials.set(i, isLeast.select(size, trials.get(i)));
+        this.sizes.set(i, isLeast.select(size, this.sizes.get(i)));
+      });
+    });
+  }
+
+  /** In the lanes `isSolved`, the size found for a new signal holds for the next attempts too. */
+  noteSolution(isSolved: Mask, values: LaneArray): void {
+    const { lanes, trials } = this;
+    lanes.where(isSolved.and(this.isIrregular.get()), () => {
+      lanes.each(this.count, (i) => {
+        this.allow(
+          i,
+          trials
+            .get(i)
+            .eq(0)
+            .select(0, values.get(i).abs().max(trials.get(i))),
+        );
+        trials.set(i, 0);
       });
     });
   }
@@ -111,6 +133,8 @@ export class SignalSizes {
     this.lanes.each(this.count, (i) => {
       const share = this.peaks.get(i).eq(0).and(this.allowances.get(i).gt(0)).select(factor, 1);
       for (const array of [this.allowances, this.sizes]) array.set(i, array.get(i).mul(share));
+      this.sizes.set(i, this.isNew(i).select(this.sizeOfZero(), this.sizes.get(i)));
+      this.trials.set(i, 0);
     });
   }
 
@@ -121,8 +145,14 @@ export class SignalSizes {
     );
   }
 
-  private isUnknown(signal: Index): Mask {
+  /** Whether a signal has been 0 so far, and no solve has shown how large it will be. */
+  private isNew(signal: Index): Mask {
     return this.peaks.get(signal).eq(0).and(this.allowances.get(signal).eq(0));
+  }
+
+  /** The solver's own rounding must not count against a signal that stays exactly 0. */
+  private sizeOfZero(): Value {
+    return this.fallback().mul(SIZE_RULE.rounding);
   }
 
   private fallback(): Value {
@@ -142,8 +172,7 @@ export class SignalSizes {
       const allowance = allowances.get(i).mul(decay);
       const isLeft = allowance.gt(sizes.get(i).mul(SPENT_SHARE));
       allowances.set(i, isLeft.select(allowance, 0));
-      // The solver's own rounding must not count against a signal that stays exactly 0.
-      const ofZero = this.isUnknown(i).select(this.fallback().mul(SIZE_RULE.rounding), 0);
+      const ofZero = this.isNew(i).select(this.sizeOfZero(), 0);
       sizes.set(i, sizes.get(i).max(allowance).max(ofZero));
       matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)));
     });

@@ -15,6 +15,9 @@ export class StepSearch {
   /** How far a step goes beyond a crossing, in smallest steps, and how often this one was aimed. */
   private readonly overshoot: Variable;
   private readonly aims: Variable;
+  /** The short steps in a row, and how many of them call for damping. */
+  private readonly shortSteps: Variable;
+  private readonly ringingSteps: Variable;
 
   constructor(
     private readonly context: KernelContext,
@@ -29,11 +32,15 @@ export class StepSearch {
     this.mayRepeat = systems.hasCrossings || errors.accuracy !== undefined;
     this.overshoot = lanes.variable();
     this.aims = lanes.variable();
+    this.shortSteps = lanes.variable();
+    this.ringingSteps = lanes.variable();
   }
 
   reset(): void {
     this.overshoot.set(1);
     this.aims.set(0);
+    this.shortSteps.set(0);
+    this.ringingSteps.set(STEP_RULE.leastRingingSteps);
   }
 
   /** After a failed attempt. `failure` is its status, negated if there is no use in retrying. */
@@ -109,9 +116,10 @@ export class StepSearch {
     const { progress, systems } = this;
     // A switch may flip exactly at the stop time, where no further step would notice.
     const isAtLastSwitch = clock.endsAtStop().and(lanes.mask(systems.hasUpdates));
-    const needsRestart = clock.endsAtJump().or(hasJumped).or(hasLanded).or(isAtLastSwitch);
+    const reachesAll = hasJumped.or(this.mayBeRinging());
+    const needsRestart = clock.endsAtJump().or(reachesAll).or(hasLanded).or(isAtLastSwitch);
     progress.needsRestart.set(needsRestart);
-    progress.reachesAll.set(hasJumped);
+    progress.reachesAll.set(reachesAll);
     progress.hasLanded.set(hasLanded);
     progress.isHalted.set(needsRestart.or(clock.endsAtStop()));
     if (this.mayRepeat) lanes.where(clock.endsAtJump(), () => clock.passJump());
@@ -119,6 +127,20 @@ export class StepSearch {
     if (!systems.hasCrossings) return;
     clock.aimAt(Infinity);
     this.aims.set(0);
+  }
+
+  /** Counts an accepted step. Returns the lanes whose next one must damp a ringing. */
+  private mayBeRinging(): Mask {
+    const { lanes, clock } = this.context;
+    const { shortSteps, ringingSteps } = this;
+    if (!this.errors.accuracy) return lanes.mask(false);
+    const isShort = clock.stepsPerUnit().gt(1 / (STEP_RULE.shortShare * clock.largest));
+    const count = isShort.select(shortSteps.get().add(1), 0);
+    const isDue = count.ge(ringingSteps.get());
+    const next = ringingSteps.get().mul(isDue.select(2, 1)).min(STEP_RULE.mostRingingSteps);
+    shortSteps.set(isDue.select(0, count));
+    ringingSteps.set(isShort.select(next, STEP_RULE.leastRingingSteps));
+    return isDue;
   }
 
   private fail(status: Value): void {

@@ -22,6 +22,12 @@ const CHATTER_RULE = {
   calm: 64,
 } as const;
 
+/**
+ * A guard that rests within the tolerance of 0, as between two equal levels, seems to cross in every
+ * long step and never does. After this many restarts without a flip, it must leave the tolerance.
+ */
+const RESTING_RESTARTS = 4;
+
 /** A state is on a switch if it could get there within this share of the largest step. */
 const CONTACT_SHARE = 1e-7;
 
@@ -47,6 +53,8 @@ export class Modes {
   private readonly lastFlips: LaneArray;
   private readonly quickFlips: LaneArray;
   private readonly dwellEnds: LaneArray;
+  private readonly rests: LaneArray;
+  private readonly lastLatch: Variable;
   private readonly storage = new Map<string, () => Value>();
   private readonly blocks: Record<
     'natural' | 'guards' | 'bounds' | 'contacts' | 'shares',
@@ -69,6 +77,8 @@ export class Modes {
     this.lastFlips = lanes.array(count);
     this.quickFlips = lanes.array(count);
     this.dwellEnds = lanes.array(count);
+    this.rests = lanes.array(count);
+    this.lastLatch = lanes.variable();
     switches.forEach(({ mode }, index) => this.storage.set(mode, () => this.modes.get(index)));
 
     const watched = switches.map(({ guard, magnitude, low, high }) => ({
@@ -114,9 +124,10 @@ export class Modes {
 
   reset(): void {
     const { lanes } = this.context;
-    for (const array of [this.modes, this.slides, this.forced, this.quickFlips])
+    for (const array of [this.modes, this.slides, this.forced, this.quickFlips, this.rests])
       lanes.assign(array, () => 0);
     for (const times of [this.lastFlips, this.dwellEnds]) lanes.assign(times, () => -Infinity);
+    this.lastLatch.set(-Infinity);
     this.chattering.set(-1);
     this.crossings.reset();
   }
@@ -161,7 +172,7 @@ export class Modes {
       return hasFlipped.select(1, 0);
     });
     this.noteFlips(flips);
-    this.setBounds(now);
+    this.setBounds(now, flips);
     return update.get();
   }
 
@@ -173,18 +184,29 @@ export class Modes {
   }
 
   /** The bounds are widened to where each guard is now, which rounding may have left outside. */
-  private setBounds(now: Instant): void {
+  private setBounds(now: Instant, flips: LaneArray): void {
     const { lanes, step } = this.context;
     const { low, high } = this.crossings;
     const guards = this.guards(now);
     const bounds = this.blocks.bounds.evaluate(now.state, now.signals);
+    const hasMovedOn = step.time
+      .get()
+      .sub(this.lastLatch.get())
+      .gt(CHATTER_RULE.quickShare * step.largest);
+    this.lastLatch.set(step.time.get());
     lanes.each(this.count, (index) => {
       const guard = guards.get(index);
+      const [bottom, top] = [bounds.get(index), bounds.get(plus(this.count, index))];
+      const band = guards.get(plus(this.count, index)).mul(this.analysis.tolerance);
+      const isResting = guard.sub(bottom).min(top.sub(guard)).lt(band).and(flips.get(index).eq(0));
+      const rests = isResting.select(this.rests.get(index).add(hasMovedOn.select(1, 0)), 0);
+      const slack = rests.ge(RESTING_RESTARTS).select(band, 0);
       const dwells = this.dwellEnds.get(index).gt(step.time.get());
       // A guard that is not a number has no mode, so it crosses as soon as it becomes one.
-      const least = guard.eq(guard).select(guard.min(bounds.get(index)), Infinity);
+      const least = guard.eq(guard).select(guard.min(bottom.sub(slack)), Infinity);
+      this.rests.set(index, rests);
       low.set(index, dwells.select(-Infinity, least));
-      high.set(index, dwells.select(Infinity, guard.max(bounds.get(plus(this.count, index)))));
+      high.set(index, dwells.select(Infinity, guard.max(top.add(slack))));
     });
   }
 

@@ -20,6 +20,8 @@ export interface EquationAnalysis {
   readonly switches: readonly LocatedSwitch[];
   readonly sliders: readonly Slider[];
   readonly roots: readonly SoftRoot[];
+  /** The coupling's relative tolerance. */
+  readonly tolerance: number;
   /** The switches in the conditions of events. */
   readonly inEvents: ReadonlySet<LocatedSwitch>;
   /** For each event whose condition is one comparison, its switch. */
@@ -54,6 +56,7 @@ export function analyseEquations(
   const eventModes = namesIn(frozenConditions.map(({ formula }) => formula));
   const inEvents = new Set(switches.filter(({ mode }) => eventModes.has(mode)));
   const common = {
+    tolerance,
     timeSwitches: switchesOf(spec),
     switches,
     inEvents,

@@ -37,6 +37,7 @@ import {
   type LaneSystem,
   type Reading,
 } from './lane-system.js';
+import { OutputGain } from './output-gain.js';
 
 /** In lower precision, an integrator's own rounding rules out a tolerance below this many ulp. */
 const FINEST_TOLERANCE_IN_ULPS = 16;
@@ -59,6 +60,7 @@ export class LaneEquations implements LaneSystem {
   private readonly modes: Modes | undefined;
   private readonly events: Events | undefined;
   private readonly integrator: LaneIntegrator;
+  private gain: OutputGain | undefined;
   /** Every output at the step's end, then every output's slope. */
   private readonly endTerms: TimeTerms;
   private readonly blocks: Record<
@@ -130,7 +132,14 @@ export class LaneEquations implements LaneSystem {
     lanes.assign(this.rootPeaks, () => 0);
     this.fault.set(0);
     this.outside.set(-1);
-    for (const part of [this.ode, this.endTerms, this.integrator, this.modes, this.events])
+    for (const part of [
+      this.ode,
+      this.endTerms,
+      this.integrator,
+      this.gain,
+      this.modes,
+      this.events,
+    ])
       part?.reset();
   }
 
@@ -203,6 +212,9 @@ export class LaneEquations implements LaneSystem {
     lanes.assign(this.accepted, (index) => this.integrator.state.get(index));
     this.integrator.accept?.();
     this.modes?.crossings.accept();
+    this.gain?.observe(this.accepted, (state) =>
+      this.blocks.outputs.evaluate(state, this.signalsAt(step.length.get())),
+    );
     const signals = this.signalsAt(step.length.get());
     const roots = this.blocks.roots.evaluate(this.accepted, signals);
     lanes.assign(this.rootPeaks, (index) => roots.get(index).max(this.rootPeaks.get(index)));
@@ -252,6 +264,12 @@ export class LaneEquations implements LaneSystem {
       step: own = Infinity,
     } = resolveIntegrator(this.spec.integrator, settings);
     const relative = Math.max(tolerance.relative, FINEST_TOLERANCE_IN_ULPS * lanes.target.epsilon);
+    const { outputs } = this.spec;
+    const mayMagnify =
+      this.ode.size > 0 && outputs.some(({ expression }) => expression.kind === 'operation');
+    if (mayMagnify && isProbed && tolerance.followsSize && method !== 'rk4') {
+      this.gain = new OutputGain(lanes, step, outputs.length, relative);
+    }
     const isWatched = watchers.length > 0 || this.modes !== undefined;
     return createLaneIntegrator(
       {
@@ -260,6 +278,7 @@ export class LaneEquations implements LaneSystem {
         ode: this.ode,
         initial: this.accepted,
         length: step.length,
+        tightening: this.gain?.tightening,
         onFailure: (failure) => this.fail(failure),
         onStep: (taken) => {
           if (isProbed && this.ode.size > 0) this.keepProbedState(taken);

@@ -4,8 +4,9 @@ import type { LaneArray, Mask, Value } from '@couplet/compiler/internal/lanes';
 import { signalRates, type FormulaBlock, type FormulaOde } from '@couplet/integrators/internal';
 import type { EquationSpec, EventSpec } from '@couplet/model';
 import type { Instant, Modes } from '../switches/modes.js';
+import { BounceWatch } from './bounce-watch.js';
 import { stateNames, type Cause } from './causes.js';
-import type { EquationAnalysis } from './equation-analysis.js';
+import { namesIn, type EquationAnalysis } from './equation-analysis.js';
 import { updateCode, type LaneContext } from './lane-system.js';
 
 /** When events pile up. */
@@ -15,10 +16,6 @@ const PILE_UP_RULE = {
   quickShare: 1e-5,
   /** A periodic event may fire this many times in a run. */
   periods: 1e9,
-  /** An event has stopped its guard if it leaves less than this share of its rate. */
-  stoppedShare: 1e-6,
-  /** A stopped guard that stays put for this share of the largest step is held, not sinking. */
-  heldShare: 1e-2,
 } as const;
 
 /** The parts of a system that its events work on. */
@@ -39,14 +36,11 @@ export class Events {
   private readonly values: FormulaBlock;
   /** The period and the first time of each periodic event. */
   private readonly timings = new Map<number, Expression[]>();
-  /** For an event that may turn its own guard back, as a bounce does: its switch, and the guard's rate. */
-  private readonly bounces = new Map<number, { index: number; rate: FormulaBlock }>();
+  private readonly bounces = new Map<number, BounceWatch>();
   /** For each event: 1 while its condition holds, or the number of its next period. */
   private readonly marks: LaneArray;
   private readonly lastTimes: LaneArray;
   private readonly quickFirings: LaneArray;
-  /** After a bounce, how far the guard may be from 0 until the condition has turned false. */
-  private readonly depths: LaneArray;
 
   constructor(
     private readonly context: LaneContext,
@@ -60,16 +54,18 @@ export class Events {
     this.marks = lanes.array(events.length);
     this.lastTimes = lanes.array(events.length);
     this.quickFirings = lanes.array(events.length);
-    this.depths = lanes.array(events.length);
 
     const rates = signalRates(spec.inputs);
     for (const { name, derivative } of spec.states) rates.set(name, derivative);
     for (const [number, { every, from = constant(step.span.start), set }] of events.entries()) {
       if (every) this.timings.set(number, terms.hoist([every, from]));
       const comparison = analysis.comparisons[number];
-      if (!comparison || !set.some(({ name }) => ode.symbols.states.has(name))) continue;
-      const rate = ode.block(totalDerivatives([comparison.naturalGuard], rates), 0);
-      this.bounces.set(number, { index: analysis.switches.indexOf(comparison), rate });
+      if (!comparison || !target.modes) continue;
+      const { naturalGuard } = comparison;
+      const moving = namesIn([naturalGuard, ...totalDerivatives([naturalGuard], rates)]);
+      if (!set.some(({ name }) => ode.symbols.states.has(name) && moving.has(name))) continue;
+      const index = analysis.switches.indexOf(comparison);
+      this.bounces.set(number, new BounceWatch(context, target.modes, index));
     }
   }
 
@@ -78,7 +74,7 @@ export class Events {
     lanes.assign(this.marks, () => 0);
     lanes.assign(this.lastTimes, () => -Infinity);
     lanes.assign(this.quickFirings, () => 0);
-    lanes.assign(this.depths, () => Infinity);
+    for (const bounce of this.bounces.values()) bounce.reset();
     for (const event of this.timings.keys()) {
       const [period, from] = this.timingOf(event);
       const passed = from.neg().add(step.span.start).div(period);
@@ -110,7 +106,14 @@ export class Events {
         ? this.isDue(event)
         : this.turnsTrue(event, conditions.get(event).ne(0)),
     );
-    for (const event of this.bounces.keys()) this.watchBounce(event, now());
+    for (const [event, bounce] of this.bounces) {
+      const firing = {
+        fires: fires[event],
+        holds: this.marks.get(event).ne(0),
+        time: this.lastTimes.get(event),
+      };
+      bounce.watch(firing, now(), () => this.target.fail('events-pile-up', event));
+    }
     const update = this.events.reduce(
       (most, { stop }, event) =>
         fires[event].select(most.max(updateCode(stop ? 'stopped' : 'fired')), most),
@@ -123,8 +126,6 @@ export class Events {
   private apply(fires: readonly Mask[], now: () => Instant): void {
     const { lanes } = this.context;
     const { target } = this;
-    const rateOf = (rate: FormulaBlock): Value => rate.evaluate(now().state, now().signals).get(0);
-    const ratesBefore = Array.from(this.bounces.values(), ({ rate }) => rateOf(rate));
     const values = this.values.evaluate(now().state, now().signals);
     const variables = new Map(stateNames(target.spec).map((name, index) => [name, index]));
     let next = 0;
@@ -134,36 +135,6 @@ export class Events {
         for (const [variable, value] of assignments) target.assign(variable, values.get(value));
       });
     }
-    if (this.bounces.size === 0) return;
-
-    const guards = (target.modes as Modes).guards(now());
-    for (const [order, [event, { index, rate }]] of [...this.bounces].entries()) {
-      const isTurned = rateOf(rate).div(ratesBefore[order]).le(PILE_UP_RULE.stoppedShare);
-      const rounding = guards.get(guards.length / 2 + index).mul(64 * lanes.target.epsilon);
-      const depth = guards.get(index).abs().mulAdd(2, rounding);
-      this.depths.set(event, fires[event].and(isTurned).select(depth, Infinity));
-    }
-  }
-
-  /**
-   * A ball that no longer leaves the floor would sink through it, since its condition never turns
-   * false. It would have to bounce without end instead.
-   */
-  private watchBounce(event: number, now: Instant): void {
-    const { lanes, step } = this.context;
-    const { index } = this.bounces.get(event) as { index: number };
-    const modes = this.target.modes as Modes;
-    lanes.where(this.depths.get(event).lt(Infinity), () => {
-      const waited = step.time.get().sub(this.lastTimes.get(event));
-      const isWatched = this.marks
-        .get(event)
-        .ne(0)
-        .and(waited.le(PILE_UP_RULE.heldShare * step.largest));
-      const sinks = isWatched.and(modes.guards(now).get(index).abs().gt(this.depths.get(event)));
-      lanes.where(sinks, () => this.target.fail('events-pile-up', event));
-      this.depths.set(event, isWatched.select(this.depths.get(event), Infinity));
-      modes.limitDepth(index, this.depths.get(event));
-    });
   }
 
   private turnsTrue(event: number, holds: Mask): Mask {
@@ -180,7 +151,6 @@ export class Events {
       const count = isQuick.select(this.quickFirings.get(event).add(1), 0);
       this.quickFirings.set(event, count);
       this.lastTimes.set(event, time);
-      this.depths.set(event, Infinity);
       lanes.where(count.ge(PILE_UP_RULE.firings), () => this.target.fail('events-pile-up', event));
     });
     return fires;
