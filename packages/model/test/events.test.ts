@@ -36,6 +36,16 @@ test('events and delays are read, with defines written out', async () => {
   expect([pipe.kind, valueAt(pipe.delay, values), valueAt(pipe.start)]).toEqual(['delay', 0.5, 1]);
 });
 
+test.each([
+  ['x == 3', 1],
+  ['held == 3', 0],
+])('the condition %s gives %i warnings', async (condition, count) => {
+  const { warnings } = await load(GOOD.replace('error > 3', condition));
+  expect(warnings).toEqual(
+    Array(count).fill(expect.stringMatching(/^model.yaml:15: .*passes through/)),
+  );
+});
+
 test('an event and its assignments may be repeated', async () => {
   const { systems } = await load(`systems:
   s:
@@ -62,6 +72,7 @@ test.each([
   ['every: Ts', 'when: x > 1', 13, /'from' is the first time of an event with 'every'/],
   ['from: Ts / 2', 'when: x > 1', 12, /not both/],
   ['when: error > 3, ', '', 15, /needs 'when: CONDITION' or 'every: PERIOD'/],
+  ['error > 3', 't == 0.5', 15, /write '>=' in place of '=='/],
   [', stop: true', '', 15, /does nothing/],
   ['stop: true', 'stop: 5', 15, /Expected true or false/],
   ['stop: true', 'stop: true, for: 3', 15, /Expected a range/],

@@ -10,7 +10,10 @@ import { Scope } from './scope.js';
 import { readIntegrator } from './values.js';
 
 /** Reads a system of equations. */
-export function readEquations(system: Entry, { parameters, ranges }: Reading): ReadSystem {
+export function readEquations(
+  system: Entry,
+  { parameters, ranges, warnings }: Reading,
+): ReadSystem {
   const fields = system.fields(KEYS.equations);
   const inputs = repeatedItems(fields.inputs);
   const states = repeatedEntries(fields.states, 'variable');
@@ -25,7 +28,7 @@ export function readEquations(system: Entry, { parameters, ranges }: Reading): R
 
   const derivatives = derivativesOf(fields.derivatives, namesOf(states), scope);
   const columns = namesOf([...states, ...discrete]);
-  const events = readEvents(fields.events, scope);
+  const events = readEvents(fields.events, scope, warnings);
   const spec: EquationSpec = {
     kind: 'equations',
     name: system.name,
