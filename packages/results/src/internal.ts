@@ -1,5 +1,5 @@
 // Result files, for Couplet's own packages. It may change in any release.
-export { hasLabels, labelOf, type Column } from './columns.js';
+export type { Column } from './columns.js';
 export { formatRows } from './csv/rows.js';
 export { csvHeader } from './csv/text.js';
 export { resultMetadata, writeSidecar, type ResultMetadata } from './metadata.js';

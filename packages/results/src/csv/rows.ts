@@ -1,3 +1,4 @@
+// This is an entry point of its own, so that a sweep's threads need not load the model's reader.
 import { hasLabels, valueOfLabel, type Column } from '../columns.js';
 import { BLOCK_CELLS, cellText, createCellWriter, type CellWriter } from './cells.js';
 

@@ -1,5 +1,5 @@
 import type { Job } from '@couplet/kernel/internal';
-import { formatRows } from '@couplet/results/internal';
+import { formatRows } from '@couplet/results/internal/csv';
 import type { CaseFault, CaseRunner } from '../case-runner.js';
 import type { Cases } from '../cases/cases.js';
 import { caseSource, type CaseSource } from '../cases/source.js';

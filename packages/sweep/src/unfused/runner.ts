@@ -73,6 +73,7 @@ class UnfusedRunner implements CaseRunner {
       const failure = this.lost.get(index) ?? (await this.runCase(values, record).catch(faultFrom));
       if (!failure) continue;
       record[FIELD.status] = STATUSES.indexOf(failure.reason);
+      record[FIELD.doubtful] = 0;
       this.messages.set(index, failure.message);
     }
     this.heartbeat.runningCase = undefined;
