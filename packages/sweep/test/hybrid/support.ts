@@ -5,21 +5,27 @@ import { parse } from 'yaml';
 import { lacks, runs } from '../../../../test/support/needs.js';
 import { sweep } from '../kernel/support.js';
 
-const lacksCompiler = lacks('a C compiler', runs('cc', '--version'));
+export const lacksCompiler = lacks('a C compiler', runs('cc', '--version'));
 
-/** The entries of models/hybrid/expected.yaml, with every number under the name of its column. */
-export const SHARED = Object.entries(
-  parse(readFileSync('models/hybrid/expected.yaml', 'utf8')),
-).map(([file, { values, metrics = {}, ends, within = 1e-3 }]) => ({
-  file,
-  within,
-  metrics: Object.keys(metrics).map((text, i) => `m${i}=${text}`),
-  expected: {
-    ...values,
-    ...Object.fromEntries(Object.values(metrics).map((value, i) => [`m${i}`, value])),
-    ...(ends && { end_time: ends }),
-  },
-}));
+/** The entries of a folder's expected.yaml, with every number under the name of its column. */
+export function expectedIn(folder) {
+  const entries = Object.entries(parse(readFileSync(`${folder}/expected.yaml`, 'utf8')));
+  return entries.map(([file, { values, metrics = {}, ends, within = 1e-3, vary, flags }]) => ({
+    file,
+    path: `${folder}/${file}`,
+    within,
+    vary,
+    integrator: flags?.replace('--integrator ', ''),
+    metrics: Object.keys(metrics).map((text, i) => `m${i}=${text}`),
+    expected: {
+      ...values,
+      ...Object.fromEntries(Object.values(metrics).map((value, i) => [`m${i}`, value])),
+      ...(ends && { end_time: ends }),
+    },
+  }));
+}
+
+export const SHARED = expectedIn('models/hybrid');
 
 async function inRun(model, options) {
   const { status, failure, final, metrics, time } = await runModel(model, options);

@@ -1,0 +1,136 @@
+import { loadModel, runModel } from '@couplet/engine';
+import { describe, expect, it } from 'vitest';
+import { scratch } from '../../../../test/support/scratch.js';
+import { expectValues, WAYS } from '../hybrid/support.js';
+import { sweep } from '../kernel/support.js';
+
+const { write } = scratch();
+const load = (text) => loadModel(write('model.yaml', `format: 1\n${text}`));
+
+const CASES = [
+  {
+    name: 'switches on an input, in one long step',
+    model: `time: { stop: 3, step: 3 }
+parameters: { rate: 1 }
+systems:
+  ramp: { states: { x: -1 }, derivatives: { x: rate }, outputs: { x: x } }
+  s:
+    inputs: [u]
+    states: { sgn: 0, size: 0, low: 0, high: 0, stair: 0, window: 0 }
+    derivatives:
+      sgn: sign(u)
+      size: abs(u)
+      low: min(u, 0.5)
+      high: max(u, 0.5)
+      stair: floor(2 * u)
+      window: 1000 * (u > 0.7 && u < 0.701)
+connections: { s.u: ramp.x }`,
+    expected: {
+      's.sgn': 1,
+      's.size': 2.5,
+      's.low': 0.375,
+      's.high': 2.625,
+      's.stair': 1.5,
+      's.window': 1,
+    },
+  },
+  {
+    name: 'formulas that land exactly on a switch',
+    model: `time: { stop: 1, step: 1 }
+parameters: { unused: 1, n: 49, thousand: 1000 }
+systems:
+  s:
+    states: { x: 49, k: 1000, tenth: 0.1 }
+    derivatives: { x: 0, k: 0, tenth: 0 }
+    outputs:
+      quotient: floor(x / n)
+      digits: floor(log10(k))
+      same: x / n == 1
+      product: tenth * 10 - 1 == 0`,
+    expected: { 's.quotient': 1, 's.digits': 3, 's.same': 1, 's.product': 1 },
+  },
+  {
+    name: 'metrics of outputs that are fast, or jump',
+    model: `time: { stop: 1, step: 0.5 }
+parameters: { f: 50 }
+systems:
+  s:
+    states: { x: 1 }
+    derivatives: { x: -x }
+    outputs: { wave: 3 * sin(2 * pi * f * t), on: x > 0.5 }
+metrics:
+  top: max(s.wave)
+  bottom: min(s.wave)
+  level: rms(s.wave)
+  share: mean(s.on)
+  area: integral(s.x)`,
+    expected: {
+      top: 3,
+      bottom: -3,
+      level: 3 / Math.SQRT2,
+      share: Math.LN2,
+      area: 1 - Math.exp(-1),
+    },
+    within: 1e-5,
+  },
+  {
+    name: 'a table with a kink and a jump',
+    files: { 'load.csv': 'time,y\n0,0\n0.3,3\n0.7,1\n0.7,5\n2,5\n' },
+    model: `time: { stop: 1, step: 1 }
+parameters: { gain: 2 }
+systems:
+  load: { table: load.csv }
+  s: { inputs: [u], states: { x: 0 }, derivatives: { x: gain * u } }
+connections: { s.u: load.y }
+metrics: { area: integral(load.y), top: max(load.y) }`,
+    expected: { 's.x': 5.5, area: 2.75, top: 5 },
+  },
+  {
+    name: 'dry friction, which holds a block until the force is large enough',
+    model: `time: { stop: 3, step: 1 }
+parameters: { friction: 1 }
+systems:
+  push: { outputs: { F: t } }
+  block:
+    inputs: [F]
+    states: { x: 0, v: 0.25 }
+    derivatives: { x: v, v: F - friction * sign(v) }
+connections: { block.F: push.F }`,
+    // It stops at t = 1 − √½, and sets out again at t = 1.
+    expected: {
+      'block.v': 2,
+      'block.x': (1 - Math.SQRT1_2 ** 3) / 6 - (1 - Math.SQRT1_2) / 4 + 4 / 3,
+    },
+  },
+].map((entry) => ({ within: 1e-6, ...entry }));
+
+describe.each(CASES)('$name', ({ model, files = {}, expected, within }) => {
+  it.each(WAYS)('in %s', { timeout: 300_000 }, async (_, solve) => {
+    for (const [name, text] of Object.entries(files)) write(name, text);
+    expectValues(await solve(await load(model), {}), expected, within);
+  });
+});
+
+it('bodies in two systems that stay pressed together never sink into each other', async () => {
+  const model = await load(`time: { stop: 3, step: 0.5 }
+parameters: { e: 0 }
+systems:
+  a:
+    inputs: [x2, v2]
+    states: { x: 0, v: 0 }
+    derivatives: { x: v, v: 2 }
+    events: [{ when: x > x2, set: { v: v - (1 + e) * (v - v2) / 2 } }]
+    outputs: { x: x, v: v }
+  b:
+    inputs: [x1, v1]
+    states: { x: 1, v: 0 }
+    derivatives: { x: v, v: 0 }
+    events: [{ when: x1 > x, set: { v: v - (1 + e) * (v - v1) / 2 } }]
+    outputs: { x: x, v: v }
+connections: { a.x2: b.x, a.v2: b.v, b.x1: a.x, b.v1: a.v }`);
+  const run = await runModel(model);
+  expect(run.failure?.reason).toBe('too-many-events');
+  expect(run.time).toBeCloseTo(1, 2);
+  const { statuses } = await sweep(model, 'e', [0, 0.001, 0.3, 1], { rerun: false });
+  expect(statuses).toEqual([...Array(3).fill('too-many-events'), 'ok']);
+});
