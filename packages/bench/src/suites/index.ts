@@ -13,6 +13,7 @@ import { queue } from './queue.js';
 import { longRod, rod } from './rod.js';
 import { solvers } from './solvers.js';
 import { startUp } from './start-up.js';
+import { fit, optimize, sensitivity } from './studies.js';
 import { study } from './study.js';
 import { threads } from './threads.js';
 import { transcendental } from './transcendental.js';
@@ -39,6 +40,9 @@ export const SUITES: readonly Suite[] = [
   queue,
   solvers,
   study,
+  sensitivity,
+  fit,
+  optimize,
   kernels,
   longChain,
   longRod,
