@@ -29,9 +29,9 @@ export async function runWithReport(
       feed.start(columns);
       options.onColumns?.(columns);
     },
-    onLoops(loops) {
-      feed.setLoops(loops);
-      options.onLoops?.(loops);
+    onModel(running, loops) {
+      feed.setModel(running, loops);
+      options.onModel?.(running, loops);
     },
     onRow(time, values) {
       feed.addRow(time, values);

@@ -44,6 +44,20 @@ const STUDIES = {
 const study = (name, ...flags) =>
   couplet([name, 'ball.yaml', ...STUDIES[name], ...flags], { cwd: folder });
 
+function runPrinted(command) {
+  const words = command.split(' ').map((word) => word.replaceAll("'", ''));
+  return couplet([...words.slice(1), '--json'], { cwd: folder });
+}
+
+it("passes a study's settings and metrics on to its command", async () => {
+  const { cost, command } = JSON.parse(
+    (await study('optimize', '--accuracy', 'off', '--json')).stdout,
+  );
+  expect(command).toContain('--accuracy off');
+  const { metrics } = JSON.parse((await runPrinted(command)).stdout);
+  expect(metrics).toEqual({ max_ball_h: expect.closeTo(cost, 9) });
+});
+
 it.each([
   ['sensitivity', { indices: { 'ball.h': { v: { first: expect.closeTo(0.75, 1) } } } }, 3.5],
   ['fit', { cost: expect.closeTo(0, 9), parameters: { g: { value: expect.closeTo(4, 5) } } }, 3],
@@ -58,7 +72,7 @@ it.each([
   const summary = JSON.parse(json.stdout);
   expect(summary).toMatchObject(expected);
   expect(text.stdout).toContain(summary.command);
-  const run = await couplet([...summary.command.split(' ').slice(1), '--json'], { cwd: folder });
+  const run = await runPrinted(summary.command);
   expect(JSON.parse(run.stdout).final['ball.h']).toBeCloseTo(height, 3);
 });
 

@@ -1,9 +1,10 @@
-import { loadModel } from '@couplet/model';
+import { loadModel, runModel } from '@couplet/engine';
 import { optimizeModel } from '@couplet/studies';
+import { collectSweep } from '@couplet/sweep';
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { DECAY, integrator } from '../../../test/support/modules.js';
-import { modelOf, path, range, valuesOf, withoutTiming, write } from './support.js';
+import { example, modelOf, path, range, valuesOf, withoutTiming, write } from './support.js';
 
 const box = (names, from, to) => [...names].map((name) => range(name, from, to));
 const optimize = async (outputs, options) =>
@@ -38,6 +39,37 @@ it('maximises on the edge of a constraint, and keeps a margin from it', async ()
   expect(summary.requirements).toMatchObject([{ metric: 'r', limit: 2, met: true }]);
   expect(summary.metrics.r).toBeLessThan(2 - 1e-6);
   expect(readFileSync(out, 'utf8').trim().split('\n')).toHaveLength(1 + summary.cases);
+});
+
+it('tunes a sampled controller at least as well as a grid, and a run agrees', async () => {
+  const model = await loadModel(example('hybrid/sampled-control.yaml'));
+  const over = [range('Kp', 0.01, 2), range('Ki', 0.1, 30)];
+  const metrics = ['settling=last(abs(motor.w - 100) > 2)', 'peak=max(motor.w)'];
+  const summary = await optimizeModel(model, {
+    over,
+    metrics,
+    minimize: 'settling',
+    require: ['peak <= 101'],
+  });
+  const { columns } = await collectSweep(model, {
+    cases: { grid: over.map((each) => ({ ...each, count: 40 })) },
+    metrics,
+  });
+  const feasible = columns.get('settling').filter((_, index) => columns.get('peak')[index] <= 101);
+  expect(summary.cost).toBeLessThanOrEqual(Math.min(...feasible));
+  const [Kp, Ki] = valuesOf(summary);
+  const run = await runModel(model, { set: { Kp, Ki }, metrics });
+  expect(run.metrics.settling).toBeCloseTo(summary.cost, 5);
+  expect(run.metrics.peak).toBeLessThanOrEqual(101);
+});
+
+it('takes a design whose metric is empty for not feasible', async () => {
+  const { cost, warnings } = await optimize(
+    { y: 'a * t' },
+    { over: box('a', 0, 4), minimize: 'first(s.y > 2)' },
+  );
+  expect(cost).toBeCloseTo(0.5, 4);
+  expect(warnings.join()).toContain('has no value');
 });
 
 it('keeps a margin from a jump in the cost', async () => {

@@ -55,7 +55,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
     timeout: flags.timeout,
     stopOnSigint: true,
     onColumns: report?.start,
-    onLoops: report?.setLoops,
+    onModel: report?.setModel,
     onRow: report?.addRow,
     onStep: report?.addStep,
     onProgress: (share) => progress.update(share),

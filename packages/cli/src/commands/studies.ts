@@ -68,7 +68,7 @@ function addOptimizeCommand(program: Command): void {
       'a metric to use by name, or to report; repeatable',
       repeatable(String),
     )
-    .option('--population <N>', 'the cases of a generation', parseNumber)
+    .option('--population <N>', 'the cases of the first generation', parseNumber)
     .option(
       '--generations <N>',
       'the most generations (default 200 for each unknown)',

@@ -7,7 +7,7 @@ import type * as Start from '../start.js';
 import { ScriptLoader } from './script-loader.js';
 
 /** The commands that may be over in less time than Node takes to load their modules. */
-const QUICK_COMMANDS = ['run', 'sweep', 'check'];
+const QUICK_COMMANDS = ['run', 'sweep', 'check', 'sensitivity', 'fit', 'optimize'];
 
 const args = process.argv.slice(2);
 

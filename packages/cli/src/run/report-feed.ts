@@ -2,6 +2,7 @@ import type { AcceptedStep, Connection } from '@couplet/core';
 import type { Model, RunSummary, Settings } from '@couplet/engine';
 import { basename } from 'node:path';
 import { settingFacts } from '../facts.js';
+import type { Diagram } from '../report/data.js';
 import { diagramOf } from '../report/diagram.js';
 import { HeldSignals } from '../report/held-signals.js';
 import { checkReportPath, runReport, type RunReport } from '../report/index.js';
@@ -11,7 +12,7 @@ import { hasRows, whyUnfinished } from './summary-text.js';
 export class RunFeed {
   private readonly report: RunReport;
   private columns: readonly string[] = [];
-  private loops: readonly (readonly Connection[])[] = [];
+  private diagram: Diagram | undefined;
   private held = new HeldSignals(0);
 
   private constructor(
@@ -31,8 +32,8 @@ export class RunFeed {
     this.held = new HeldSignals(columns.length);
   };
 
-  readonly setLoops = (loops: readonly (readonly Connection[])[]): void => {
-    this.loops = loops;
+  readonly setModel = (running: Model, loops: readonly (readonly Connection[])[]): void => {
+    this.diagram = diagramOf(running, loops);
   };
 
   readonly addRow = (time: number, values: Float64Array): void => this.report.addRow(time, values);
@@ -51,9 +52,14 @@ export class RunFeed {
       columns: this.columns,
       held: this.held.columns,
       parameters: [...settings.parameters].map(([name, value]) => {
-        return { name, value, inModel: model.parameters.get(name) ?? value };
+        return {
+          name,
+          value,
+          inModel: model.parameters.get(name) ?? model.sizes?.get(name) ?? value,
+        };
       }),
-      diagram: diagramOf(model, this.loops),
+      metrics: Object.entries(summary.metrics ?? {}),
+      diagram: this.diagram,
       facts: { ...settingFacts(settings), solver, steps, rejected, iterations, integrations },
       failure: summary.status === 'ok' ? undefined : whyUnfinished(summary),
       warnings,

@@ -1,4 +1,4 @@
-import type { Overrides } from '@couplet/engine';
+import type { Overrides, RunOptions } from '@couplet/engine';
 import type { SweepSummary } from '@couplet/sweep';
 import type { ResultFlags } from '../options.js';
 import { counted, duration, withCommas } from '../terminal.js';
@@ -80,14 +80,19 @@ export function caseList(
 /** The `couplet run` command with these settings, as a shell reads it. */
 export function runCommand(
   modelPath: string,
-  { set = {}, solverOptions = {}, ...rest }: Overrides,
+  {
+    set = {},
+    solverOptions = {},
+    errorControl,
+    metrics,
+    ...rest
+  }: Overrides & Pick<RunOptions, 'metrics'>,
 ): string {
-  const flags = Object.entries(rest)
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [
-      `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`,
-      ...(value === true ? [] : [String(value)]),
-    ]);
+  const named = { ...rest, ...(errorControl === false && { accuracy: 'off' }), metric: metrics };
+  const flags = Object.entries(named).flatMap(([name, given]) => {
+    const flag = `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+    return [given ?? []].flat().map((value) => (value === true ? [flag] : [flag, String(value)]));
+  });
   const words = [
     modelPath.startsWith('-') ? `./${modelPath}` : modelPath,
     ...assignments(set).flatMap((assignment) => ['--set', assignment]),

@@ -64,7 +64,7 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
       onWarning: warnings.add,
       onSpent: timing?.update,
     });
-    options.onLoops?.(algebraicLoops(systems.group.members, model.connections));
+    options.onModel?.(model, algebraicLoops(systems.group.members, model.connections));
     outcome = await simulate({ model, settings, timing }, systems.group, rows, options, coupling);
   } catch (error) {
     if (!(error instanceof SystemFault)) {

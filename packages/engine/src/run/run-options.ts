@@ -6,7 +6,7 @@ import type {
   MonitorEvent,
   NonlinearSolver,
 } from '@couplet/core';
-import type { Overrides } from '@couplet/model';
+import type { Model, Overrides } from '@couplet/model';
 import type { WorkerMode, WorkerOptions } from '../worker-options.js';
 
 /** How to run a model, and where its rows go. */
@@ -25,8 +25,8 @@ export interface RunOptions extends Omit<Overrides, 'solver'>, WorkerOptions {
   readonly stopOnSigint?: boolean;
   /** Told the names of a row's values, before the first row. */
   onColumns?(columns: readonly string[]): void;
-  /** Told the connections of each algebraic loop, before the first row. */
-  onLoops?(loops: readonly (readonly Connection[])[]): void;
+  /** Told the model as it runs, resized or merged, and the connections of each algebraic loop. */
+  onModel?(model: Model, loops: readonly (readonly Connection[])[]): void;
   /** Gets each row. The array is reused. */
   onRow?(time: number, values: Float64Array): void;
   /** Gets each accepted macro-step. Its `sample` works only during the call. */

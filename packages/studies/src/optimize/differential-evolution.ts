@@ -54,6 +54,12 @@ export class Evolution {
     if (successes.length > 0) this.learn(successes);
   }
 
+  /** Drops the worst members. */
+  shrinkTo(size: number): void {
+    this.members.length = Math.min(size, this.members.length);
+    this.archive.length = Math.min(size, this.archive.length);
+  }
+
   private trialFor(member: number): Trial {
     const { members, archive, random } = this;
     const cauchy = (mean: number): number =>

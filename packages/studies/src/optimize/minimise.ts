@@ -5,6 +5,10 @@ import { Evolution } from './differential-evolution.js';
 
 /** The first population is the best of this many times its size, spread over the box. */
 const SCREENING = 8;
+/** The population halves in this many generations for each unknown, down to a share of its first size. */
+const HALVING_GENERATIONS = 40;
+const LEAST_SHARE = 0.25;
+const FEWEST_MEMBERS = 12;
 /** Members this close together are one, as a share of each unknown's own scale. */
 const SAME_PLACE = 1e-6;
 
@@ -47,6 +51,7 @@ export class Minimiser {
     const patience = 30 + 10 * random.dimensions;
     let [leader, median] = this.ranksOf(evolution.members);
     for (let idle = 0; !this.converged && this.generations < rule.generations; this.generations++) {
+      evolution.shrinkTo(this.populationNow());
       await evolution.advance();
       const [best, middle] = this.ranksOf(evolution.members);
       const hasMoved = !this.isEqual(best, leader) || !this.isEqual(middle, median);
@@ -54,6 +59,12 @@ export class Minimiser {
       idle = hasMoved ? 0 : idle + 1;
       this.converged = idle >= patience || this.hasClosed(evolution.members);
     }
+  }
+
+  /** Many members find the right region, and fewer close in on its best sooner, as in L-SHADE. */
+  private populationNow(): number {
+    const share = 0.5 ** (this.generations / (HALVING_GENERATIONS * this.random.dimensions));
+    return Math.max(FEWEST_MEMBERS, Math.ceil(this.rule.population * Math.max(LEAST_SHARE, share)));
   }
 
   private ranksOf(members: readonly Design[]): [best: Design, median: Design] {

@@ -86,7 +86,11 @@ class Optimisation {
     });
     const answer = chosen ?? this.best;
     const { converged, generations } = minimiser;
-    const aim = { goal: goals.goal, objective: goals.objective.label };
+    const aim = {
+      goal: goals.goal,
+      objective: goals.objective.label,
+      metricDefinitions: goals.metrics.texts,
+    };
     const course = { feasible: answer?.violation === 0, converged, generations, history };
     if (!answer) {
       const summary = await search.summary(

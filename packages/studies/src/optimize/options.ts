@@ -12,7 +12,7 @@ export interface OptimizeOptions extends SearchOptions {
   readonly require?: readonly string[];
   /** Further metrics, to name above or only to report. */
   readonly metrics?: readonly string[];
-  /** The cases of a generation. Default: by the number of unknowns. */
+  /** The cases of the first generation. Default: by the number of unknowns. */
   readonly population?: number;
   /** The most generations. Default: 200 for each unknown. */
   readonly generations?: number;
@@ -40,6 +40,8 @@ export interface OptimizeSummary extends StudySummary {
   readonly requirements: readonly Requirement[];
   /** Every metric of the best design. One without a value is null. */
   readonly metrics: Readonly<Record<string, number | null>>;
+  /** The metrics that the model lacks, as a run or a sweep takes them. They name the columns of `out`. */
+  readonly metricDefinitions: readonly string[];
   readonly feasible: boolean;
   readonly converged: boolean;
   readonly generations: number;

@@ -31,6 +31,8 @@ export interface SensitivitySummary extends StudySummary {
   readonly indices: Readonly<Record<string, Readonly<Record<string, SobolIndices>>>>;
   /** Each metric's mean and standard deviation, and the points on which they and its indices rest. */
   readonly metrics: Readonly<Record<string, { mean: number; sd: number; samples: number }>>;
+  /** The metrics that the model lacks, as a run or a sweep takes them. They name the columns of `out`. */
+  readonly metricDefinitions: readonly string[];
   /** The median of each parameter. */
   readonly centre: Readonly<Record<string, number>>;
 }
@@ -107,6 +109,7 @@ export async function analyseSensitivity(
       ]),
     ),
     metrics: Object.fromEntries(results.map(({ label, statistics }) => [label, statistics])),
+    metricDefinitions: metrics.texts,
     centre: Object.fromEntries(
       parameters.map(({ name, quantile }) => [name, Number(quantile(0.5).toPrecision(14))]),
     ),
