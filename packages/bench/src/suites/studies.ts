@@ -101,7 +101,9 @@ export const fit: Suite = {
     const many = quick ? [] : [await runStudy<FitSummary>([...args, '--starts', '256'], 3)];
     for (const each of [own, ...many]) {
       const peer = await runScipy('fit', data, quick ? 2 : each.starts, low, high);
-      figures.push(...besideScipy(`${each.starts} starts`, each, peer, quick));
+      figures.push(
+        ...besideScipy(quick ? 'SciPy from 2 starts' : `${each.starts} starts`, each, peer, quick),
+      );
     }
     return figures;
   },
