@@ -92,7 +92,7 @@ class Fit {
     };
   }
 
-  async run(options: FitOptions, file: ResultFile | undefined): Promise<FitSummary> {
+  async run({ starts }: FitOptions, file: ResultFile | undefined): Promise<FitSummary> {
     const { search, problem, observations } = this;
     // These load the linear algebra, which the other studies do without.
     const [{ Multistart }, { polish }, { uncertaintyAt }] = await Promise.all([
@@ -104,11 +104,11 @@ class Fit {
     const outcome = await search.unlessInterrupted(async () => {
       const rough = await multistart.solve({
         perRound: STARTS_A_ROUND[search.evaluator.isFused ? 'fused' : 'unfused'],
-        total: options.starts,
+        total: starts,
         guess: search.box.pointOf(search.evaluator.prepared.job.settings.parameters),
       });
       if (!rough) return undefined;
-      const { best, accuracy } = await polish(search, problem, rough, options);
+      const { best, accuracy } = await polish(search, problem, rough);
       const free = search.box
         .describe(best.point)
         .flatMap(([, { atBound }], unknown) => (atBound ? [] : unknown));

@@ -1,4 +1,4 @@
-import type { Model, Overrides, Settings } from '@couplet/model';
+import type { Model, Settings } from '@couplet/model';
 import { isBlackBox } from '@couplet/model/internal';
 import type { Search } from '../search.js';
 import { dot, runTogether, type LeastSquares } from './least-squares.js';
@@ -9,14 +9,8 @@ const EXACT: DescentRule = { tolerance: 1e-11, iterations: 300, differences: 'ce
 const FINE_ACCURACY = 1e-9;
 
 /** Whether the fit may choose an accuracy: nobody has, and every system can follow it. */
-function mayRefine(
-  { model, settings }: { model: Model; settings: Settings },
-  options: Overrides,
-): boolean {
-  const isChosen = [options, model.coupling].some(
-    ({ tolerance, atol, rtol, accuracy }) => (tolerance ?? atol ?? rtol ?? accuracy) !== undefined,
-  );
-  return !isChosen && settings.errorControl === true && !model.systems.some(isBlackBox);
+function mayRefine(model: Model, { accuracy, errorControl }: Settings): boolean {
+  return accuracy === undefined && errorControl === true && !model.systems.some(isBlackBox);
 }
 
 /** Descends from a rough minimum to the last digits, at a finer accuracy if the model allows it. */
@@ -24,12 +18,12 @@ export async function polish(
   search: Search,
   problem: LeastSquares,
   rough: Minimum,
-  options: Overrides,
 ): Promise<{ best: Minimum; accuracy?: number }> {
   const { evaluator } = search;
+  const { model, settings } = evaluator.prepared.job;
   const finish = async (start: Minimum): Promise<Minimum> =>
     (await runTogether(problem, [descend(problem, start, EXACT)]))[0];
-  if (!mayRefine(evaluator.prepared.job, options)) return { best: await finish(rough) };
+  if (!mayRefine(model, settings)) return { best: await finish(rough) };
 
   await evaluator.reconfigure({ accuracy: FINE_ACCURACY });
   const [residuals] = await problem.evaluate([rough.point], (each) => each);
