@@ -186,19 +186,33 @@ describe('a model that fails for some values', async () => {
   });
 });
 
-it.skipIf(lacks('a C compiler', runs('cc', '--version')))(
-  'fits an FMU, alike on any number of threads',
-  async () => {
-    const model = await loadModel(buildFmu(folder, 'lag', lag));
-    const data = measure((t) => Math.exp(-1.7 * t), 6, 1, 0, 'lag.x');
-    const options = { over: [range('k', 0.1, 10, 'log')], data, step: 0.25, stop: 1 };
-    const one = await fitModel(model, { ...options, threads: 1 });
-    expect(one).toMatchObject({
-      fused: false,
-      parameters: { k: { value: expect.closeTo(1.7, 4) } },
-    });
-    expect(withoutTiming(await fitModel(model, { ...options, threads: 2 }))).toEqual(
-      withoutTiming(one),
-    );
-  },
-);
+const lacksCompiler = lacks('a C compiler', runs('cc', '--version'));
+
+it.skipIf(lacksCompiler)('fits an FMU, alike on any number of threads', async () => {
+  const model = await loadModel(buildFmu(folder, 'lag', lag));
+  const data = measure((t) => Math.exp(-1.7 * t), 6, 1, 0, 'lag.x');
+  const options = { over: [range('k', 0.1, 10, 'log')], data, step: 0.25, stop: 1 };
+  const one = await fitModel(model, { ...options, threads: 1 });
+  expect(one).toMatchObject({
+    fused: false,
+    parameters: { k: { value: expect.closeTo(1.7, 4) } },
+  });
+  expect(withoutTiming(await fitModel(model, { ...options, threads: 2 }))).toEqual(
+    withoutTiming(one),
+  );
+});
+
+it.skipIf(lacksCompiler)('fits an FMU that takes steps of one size to uneven times', async () => {
+  const capabilities = { canHandleVariableCommunicationStepSize: false };
+  const model = await loadModel(
+    buildFmu(folder, 'rigid', lag, { interfaces: ['CoSimulation'], capabilities }),
+  );
+  const data = measure((t) => Math.exp(-1.7 * t), 6, 0.7, 0, 'rigid.x');
+  const { parameters, warnings } = await fitModel(model, {
+    over: [range('k', 0.1, 10)],
+    data,
+    step: 0.02,
+    starts: 2,
+  });
+  expect([parameters.k.value, warnings]).toEqual([expect.closeTo(1.7, 3), []]);
+});

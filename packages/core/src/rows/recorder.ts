@@ -35,7 +35,10 @@ export class Recorder {
     this.sampledOutputs = new Float64Array(countOf(members, 'outputs'));
     this.shownOutputs = outputColumns(members).map(({ index }) => index);
     this.grid = rowTimes(options);
-    this.canSample = members.every(({ denseOutput }) => denseOutput);
+    // Steps of one size cannot land on uneven times, so those rows are interpolated.
+    const cannotLand =
+      options.outputTimes !== undefined && members.some(({ keepsSteps }) => keepsSteps);
+    this.canSample = cannotLand || members.every(({ denseOutput }) => denseOutput);
     this.snap = SNAP * Math.min(time.step, this.grid?.spacing ?? Infinity, time.stop - time.start);
   }
 

@@ -1,4 +1,4 @@
-import { InputError } from '@couplet/core';
+import { InputError, type TimeSpan } from '@couplet/core';
 import { resolveSettings, type Model } from '@couplet/model';
 import { signalsOf } from '@couplet/sweep/internal/studies';
 import { openResultFile, type ResultFile } from '../result-file.js';
@@ -42,11 +42,10 @@ export async function fitModel(model: Model, options: FitOptions): Promise<FitSu
   const signals = await signalsOf(plain, evaluatorOptions(options));
   const measurements = await loadMeasurements(data, { signals, time });
   const observations = new Observations(measurements, weights, time);
-  const last = observations.times[observations.times.length - 1];
   const setup = {
     ...options,
+    ...spanOfData(time, observations.times),
     outputTimes: observations.times,
-    stop: last > time.start ? last : time.stop,
   };
 
   const content = {
@@ -64,6 +63,13 @@ export async function fitModel(model: Model, options: FitOptions): Promise<FitSu
   } finally {
     file?.close();
   }
+}
+
+/** Cases end with the step that holds the last measurement, since an FMU may take only whole ones. */
+function spanOfData({ start, stop, step }: TimeSpan, times: readonly number[]): TimeSpan {
+  const last = times[times.length - 1];
+  const steps = Math.max(1, Math.ceil((last - start) / step));
+  return { start, step, stop: Math.min(stop, Math.max(last, start + steps * step)) };
 }
 
 class Fit {
