@@ -49,7 +49,14 @@ export function withRollback(
 ): Stepping {
   const iterated = stepping.capabilities.takesInputDerivatives ? 'polynomial' : 'sub-steps';
   const mode = stepping.interface === 'model-exchange' ? stepping.interface : iterated;
-  return { ...stepping, rollback, mode: rollback === 'none' ? 'no-rollback' : mode };
+  const { interface: name, capabilities, binary } = stepping;
+  return {
+    mode: rollback === 'none' ? 'no-rollback' : mode,
+    rollback,
+    interface: name,
+    capabilities,
+    binary,
+  };
 }
 
 function rollbackOf(name: InterfaceName, { savesState }: Capabilities): Rollback {

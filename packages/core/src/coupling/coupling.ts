@@ -92,7 +92,7 @@ export class Coupling {
     this.refusal = undefined;
     try {
       this.group.step(
-        this.stage ? { ...step, skipped: this.stage.skipped } : step,
+        this.stage ? { skipped: this.stage.skipped, ...step } : step,
         this.outputs,
         this.outputSlopes,
       );
@@ -180,7 +180,7 @@ export class Coupling {
     }
     this.isFree.fill(0);
     this.previous = this.step;
-    this.step = { ...this.step, inputs: this.spareCubics };
+    this.step = { start: this.step.start, end: this.step.end, inputs: this.spareCubics };
     this.spareCubics = this.previous.inputs;
   }
 

@@ -84,9 +84,11 @@ export class Recorder {
   record(time: number, outputs: Float64Array): string | undefined {
     this.group.readStates(this.states);
     this.assemble(outputs, this.sampledRow);
-    const broken = this.sampledRow.findIndex((value) => !Number.isFinite(value));
-    if (broken >= 0) return this.columns[broken];
-    this.values.set(this.sampledRow);
+    const { sampledRow, values } = this;
+    for (let i = 0; i < values.length; i++) {
+      if (!Number.isFinite(sampledRow[i])) return this.columns[i];
+    }
+    for (let i = 0; i < values.length; i++) values[i] = sampledRow[i];
 
     const due = this.grid ? this.nextRowTime() : time;
     const isLastRow = due === this.options.time.stop;
@@ -103,7 +105,7 @@ export class Recorder {
   }
 
   private assemble(outputs: Float64Array, row: Float64Array): void {
-    row.set(this.states);
+    for (let i = 0; i < this.states.length; i++) row[i] = this.states[i];
     for (let i = 0; i < this.shownOutputs.length; i++) {
       row[this.states.length + i] = outputs[this.shownOutputs[i]];
     }

@@ -21,6 +21,7 @@ export class NoiseFloor {
   private readonly best: Float64Array;
   private readonly excess: Float64Array;
   private bestExcess = Infinity;
+  private isRaised = false;
   private reported = 0;
 
   constructor(
@@ -35,6 +36,7 @@ export class NoiseFloor {
 
   /** The part of a residual that stands out of the noise. The array is reused. */
   beyond(residual: Float64Array): Float64Array {
+    if (!this.isRaised) return residual;
     for (let i = 0; i < residual.length; i++) {
       this.excess[i] = Math.max(0, Math.abs(residual[i]) - this.levels[i] / this.unitOf(i));
     }
@@ -50,7 +52,7 @@ export class NoiseFloor {
     const { excess } = worstComponent(unknowns, this.beyond(residual), this.sizes.bounds);
     if (excess >= this.bestExcess) return;
     this.bestExcess = excess;
-    this.best.set(unknowns);
+    for (let i = 0; i < unknowns.length; i++) this.best[i] = unknowns[i];
   }
 
   /** Measures the noise where the failed solve came closest. Returns whether the floor has risen. */
@@ -70,7 +72,7 @@ export class NoiseFloor {
       const matters = 2 * roughness > this.allowance(i) && level > LEAST_RISE * levels[i];
       if (!isInexact || !matters || level > LOUDEST_NOISE * size) continue;
       levels[i] = level;
-      hasRisen = true;
+      hasRisen = this.isRaised = true;
       if (level <= this.reported) continue;
       this.reported = 10 ** Math.ceil(Math.log10(level));
       this.warn(

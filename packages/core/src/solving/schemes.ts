@@ -9,6 +9,7 @@ import { solveWatched, type Monitor } from './monitoring.js';
 import { NoiseFloor } from './noise-floor.js';
 import type { SignalSizes } from './signal-sizes.js';
 import { StagedStepper } from './staged-stepper.js';
+import { StallWatch } from './stall-watch.js';
 import type { Stepper } from './stepper.js';
 
 export type { Stepper };
@@ -41,6 +42,7 @@ class IterativeStepper implements Stepper {
   private readonly unknowns: Float64Array;
   private readonly lastResidual: Float64Array;
   private readonly noise: NoiseFloor | undefined;
+  private readonly stall: StallWatch | undefined;
   private hasIntegrated = false;
   /** Whether the guess has been integrated already, so that the solver's first call need not. */
   private isGuessKnown = false;
@@ -59,15 +61,18 @@ class IterativeStepper implements Stepper {
     const mayBeNoisy = coupling.continuous.some((_, i) => coupling.wireOf(i).isInexact);
     const noise = mayBeNoisy ? new NoiseFloor(coupling, sizes, context.warn) : undefined;
     this.noise = noise;
+    if (mayBeNoisy && !iteration.alwaysCloses) this.stall = new StallWatch(coupling.tried.length);
     this.problem = {
       scale: iteration.scale,
       dependencies: () => coupling.dependencies(),
       converged: (unknowns, residual) =>
         iteration.converged(unknowns, noise?.beyond(residual) ?? residual),
       residual: (unknowns, residual) => {
+        // No solver goes on for long from residuals that are not numbers.
+        if (this.stall?.hasStalled) return void residual.fill(NaN);
         if (!(this.isGuessKnown && this.isLastTried(unknowns))) this.integrate(unknowns);
         this.isGuessKnown = false;
-        residual.set(this.lastResidual);
+        for (let i = 0; i < residual.length; i++) residual[i] = this.lastResidual[i];
         this.observe(unknowns);
       },
     };
@@ -100,6 +105,7 @@ class IterativeStepper implements Stepper {
     const { lastResidual, closest } = this;
     this.noise?.observe(unknowns, lastResidual);
     const { index, excess } = worstComponent(unknowns, lastResidual, this.context.sizes.bounds);
+    this.stall?.observe(excess);
     if (excess >= closest.excess) return;
     closest.index = index;
     closest.excess = excess;
@@ -119,6 +125,7 @@ class IterativeStepper implements Stepper {
     this.hasIntegrated = false;
     closest.excess = Infinity;
     this.noise?.begin();
+    this.stall?.begin();
     this.iteration.guess(unknowns, this.isRetry, this.integrate);
     coupling.keepGiven(unknowns);
     this.isGuessKnown = this.hasIntegrated && !this.iteration.alwaysCloses;
@@ -133,7 +140,11 @@ class IterativeStepper implements Stepper {
     const { connection } = coupling.wireOf(index);
     // A refusal after some iterations is the doing of a solver that has strayed.
     if (coupling.refusal && result.iterations === 0) return failureOf(coupling.refusal);
-    const stop = describeStop(solver, result, lastResidual[index]);
+    const stop = describeStop(
+      solver,
+      this.stall?.hasStalled ? { ...result, reason: 'stagnated' } : result,
+      lastResidual[index],
+    );
     const cause = coupling.refusal ? `${stop}; ${failureOf(coupling.refusal).cause}` : stop;
     const mismatch =
       closest.excess < Infinity ? { unknown: closest.index, gap: closest.gap } : undefined;

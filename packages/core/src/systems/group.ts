@@ -21,8 +21,8 @@ function placeSystems(systems: ReadonlyMap<string, System>): Slot[] {
   const next = { firstInput: 0, firstOutput: 0, firstState: 0 };
   return [...systems].map(([name, system]) => {
     const slot: Slot = {
-      ...next,
       name,
+      ...next,
       participant: new Participant(system),
       inputs: new Float64Array(system.inputs.length),
       cubics: new Float64Array(COEFFICIENTS * system.inputs.length),

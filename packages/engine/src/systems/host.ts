@@ -120,7 +120,7 @@ export class Host {
     return {
       enter: () => {
         this.running = spec.name;
-        recorder.enter(index);
+        if (isWorker) recorder.enter(index);
         if (mayPrint) divertPrinting(print);
         stopwatch?.start();
       },
@@ -168,10 +168,16 @@ function watched(system: System, watch: Watch): System {
     };
   }
   const { inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes } = system;
-  return {
-    ...system,
+  // V8 gives a literal that begins with a spread a new shape each time, which slows every case.
+  return Object.assign({}, system, {
     // A class may have these as getters, which spreading leaves out.
-    ...{ inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes },
+    inputs,
+    outputs,
+    states,
+    discrete,
+    feedthrough,
+    inputGuesses,
+    givesSlopes,
     evaluate: around(system.evaluate),
     step: around(system.step),
     accept: around(system.accept),
@@ -183,5 +189,5 @@ function watched(system: System, watch: Watch): System {
     update: system.update && around(system.update),
     doubts: system.doubts && around(system.doubts),
     dispose: system.dispose && around(system.dispose),
-  };
+  });
 }

@@ -100,7 +100,7 @@ describe.skipIf(lacksCompiler)('a relay FMU that drives an integrator FMU', () =
       const { rows, final, integrations } = await finish(file);
       expect(Math.max(...rows.map((row) => Math.abs(row['tank.x'])))).toBeLessThan(1 + 1e-4);
       expect(final['tank.x']).toBeCloseTo(0.5, 3);
-      if (isDiscrete) expect(integrations).toBeLessThan(3000);
+      expect(integrations).toBeLessThan(isDiscrete ? 300 : 4000);
     },
   );
 });

@@ -23,16 +23,23 @@ const EXCHANGES = [2, 3].flatMap((version) => [
 
 describe.skipIf(lacksCompiler).each(EXCHANGES)('model exchange in %s', (_, options) => {
   it('locates state events, and undoes them when a step is replayed', async () => {
-    // The wobble makes every step iterate. The ball lands at t = 1, 2 and 2.5, and then leaves at 0.25.
+    // The wobble makes every step of the ball's cycle iterate.
+    // The ball lands at t = 1, 2 and 2.5, and then leaves at 0.25.
     const { final, integrations, steps } = await finish(
       model({
         time: { stop: 2.6, step: 0.3 },
         systems: {
-          gravity: { outputs: { g: '2 + 1e-10 * sin(9 * t)', wobble: 'sin(9 * t)' } },
-          watch: { inputs: ['u'], outputs: { y: 'u' } },
+          gravity: {
+            inputs: ['h', 'u'],
+            outputs: { g: '2 + 1e-10 * sin(9 * t)', wobble: 'sin(9 * t)' },
+          },
           ball: { fmu: fmu(ball, options) },
         },
-        connections: { 'ball.g': 'gravity.g', 'watch.u': 'gravity.wobble' },
+        connections: {
+          'ball.g': 'gravity.g',
+          'gravity.h': 'ball.h',
+          'gravity.u': 'gravity.wobble',
+        },
       }),
     );
     expect(integrations).toBeGreaterThan(1.5 * steps);

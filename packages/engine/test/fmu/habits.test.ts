@@ -79,9 +79,29 @@ describe.skipIf(lacksCompiler)('an FMU that takes whole steps inside', () => {
   it('brings a warning if they are longer than the macro-step', async () => {
     const { warnings } = await finish(
       loop({ fmu: fmu(oscillator, { traits: { grid: 0.05 } }) }, 0.01),
-      { stop: 0.2 },
+      { stop: 0.25 },
     );
     expect(warnings.join()).toMatch(/fixed steps of 0.05 inside/);
+  });
+
+  it.each([
+    ['stands still at first', { y: output() }, 'y = t > 0.3 ? t : 0'],
+    ['only passes its input on', { u: input(), y: output() }, 'y = u'],
+  ])('is found out if it %s', async (_, variables, update) => {
+    const archive = fmu({ variables, update }, { traits: { grid: 0.001, savesState: false } });
+    const file = model({
+      time: { stop: 1, step: 0.01 },
+      systems: { box: { fmu: archive }, other: { inputs: ['u'], outputs: { y: 't' } } },
+      connections: { 'other.u': 'box.y', ...(variables.u && { 'box.u': 'other.y' }) },
+    });
+    expect(await capabilitiesOf(file)).toContain('internal steps of 0.001');
+  });
+
+  it('is not mistaken for a square wave', async () => {
+    const wave = { variables: { x: output(), u: input() }, compute: 'x = fmod(t, 0.2) < 0.1' };
+    expect((await capabilitiesOf(loop({ fmu: fmu(wave, NO_STATE) }, 0.01))).join()).not.toMatch(
+      /internal/,
+    );
   });
 
   it('may be declared, and is not seen where there is none', async () => {

@@ -97,7 +97,8 @@ export async function createFmuSystem(
   options: EngineOptions,
   given: SystemContext,
 ): Promise<System & { readonly steppingReport: SteppingReport }> {
-  const context = { ...given, warn: (text: string) => given.warn(`${given.name}: ${text}`) };
+  const warn = (text: string): void => given.warn(`${given.name}: ${text}`);
+  const context = Object.assign({}, given, { warn });
   const loader = await Loader.for(options.host ?? (await buildHost()));
   if (isPythonFmu(fmu)) loadPython(loader.caller.koffi);
   const { runtime, snapshotDoubt } = chooseRuntime(fmu, options, context, loader);

@@ -21,6 +21,8 @@ export class FmuLog {
   readonly add = (status: number, message: string): void => {
     this.log(`[${statusName(status)}] ${message}`);
     if (status !== STATUS.warning || message === '') return;
+    // Such a remark is on Couplet's own arguments, as that model exchange takes no tolerance.
+    if (message.startsWith('fmi2SetupExperiment')) return;
     const kind = message.replace(/[-+]?\d+(\.\d*)?(e[-+]?\d+)?/gi, '#');
     const tally = this.warnings.get(kind);
     if (tally) tally.recent++;

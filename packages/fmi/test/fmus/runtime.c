@@ -193,7 +193,10 @@ static Status rungeKutta(Fmu *fmu, double size) {
 }
 
 static Status stepOnGrid(Fmu *fmu, double end) {
-  while (fmu->now.time < end - 1e-9 * TRAITS.grid) TRY(rungeKutta(fmu, TRAITS.grid));
+  while (fmu->now.time < end - 1e-9 * TRAITS.grid) {
+    TRY(rungeKutta(fmu, TRAITS.grid));
+    TRY(updateModel(fmu));
+  }
   return computeModel(fmu);
 }
 
