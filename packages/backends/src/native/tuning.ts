@@ -15,7 +15,7 @@ export interface Tuning {
  */
 const TUNINGS: readonly Tuning[] = [
   { mostStatements: 1500, vectors: 2, optimisation: '-O2', repayingSteps: 1e7 },
-  { mostStatements: 6000, vectors: 1, optimisation: '-O2', repayingSteps: 1e7 },
+  { mostStatements: 12_000, vectors: 1, optimisation: '-O2', repayingSteps: 1e7 },
   { mostStatements: 20_000, vectors: 1, optimisation: '-Og', repayingSteps: 3e6 },
   { mostStatements: Infinity, vectors: 1, optimisation: '-Og', repayingSteps: 5e5 },
 ];

@@ -1,8 +1,17 @@
-import type { Index } from './indices.js';
-import type { Lanes } from './lanes.js';
-import type { InstanceStorage } from './passes/replicate.js';
+import type { Index, RunningIndex } from './indices.js';
+import type { NumberTable } from './storage.js';
 import type { Value } from './values.js';
-import type { Writer } from './writer.js';
+import type { InstanceStorage, Writer } from './writer.js';
+
+/** The methods of `Lanes` with which instances are written. */
+interface Lanes {
+  number(value: number): Value;
+  fromIndex(index: Index): Value;
+  table(numbers: Float64Array): NumberTable;
+  lookUp(entries: readonly number[], index: Index): Index;
+  loop(body: (trip: RunningIndex) => void, trips: number): void;
+  procedure(body: () => void, lanes: 'active' | 'all'): () => void;
+}
 
 /**
  * Several objects that share one body of code. Each has its own storage, and finds its own

@@ -1,12 +1,12 @@
 import { indexValue, type Index, type RunningIndex } from './indices.js';
 import { SharedCode, singleInstance, type Instances } from './instances.js';
-import { replicate, type InstanceStorage } from './passes/replicate.js';
+import { replicate } from './passes/replicate.js';
 import type { Block, Id, Program, Target } from './program.js';
 import { prune } from './passes/prune.js';
 import { Scope } from './scope.js';
 import { Flag, LaneArray, NumberTable, Variable } from './storage.js';
 import { idOf, Mask, Value, type Operand } from './values.js';
-import { Writer } from './writer.js';
+import { Writer, type InstanceStorage } from './writer.js';
 
 /** Loops of up to this many trips are unrolled. */
 const UNROLL_LIMIT = 12;
@@ -207,6 +207,11 @@ export class Lanes {
         writer.scope.absorb(scope.changes);
       };
     });
+  }
+
+  /** A procedure that is written `compactly`. */
+  seldom(body: () => void): () => void {
+    return this.procedure(() => this.compactly(body));
   }
 
   /** Lets the caller of a JavaScript program see what was written, and change what is read. */

@@ -1,8 +1,15 @@
 import { fold } from './fold.js';
 import type { ArrayShape, Block, Constant, Id, Operation, Position } from './program.js';
 import type { Definition, Effect, Target, ValueType } from './program.js';
-import type { InstanceStorage } from './passes/replicate.js';
 import { Scope } from './scope.js';
+
+/** Arrays of which each of several instances has its own. Code sees those of the current one. */
+export interface InstanceStorage {
+  readonly count: number;
+  /** The array that holds the number of the current instance. */
+  readonly current: number;
+  readonly arrays: number[];
+}
 
 type WithoutId<T> = T extends unknown ? Omit<T, 'id'> : never;
 

@@ -13,7 +13,7 @@ export const SIZE_RULE = {
   /** An error below this share of the largest signal may be nothing but its rounding. */
   rounding: 1e-13,
   /** A slope's size is this share of the signal's, per step. */
-  slopeShare: 0.01,
+  slopeShare: 1,
   /** An allowance shrinks by this factor with each step. */
   decay: 0.95,
 } as const;

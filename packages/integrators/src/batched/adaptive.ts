@@ -202,9 +202,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     lanes.where(this.mostGrowth.get().eq(1).or(isPlanned), () => {
       const share = Math.max(control.STATE_SIZE_RULE.firstStepShare, 64 * lanes.target.epsilon);
       const isTiny = attempt.to.sub(attempt.from).le(length.get().mul(share));
-      this.findLimits ??= lanes.procedure(() =>
-        lanes.compactly(() => sizes.findLimits(this.elapsed.get(), this.state)),
-      );
+      this.findLimits ??= lanes.seldom(() => sizes.findLimits(this.elapsed.get(), this.state));
       this.findLimits();
       error.set(this.squaredError(attempt, isTiny));
     });
@@ -271,7 +269,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     const { lanes } = this.problem;
     this.rounds.increase(1);
     this.unwatched.increase(PATIENCE);
-    const check = lanes.procedure(() => lanes.compactly(() => this.checkWork()));
+    const check = lanes.seldom(() => this.checkWork());
     lanes.where(this.unwatched.get().ge(STEPS_PER_CHECK), check);
   }
 

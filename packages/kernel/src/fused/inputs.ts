@@ -59,13 +59,21 @@ export class CubicInputs implements Inputs {
   readonly unknowns: LaneArray;
   /** What the outputs make of each unknown. */
   readonly dispatched: LaneArray;
+  /** How far the solver believes each unknown of a solved step to be from the exact solution. */
+  readonly remainders: LaneArray;
   /** 1 for each input whose start slope is free, as it is after a jump, and whether there is any. */
   private readonly free: LaneArray;
   private readonly hasFree: Flag;
   /** The coefficients of the second and third power, over this step. */
   private readonly squares: LaneArray;
   private readonly cubes: LaneArray;
-  /** Those of the last accepted cubics, about their end. */
+  /**
+   * The cubics that the next guess continues, about their end. They go through the accepted values
+   * and slopes less their `remainders`. A guess that passes unchanged would otherwise be continued,
+   * step after step, until it fails.
+   */
+  private readonly lastValues: LaneArray;
+  private readonly lastSlopes: LaneArray;
   private readonly lastSquares: LaneArray;
   private readonly lastCubes: LaneArray;
   private readonly lastLength: Variable;
@@ -82,6 +90,9 @@ export class CubicInputs implements Inputs {
     this.slopes = lanes.array(total);
     this.squares = lanes.array(total);
     this.cubes = lanes.array(total);
+    this.remainders = lanes.array(2 * count);
+    this.lastValues = lanes.array(count);
+    this.lastSlopes = lanes.array(count);
     this.lastSquares = lanes.array(count);
     this.lastCubes = lanes.array(count);
     this.unknowns = lanes.array(2 * count);
@@ -101,6 +112,7 @@ export class CubicInputs implements Inputs {
   /** Goes on from consistent values. Those that `reached` marks lose their slopes. */
   restart(reached: LaneArray): void {
     this.lanes.assign(this.free, (input) => reached.get(input).max(this.free.get(input)));
+    this.lanes.assign(this.lastValues, (input) => this.values.get(input));
     this.hasFree.set(true);
   }
 
@@ -109,11 +121,13 @@ export class CubicInputs implements Inputs {
     const { lanes } = this;
     const length = this.clock.length.get();
     this.inverseLength.set(length.reciprocal());
+    lanes.assign(this.remainders, () => 0);
     const isOutOfReach = length.gt(this.lastLength.get().mul(STEP_RULE.extrapolationReach));
     lanes.where(isOutOfReach.or(this.hasFree.get()), () => {
       lanes.each(this.count, (input) => {
         const isFree = this.free.get(input).ne(0);
         this.slopes.set(input, isFree.select(0, this.slopes.get(input)));
+        this.lastSlopes.set(input, this.slopes.get(input));
         for (const terms of [this.lastSquares, this.lastCubes]) {
           terms.set(input, isFree.or(isOutOfReach).select(0, terms.get(input)));
         }
@@ -181,25 +195,34 @@ export class CubicInputs implements Inputs {
   }
 
   accept(): void {
-    const { count, unknowns } = this;
-    const length = this.clock.length.get();
-    this.lanes.each(count, (input) => {
-      const cube = this.cubes.get(input);
-      this.values.set(input, unknowns.get(input));
-      this.slopes.set(input, unknowns.get(plus(count, input)));
-      this.lastSquares.set(input, cube.mulAdd(length.mul(3), this.squares.get(input)));
-      this.lastCubes.set(input, cube);
-    });
-    this.lastLength.set(length);
+    const { count, unknowns, remainders } = this;
+    const [length, inverse] = [this.clock.length.get(), this.inverseLength.get()];
     this.lanes.where(this.hasFree.get(), () => {
+      this.lanes.assign(this.lastSlopes, (input) => this.slopes.get(input));
       this.lanes.assign(this.free, () => 0);
       this.hasFree.set(false);
     });
+    this.lanes.each(count, (input) => {
+      const [value, slope] = [input, plus(count, input)].map((i) =>
+        unknowns.get(i).sub(remainders.get(i)),
+      );
+      const secant = value.sub(this.lastValues.get(input)).mul(inverse);
+      const atEnd = slope.sub(secant);
+      const bend = atEnd.sub(secant.sub(this.lastSlopes.get(input)));
+      this.values.set(input, unknowns.get(input));
+      this.slopes.set(input, unknowns.get(plus(count, input)));
+      this.lastValues.set(input, value);
+      this.lastSlopes.set(input, slope);
+      this.lastSquares.set(input, atEnd.add(bend).mul(inverse));
+      this.lastCubes.set(input, bend.mul(inverse.mul(inverse)));
+    });
+    this.lastLength.set(length);
   }
 
   private extrapolated(input: Index): Signal {
-    const curvature = { square: this.lastSquares.get(input), cube: this.lastCubes.get(input) };
-    return cubicAt({ ...this.cubic(input), ...curvature }, this.clock.length.get());
+    const terms = [this.lastValues, this.lastSlopes, this.lastSquares, this.lastCubes];
+    const [value, slope, square, cube] = terms.map((term) => term.get(input));
+    return cubicAt({ value, slope, square, cube }, this.clock.length.get());
   }
 
   private guess(endOf: (input: Index) => Signal): void {

@@ -105,7 +105,7 @@ export class MacroStep {
     const { lanes, isLive } = this.context;
     const { search } = this.parts;
     const hasFailed = this.failure.get().ne(0);
-    const retry = lanes.procedure(() => lanes.compactly(() => search.retry(this.failure.get())));
+    const retry = lanes.seldom(() => search.retry(this.failure.get()));
     lanes.where(isOver.and(hasFailed).and(isLive.get()), retry);
     // The judgement needs no mask: what it writes is scratch, which only lanes that are over read.
     const isSolved = isOver.andNot(hasFailed);

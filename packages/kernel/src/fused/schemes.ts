@@ -198,7 +198,11 @@ class PredictiveScheme implements LaneScheme {
       isClose.overwrite(isClose.get().and(residual.get(unknown).abs().le(allowed)));
     });
     const isSolved = isClose.get().andNot(isBroken);
-    sizes.noteSolution(isSolved, unknowns);
+    sizes.noteSolution(isSolved);
+    lanes.whereMostlyAll(isSolved.and(this.isFirstCall()), () => {
+      const correction = this.solver.correction(residual);
+      lanes.assign(this.inputs.remainders, (i) => correction.get(i));
+    });
     return { isSolved, hasFailed: this.solver.advance(isSolved.not(), residual, isBroken) };
   }
 

@@ -29,6 +29,13 @@ export class SignalSizes {
   /** Whether any signal has been 0 so far, or has an allowance. Most steps have neither. */
   private readonly isIrregular: Flag;
   private readonly negligible: number;
+  /** What the last integration made of each signal, while any is irregular. */
+  private readonly sources: LaneArray;
+  /** Code that seldom runs is kept out of the hot loop. */
+  private readonly seldom: Record<
+    'noteTrial' | 'noteSolution' | 'afterRestart' | 'afterStep',
+    () => void
+  >;
 
   constructor(
     private readonly lanes: Lanes,
@@ -44,6 +51,13 @@ export class SignalSizes {
     this.isIrregular = lanes.flag();
     // The squares of sizes must stay within the range of float32.
     this.negligible = Math.max(SIZE_RULE.negligible, lanes.target.epsilon ** 2);
+    this.sources = lanes.array(count);
+    this.seldom = {
+      noteTrial: lanes.seldom(() => this.keepLeastTrials()),
+      noteSolution: lanes.seldom(() => this.allowTrials()),
+      afterRestart: lanes.seldom(() => this.applyAllowances(1)),
+      afterStep: lanes.seldom(() => this.applyAllowances(SIZE_RULE.decay)),
+    };
   }
 
   reset(): void {
@@ -85,41 +99,20 @@ export class SignalSizes {
       peaks.set(i, peak);
       sizes.set(i, own.max(negligible));
     });
-    lanes.where(this.isIrregular.get(), () =>
-      this.applyAllowances(length === 0 ? 1 : SIZE_RULE.decay),
-    );
+    lanes.where(this.isIrregular.get(), this.seldom[length === 0 ? 'afterRestart' : 'afterStep']);
   }
 
   /** Sizes the signals that leave 0 in this integration. */
   noteTrial(sources: LaneArray): void {
-    const { lanes, trials } = this;
-    lanes.where(this.isIrregular.get(), () => {
-      lanes.each(this.count, (i) => {
-        const size = sources.get(i).abs();
-        const isLeast = this.isNew(i)
-          .and(size.gt(this.largest.get().mul(this.negligible)))
-          .and(size.lt(trials.get(i).eq(0).select(Infinity, trials.get(i))));
-        trials.set(i, isLeast.select(size, trials.get(i)));
-        this.sizes.set(i, isLeast.select(size, this.sizes.get(i)));
-      });
+    this.lanes.where(this.isIrregular.get(), () => {
+      this.lanes.each(this.count, (i) => this.sources.overwrite(i, sources.get(i)));
+      this.seldom.noteTrial();
     });
   }
 
   /** In the lanes `isSolved`, the size found for a new signal holds for the next attempts too. */
-  noteSolution(isSolved: Mask, values: LaneArray): void {
-    const { lanes, trials } = this;
-    lanes.where(isSolved.and(this.isIrregular.get()), () => {
-      lanes.each(this.count, (i) => {
-        this.allow(
-          i,
-          trials
-            .get(i)
-            .eq(0)
-            .select(0, values.get(i).abs().max(trials.get(i))),
-        );
-        trials.set(i, 0);
-      });
-    });
+  noteSolution(isSolved: Mask): void {
+    this.lanes.where(isSolved.and(this.isIrregular.get()), this.seldom.noteSolution);
   }
 
   allow(signal: Index, size: Value): void {
@@ -163,6 +156,32 @@ export class SignalSizes {
     return part === 'value'
       ? this.lanes.number(1)
       : this.clock.stepsPerUnit().mul(SIZE_RULE.slopeShare);
+  }
+
+  private keepLeastTrials(): void {
+    const { trials } = this;
+    this.lanes.each(this.count, (i) => {
+      const size = this.sources.get(i).abs();
+      const isLeast = this.isNew(i)
+        .and(size.gt(this.largest.get().mul(this.negligible)))
+        .and(size.lt(trials.get(i).eq(0).select(Infinity, trials.get(i))));
+      trials.set(i, isLeast.select(size, trials.get(i)));
+      this.sizes.set(i, isLeast.select(size, this.sizes.get(i)));
+    });
+  }
+
+  private allowTrials(): void {
+    const { trials } = this;
+    this.lanes.each(this.count, (i) => {
+      this.allow(
+        i,
+        trials
+          .get(i)
+          .eq(0)
+          .select(0, this.sources.get(i).abs().max(trials.get(i))),
+      );
+      trials.set(i, 0);
+    });
   }
 
   private applyAllowances(decay: number): void {

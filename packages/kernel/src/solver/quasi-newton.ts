@@ -74,7 +74,7 @@ export class QuasiNewton implements Iterates {
       size <= (lanes.target.indexesArrays ? LARGEST_DENSE : LARGEST_UNROLLED_DENSE)
         ? new DenseInverse(lanes, size)
         : new SparseFactors(lanes, dependencies);
-    this.forget = lanes.procedure(() => lanes.compactly(() => this.model.reset()));
+    this.forget = lanes.seldom(() => this.model.reset());
     this.review = this.writeReview();
   }
 
@@ -109,6 +109,11 @@ export class QuasiNewton implements Iterates {
     return hasGivenUp.get();
   }
 
+  /** The step that the solver would take from this residual. */
+  correction(residual: LaneArray): LaneArray {
+    return this.model.solve(residual);
+  }
+
   private moveBase(residual: LaneArray): void {
     this.lanes.assign(this.base, (i) => this.unknowns.get(i));
     this.lanes.assign(this.baseResidual, (i) => residual.get(i));
@@ -123,7 +128,7 @@ export class QuasiNewton implements Iterates {
   private writeReview(): () => void {
     const { lanes, probes, iteration, damping } = this;
     const steps = lanes.flag();
-    const rebuild = lanes.procedure(() => lanes.compactly(() => this.model.rebuild(probes)));
+    const rebuild = lanes.seldom(() => this.model.rebuild(probes));
     return lanes.procedure(() => {
       steps.overwrite(false);
       this.hasGivenUp.overwrite(

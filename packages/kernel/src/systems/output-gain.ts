@@ -58,9 +58,6 @@ export class OutputGain {
       this.tightening.set(gain.min(Math.max(1, most)));
     };
     const isShort = step.length.get().lt(STEP_RULE.shortShare * step.largest);
-    lanes.where(
-      isShort.or(this.tightening.get().gt(1)),
-      lanes.procedure(() => lanes.compactly(measure)),
-    );
+    lanes.where(isShort.or(this.tightening.get().gt(1)), lanes.seldom(measure));
   }
 }

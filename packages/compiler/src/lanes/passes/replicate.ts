@@ -1,15 +1,7 @@
 import { forEachStatement, layOut } from '../inspect.js';
 import type { ArrayShape, Block, Id, Position, Statement } from '../program.js';
 import { Scope } from '../scope.js';
-import type { Writer } from '../writer.js';
-
-/** Arrays of which each of several instances has its own. Code sees those of the current one. */
-export interface InstanceStorage {
-  readonly count: number;
-  /** The array that holds the number of the current instance. */
-  readonly current: number;
-  readonly arrays: number[];
-}
+import type { InstanceStorage, Writer } from '../writer.js';
 
 /** Arrays up to this long share one frame, so that an instance's variables lie side by side. */
 const LONGEST_IN_FRAME = 64;

@@ -92,7 +92,7 @@ function assembleModule(procedures: readonly Uint8Array[]): Uint8Array<ArrayBuff
 function bestWidth(program: Program): number {
   const size = sizeOf(program);
   if (size <= 1500) return 4;
-  return size <= 12_000 ? 2 : 1;
+  return size <= 5000 ? 2 : 1;
 }
 
 /**
