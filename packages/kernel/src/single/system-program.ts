@@ -240,17 +240,9 @@ class CallWriter {
   }
 
   private accept(): void {
-    const { lanes, step, system, cubics } = this;
+    const { step, system } = this;
     this.runUntil(Infinity);
     system.accept();
-    // An event asks for the slopes with which the inputs arrived.
-    for (let input = 0; input < this.ports.inputs.length; input++) {
-      const [slope, square, cube] = [1, 2, 3].map((power) =>
-        cubics.get(COEFFICIENTS * input + power),
-      );
-      const end = cubicAt({ value: lanes.number(0), slope, square, cube }, step.length.get());
-      cubics.set(COEFFICIENTS * input + 1, end.slope);
-    }
     step.time.set(step.end.get());
     if (system.reschedules) this.answer(REPLY.nextJump, [system.nextJump()]);
   }
