@@ -152,6 +152,15 @@ describe.skipIf(lacks('a C compiler', runs('cc', '--version')))('FMUs on workers
     },
   );
 
+  it("show an FMU's warning once in a sweep, whatever its count in each case", async () => {
+    const folder = failingModel('warning', 'LOG(fmu, WARNING, "past %g", when)');
+    const args = ['sweep', 'model.yaml', '--vary', 'when=0.2,0.5,0.8', '--threads', '1', '--json'];
+    const { stdout } = await start(folder, [...args, '--out', 'out.csv']).ended;
+    expect(JSON.parse(stdout).warnings).toEqual([
+      expect.stringMatching(/^box: The FMU warned \d+ times: past 0.2/),
+    ]);
+  });
+
   it('let a slow case of a sweep finish, if no call of it takes too long', async () => {
     const folder = failingModel(
       'slow',

@@ -99,37 +99,16 @@ export abstract class Instance extends Session {
     this.isInitialized = true;
   }
 
-  /** As `get`, for float64 variables. FMI 2.0 ignores the last argument. */
-  getReals(references: Uint32Array, values: Float64Array): void {
-    const { list } = this;
+  /** As `get` and `set`, for float64 variables. FMI 2.0 ignores the last argument. */
+  moveReals(way: 'getReals' | 'setReals', references: Uint32Array, values: Float64Array): void {
+    const { list, frequent } = this;
+    const isGet = way === 'getReals';
     this.makeRoom(4 * references.length + 8 * values.length);
-    const target = this.frequent.getReals || this.addressOf(this.names.getReals);
+    const target =
+      (isGet ? frequent.getReals : frequent.setReals) || this.addressOf(this.names[way]);
     const first = list.referencesIn(references);
-    list.add(
-      SHAPE.words,
-      target,
-      this.handle,
-      first,
-      references.length,
-      list.valuesOut(values),
-      values.length,
-    );
-  }
-
-  setReals(references: Uint32Array, values: Float64Array): void {
-    const { list } = this;
-    this.makeRoom(4 * references.length + 8 * values.length);
-    const target = this.frequent.setReals || this.addressOf(this.names.setReals);
-    const first = list.referencesIn(references);
-    list.add(
-      SHAPE.words,
-      target,
-      this.handle,
-      first,
-      references.length,
-      list.doublesIn(values),
-      values.length,
-    );
+    const place = isGet ? list.valuesOut(values) : list.doublesIn(values);
+    list.add(SHAPE.words, target, this.handle, first, references.length, place, values.length);
   }
 
   setText(reference: number, text: string): void {

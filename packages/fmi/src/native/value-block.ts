@@ -117,7 +117,7 @@ export class ValueBlock {
   read(instance: Instance, values: Float64Array): void {
     const { reals, batches } = this;
     const { hasEnded } = instance;
-    if (reals) instance.getReals(reals.references, reals.buffer);
+    if (reals) instance.moveReals('getReals', reals.references, reals.buffer);
     for (const { type, references, buffer } of batches) instance.get(type, references, buffer);
     instance.flush();
     // The step that has ended the simulation has ended its list too.
@@ -139,7 +139,7 @@ export class ValueBlock {
     if (reals) {
       const { offsets, positions, buffer } = reals;
       for (let i = 0; values && i < offsets.length; i++) buffer[offsets[i]] = values[positions[i]];
-      instance.setReals(reals.references, buffer);
+      instance.moveReals('setReals', reals.references, buffer);
     }
     if (this.batches.length > 0) this.writeOthers(instance, values);
   }
