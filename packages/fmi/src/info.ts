@@ -7,6 +7,7 @@ import type {
   Variable,
 } from './description/description.js';
 import { findBinary, platformsOf } from './description/platform.js';
+import { refuse } from './files/location.js';
 import { readFmu } from './fmu.js';
 import { outlineStructure } from './ssp/structure.js';
 
@@ -99,6 +100,12 @@ function fmuInfo(fmu: Fmu): FmuInfo {
  * if (info.kind === 'fmu') console.table(info.variables);
  */
 export async function readInfo(path: string): Promise<FmuInfo | StructureInfo> {
+  if (/^\.(ya?ml|json)$/i.test(extname(path))) {
+    refuse(
+      { path },
+      'This is a model file, which `couplet check` describes. Give an .fmu, .ssp or .ssd.',
+    );
+  }
   if (!/^\.ss[pd]$/i.test(extname(path))) return fmuInfo(await readFmu({ path }));
   const { experiment, fmus, connections } = await outlineStructure(path);
   const components = [...fmus].map(([name, fmu]) => ({ name, ...fmuInfo(fmu) }));

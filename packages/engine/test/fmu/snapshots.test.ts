@@ -165,6 +165,19 @@ describe.skipIf(lacksSnapshots)('rollback by memory snapshot', () => {
     expect(times.at(-1)).toBe(1);
   });
 
+  it('gives way to replays once a model exchange FMU starts to write', async () => {
+    const archive = withHabit(
+      { record: `if (t > 0.5) { ${append(path('exchange.txt'))}; }` },
+      MODEL_EXCHANGE,
+    );
+    const { final, warnings } = await finish(
+      decay({ fmu: archive, integrator: { method: 'rk4', step: 0.01 } }),
+      { workers: 'threads' },
+    );
+    expect(final['box.x']).toBeCloseTo(Math.exp(-2), 6);
+    expect(warnings).toEqual([expect.stringMatching(/writes a file.*replaying/)]);
+  });
+
   it("reports a crash of the FMU's process", async () => {
     const { failure } = await runFile(
       decay({ fmu: withHabit({ update: 'if (t > 0.51) abort()' }) }),
