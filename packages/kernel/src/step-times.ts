@@ -5,6 +5,9 @@ import { STEP_RULE } from '@couplet/core/internal';
 /** Times that differ by no more than this many ulp are one instant. */
 const INSTANT_IN_ULPS = 8;
 
+/** The smallest step in float32, in ulp. Every switch is late by about this much. */
+const FLOOR_IN_FLOAT32 = 4;
+
 /** The macro-step in hand, in each lane. */
 export class StepTimes {
   /** The last time reached, and the end and length of the step. */
@@ -34,7 +37,9 @@ export class StepTimes {
 
   /** The smallest step. */
   floorAt(time: Value): Value {
-    const roundings = STEP_RULE.floorInRoundings * this.lanes.target.epsilon;
+    const { epsilon } = this.lanes.target;
+    const roundings =
+      epsilon * (epsilon > Number.EPSILON ? FLOOR_IN_FLOAT32 : STEP_RULE.floorInRoundings);
     const least = Math.max(STEP_RULE.floor, roundings) * this.largest;
     return time.abs().mul(roundings).max(least);
   }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { best, interleave } from '../peers/index.js';
 import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { rangeCases } from '../sweeps/cases.js';
+import { chainModel } from '../sweeps/chain-model.js';
 import { runSweepCommand } from '../sweeps/command.js';
 import { figuresOf } from '../sweeps/figures.js';
 import {
@@ -14,26 +15,6 @@ import {
 import { boost, referenceFor, scipy } from '../sweeps/peer-programs.js';
 
 const MASSES = 50;
-
-/** Masses on springs from a wall. Each gives its position to the right, and a force to the left. */
-function chainModel(): object {
-  const systems: Record<string, object> = {};
-  const connections: Record<string, string> = {};
-  for (let number = 1; number <= MASSES; number++) {
-    const hasLeft = number > 1;
-    const hasRight = number < MASSES;
-    systems[`mass${number}`] = {
-      inputs: [...(hasLeft ? ['x_left'] : []), ...(hasRight ? ['pull'] : [])],
-      states: { x: Math.sin(number), v: 0 },
-      define: { spring: hasLeft ? 'k * (x - x_left)' : 'k * x' },
-      derivatives: { x: 'v', v: `${hasRight ? 'pull' : '0'} - spring - 0.1 * v` },
-      outputs: { position: 'x', tension: 'spring' },
-    };
-    if (hasLeft) connections[`mass${number}.x_left`] = `mass${number - 1}.position`;
-    if (hasRight) connections[`mass${number}.pull`] = `mass${number + 1}.tension`;
-  }
-  return { format: 1, time: { stop: 5, step: 0.05 }, parameters: { k: 1 }, systems, connections };
-}
 
 /** A new process compiles with a cold JIT, and V8's own compile of the module falls in its time. */
 async function compileTimes(
@@ -69,7 +50,7 @@ export const chain: Suite = {
   description: `${MASSES} coupled systems, beside peers that integrate the uncut equations`,
   async run(context) {
     const model = join(context.scratch, 'chain.json');
-    await writeFile(model, JSON.stringify(chainModel()));
+    await writeFile(model, JSON.stringify(chainModel(MASSES)));
     const cases = rangeCases('k', 0.5, 2, context.quick ? 32 : 512);
     const agreement = 1e-4;
     const note = 'states only, no coupling to solve';

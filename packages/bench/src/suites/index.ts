@@ -6,6 +6,7 @@ import { bouncingBall, sampledControl } from './hybrid.js';
 import { kernels } from './kernels.js';
 import { longChain } from './long-chain.js';
 import { lorenzDopri5, lorenzRk4 } from './lorenz.js';
+import { manySystems } from './many-systems.js';
 import { memory } from './memory.js';
 import { otherSolver } from './other-solver.js';
 import { paper } from './paper.js';
@@ -46,4 +47,5 @@ export const SUITES: readonly Suite[] = [
   kernels,
   longChain,
   longRod,
+  manySystems,
 ];

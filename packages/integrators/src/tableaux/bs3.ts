@@ -2,7 +2,10 @@ import type { ExplicitTableau } from './tableau.js';
 
 const b = [2 / 9, 1 / 3, 4 / 9, 0];
 
-/** Bogacki and Shampine's 3(2) pair, with the Hermite cubic through both ends. */
+/**
+ * Bogacki and Shampine, "A 3(2) pair of Runge-Kutta formulas", Appl. Math. Lett. 2, 1989, with the
+ * Hermite cubic through both ends.
+ */
 export const bs3: ExplicitTableau = {
   kind: 'explicit',
   order: 3,

@@ -2,7 +2,10 @@ import type { ExplicitTableau } from './tableau.js';
 
 const b = [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0];
 
-/** Dormand and Prince's 5(4) pair, with Shampine's interpolant. */
+/**
+ * The 5(4) pair of Dormand and Prince, "A family of embedded Runge-Kutta formulae", J. Comput. Appl.
+ * Math. 6, 1980. The interpolant is from Shampine, "Some practical Runge-Kutta formulas", 1986.
+ */
 export const dopri5: ExplicitTableau = {
   kind: 'explicit',
   order: 5,

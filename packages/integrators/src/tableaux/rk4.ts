@@ -1,6 +1,9 @@
 import type { ExplicitTableau } from './tableau.js';
 
-/** The classical method of Runge and Kutta, with the cubic interpolant that its stages allow. */
+/**
+ * The classical method of Runge and Kutta, with the cubic interpolant that its stages allow. Hairer,
+ * Nørsett and Wanner, "Solving Ordinary Differential Equations I", sections II.1 and II.6.
+ */
 export const rk4: ExplicitTableau = {
   kind: 'explicit',
   order: 4,

@@ -13,7 +13,10 @@ const q = [
   0,
 ];
 
-/** Hairer and Wanner's RODAS: order 4(3), L-stable and stiffly accurate. */
+/**
+ * RODAS: order 4(3), L-stable and stiffly accurate. Hairer and Wanner, "Solving Ordinary Differential
+ * Equations II", section IV.7.
+ */
 export const rodas4: RosenbrockTableau = {
   kind: 'rosenbrock',
   order: 4,

@@ -5,7 +5,10 @@ const b = [
   2.324710524099774, 0,
 ];
 
-/** Tsitouras's 5(4) pair and its interpolant. */
+/**
+ * Tsitouras, "Runge-Kutta pairs of order 5(4) satisfying only the first column simplifying
+ * assumption", Comput. Math. Appl. 62, 2011, with its interpolant.
+ */
 export const tsit5: ExplicitTableau = {
   kind: 'explicit',
   order: 5,

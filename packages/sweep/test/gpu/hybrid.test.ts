@@ -19,7 +19,7 @@ describe.skipIf(lacksGpu)('on gpu', () => {
       expectValues(
         Object.fromEntries([...columns].map(([column, [cell]]) => [column, cell])),
         expected,
-        5e-3,
+        1e-3,
       );
     },
   );
