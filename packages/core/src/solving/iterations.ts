@@ -1,12 +1,7 @@
 import type { Coupling } from '../coupling/coupling.js';
 import { STEP_RULE } from '../stepping/step-control.js';
-import {
-  eachComponentConverged,
-  normConverged,
-  SCALE_DECAY,
-  smallestScale,
-} from './convergence.js';
-import { SIZE_RULE, type SignalSizes } from './signal-sizes.js';
+import { eachComponentConverged, normConverged, SCALE_DECAY, smallestScale } from './convergence.js';
+import type { SignalSizes } from './signal-sizes.js';
 
 /** Integrates on the cubics that end at the unknowns. The residual that it gives is reused. */
 type Integrate = (unknowns: Float64Array) => Float64Array;

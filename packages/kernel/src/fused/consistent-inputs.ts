@@ -17,7 +17,7 @@ import { norm } from '../solver/convergence.js';
 import { QuasiNewton } from '../solver/quasi-newton.js';
 import { statusCode, type KernelContext } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
-import type { LaneScheme } from './schemes.js';
+import type { LaneScheme } from './lane-scheme.js';
 
 const MOST_ITERATIONS = 300;
 

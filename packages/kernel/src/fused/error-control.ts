@@ -16,7 +16,7 @@ import {
 } from '@couplet/core/internal';
 import type { KernelContext } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
-import type { LaneScheme } from './schemes.js';
+import type { LaneScheme } from './lane-scheme.js';
 
 /** Judges the error of each solved step, as the orchestrator's `ErrorControl` does. */
 export class ErrorControl {

@@ -3,7 +3,7 @@ import { STEP_RULE } from '@couplet/core/internal';
 import { statusCode, type KernelContext, type Progress } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { ErrorControl } from './error-control.js';
-import type { LaneScheme } from './schemes.js';
+import type { LaneScheme } from './lane-scheme.js';
 import type { StepSearch } from './step-search.js';
 
 /** A lane whose step is solved waits for at most this many integrations of the others. */

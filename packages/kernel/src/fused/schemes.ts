@@ -1,110 +1,15 @@
 import { plus } from '@couplet/compiler/internal/lanes';
 import type { Index, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
-import {
-  ERROR_RULE,
-  RESOLUTION_RULE,
-  SIZE_RULE,
-  stepDependencies,
-  toleranceOf,
-} from '@couplet/core/internal';
+import { ERROR_RULE, RESOLUTION_RULE, SIZE_RULE, stepDependencies } from '@couplet/core/internal';
 import { normConverged } from '../solver/convergence.js';
 import { QuasiNewton } from '../solver/quasi-newton.js';
 import type { KernelContext } from './context.js';
-import { CubicInputs, HeldInputs, type Inputs } from './inputs.js';
+import { CubicInputs } from './inputs.js';
 import { SignalSizes, type Part } from './signal-sizes.js';
-
-/** What a scheme makes of an integration. Lanes in neither mask integrate again. */
-export interface Verdict {
-  readonly isSolved: Mask;
-  readonly hasFailed: Mask;
-}
-
-/** A coupling scheme, as pieces of a lane program. Each method writes code for the active lanes. */
-export interface LaneScheme {
-  readonly inputs: Inputs;
-  readonly sizes: SignalSizes;
-  /** Whether a step may need more than one integration. */
-  readonly iterates: boolean;
-  /** Begins a new case. */
-  reset(): void;
-  /** Goes on from consistent `inputs.values`. Those that `reached` marks lose their slopes. */
-  restart(reached: LaneArray): void;
-  /** Prepares for a shorter step after a failed one. `isRough` has the lanes whose step was short. */
-  recover(isRough: Mask): void;
-  /** Begins an attempt at the clock's step. */
-  begin(): void;
-  /** Readies the inputs for an integration, in all lanes. */
-  prepare(): void;
-  /** The lanes that are about to integrate their step for the first time. */
-  isFirstCall(): Mask;
-  /** `isBroken` has the lanes in which a system could not take the step. */
-  judge(isBroken: Mask): Verdict;
-  /** The value of an input at the step's end, and how far that is from its source. */
-  endOf(input: Index): Value;
-  mismatchOf(input: Index): Value;
-  accept(): void;
-}
+import { ExplicitScheme } from './explicit-scheme.js';
+import { sizesFor, type LaneScheme, type Verdict } from './lane-scheme.js';
 
 const MOST_ITERATIONS = 50;
-
-function sizesFor({ lanes, clock, job, layout }: KernelContext): SignalSizes {
-  const { scheme, tolerance } = job.settings;
-  return new SignalSizes(lanes, clock, toleranceOf(scheme, tolerance), layout.continuous);
-}
-
-/** `jacobi`, and any scheme where no input is continuous: one integration on held inputs. */
-class ExplicitScheme implements LaneScheme {
-  readonly iterates = false;
-  readonly inputs: HeldInputs;
-  readonly sizes: SignalSizes;
-  /** The values for the next step. Until it begins, the outputs still belong to the old ones. */
-  private readonly next: LaneArray;
-
-  constructor(private readonly context: KernelContext) {
-    const { lanes, layout } = context;
-    this.inputs = new HeldInputs(lanes, layout.continuous, layout.wiring.length);
-    this.sizes = sizesFor(context);
-    this.next = lanes.array(layout.continuous);
-  }
-
-  reset(): void {
-    this.sizes.reset();
-  }
-
-  restart(): void {
-    this.context.lanes.assign(this.next, (input) => this.inputs.values.get(input));
-  }
-
-  recover(): void {}
-
-  begin(): void {
-    this.context.lanes.each(this.next.length, (input) =>
-      this.inputs.values.set(input, this.next.get(input)),
-    );
-  }
-
-  prepare(): void {}
-
-  isFirstCall(): Mask {
-    return this.context.lanes.mask(true);
-  }
-
-  judge(isBroken: Mask): Verdict {
-    return { isSolved: isBroken.not(), hasFailed: isBroken };
-  }
-
-  endOf(input: Index): Value {
-    return this.inputs.dispatched.get(input);
-  }
-
-  mismatchOf(): Value {
-    return this.context.lanes.number(0);
-  }
-
-  accept(): void {
-    this.context.lanes.assign(this.next, (input) => this.endOf(input));
-  }
-}
 
 /** `predictive`: the solver starts from the last cubics, continued. */
 class PredictiveScheme implements LaneScheme {

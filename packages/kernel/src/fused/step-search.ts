@@ -3,7 +3,7 @@ import { STEP_RULE } from '@couplet/core/internal';
 import { statusCode, type KernelContext, type Progress } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { ErrorControl } from './error-control.js';
-import type { LaneScheme } from './schemes.js';
+import type { LaneScheme } from './lane-scheme.js';
 
 /** Decides what follows an attempt at a step, as the orchestrator's `StepSearch` does. */
 export class StepSearch {

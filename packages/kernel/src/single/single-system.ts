@@ -6,7 +6,8 @@ import type { Settings } from '@couplet/model';
 import type { Blueprint } from '../systems/blueprint.js';
 import { causeCode, describeCause, describeSlowness, effectOf } from '../systems/causes.js';
 import type { LaneSpec } from '../systems/lane-system.js';
-import { CALL, REPLY, REQUEST, type SystemProgram } from './system-program.js';
+import { CALL, REPLY, REQUEST } from './calls.js';
+import type { SystemProgram } from './system-program.js';
 
 /** One system of a run, and the compiled code of its family. */
 export interface Member {

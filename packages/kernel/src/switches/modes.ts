@@ -1,26 +1,12 @@
 import { constant, symbol, type Expression } from '@couplet/compiler';
 import { simpleOperation as apply } from '@couplet/compiler/internal';
 import { plus } from '@couplet/compiler/internal/lanes';
-import type { Index, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
+import type { LaneArray, Value, Variable } from '@couplet/compiler/internal/lanes';
 import type { FormulaBlock, FormulaOde, Signals } from '@couplet/integrators/internal';
 import { forcedName, type EquationAnalysis } from '../systems/equation-analysis.js';
 import { updateCode, type LaneContext } from '../systems/lane-system.js';
+import { Chatter, CHATTER_RULE } from './chatter.js';
 import { CrossingSearch } from './crossing-search.js';
-
-/**
- * A switch that cannot slide within its system may flip without end, as a relay without hysteresis
- * does. It is then read only once in each dwell time, as a sampled one would be.
- */
-const CHATTER_RULE = {
-  /** This many flips in a row, each within this share of the largest step, are chatter. */
-  flips: 16,
-  quickShare: 1e-4,
-  /** The dwell time is the lesser of these shares of the run and of the largest step. */
-  runShare: 1e-5,
-  stepShare: 0.1,
-  /** The chatter has ended once a flip takes this many dwell times. */
-  calm: 64,
-} as const;
 
 /**
  * A guard that rests within the tolerance of 0, as between two equal levels, seems to cross in every
@@ -43,16 +29,12 @@ export interface Instant {
 /** The modes of a system's located switches: set at each restart, and watched within each step. */
 export class Modes {
   readonly crossings: CrossingSearch;
-  /** The switch whose chatter has made a formula jump at other times than it should, or −1. */
-  readonly chattering: Variable;
+  readonly chatter: Chatter;
   private readonly count: number;
   private readonly modes: LaneArray;
   /** For each switch: 1 while it slides, and 1 while sliding or its end sets the mode. */
   private readonly slides: LaneArray;
   private readonly forced: LaneArray;
-  private readonly lastFlips: LaneArray;
-  private readonly quickFlips: LaneArray;
-  private readonly dwellEnds: LaneArray;
   private readonly rests: LaneArray;
   private readonly lastLatch: Variable;
   private readonly storage = new Map<string, () => Value>();
@@ -70,13 +52,10 @@ export class Modes {
     const { switches, sliders } = analysis;
     const count = (this.count = switches.length);
     this.crossings = new CrossingSearch(lanes, step, count);
-    this.chattering = lanes.variable();
+    this.chatter = new Chatter(context, analysis);
     this.modes = lanes.array(count);
     this.slides = lanes.array(count);
     this.forced = lanes.array(count);
-    this.lastFlips = lanes.array(count);
-    this.quickFlips = lanes.array(count);
-    this.dwellEnds = lanes.array(count);
     this.rests = lanes.array(count);
     this.lastLatch = lanes.variable();
     switches.forEach(({ mode }, index) => this.storage.set(mode, () => this.modes.get(index)));
@@ -124,21 +103,11 @@ export class Modes {
 
   reset(): void {
     const { lanes } = this.context;
-    for (const array of [this.modes, this.slides, this.forced, this.quickFlips, this.rests])
+    for (const array of [this.modes, this.slides, this.forced, this.rests])
       lanes.assign(array, () => 0);
-    for (const times of [this.lastFlips, this.dwellEnds]) lanes.assign(times, () => -Infinity);
     this.lastLatch.set(-Infinity);
-    this.chattering.set(-1);
+    this.chatter.reset();
     this.crossings.reset();
-  }
-
-  /** When the next switch that dwells is read again. */
-  nextJump(): Value {
-    const { lanes, step } = this.context;
-    return lanes.reduce(this.count, Infinity, (first, index) => {
-      const end = this.dwellEnds.get(index);
-      return end.gt(step.time.get()).select(end.min(first), first);
-    });
   }
 
   /** Sets every mode and its bounds. Gives an `updateCode`. */
@@ -171,7 +140,7 @@ export class Modes {
       update.overwrite(own.max(update.get()));
       return hasFlipped.select(1, 0);
     });
-    this.noteFlips(flips);
+    this.chatter.noteFlips(flips);
     this.setBounds(now, flips);
     return update.get();
   }
@@ -201,51 +170,13 @@ export class Modes {
       const isResting = guard.sub(bottom).min(top.sub(guard)).lt(band).and(flips.get(index).eq(0));
       const rests = isResting.select(this.rests.get(index).add(hasMovedOn.select(1, 0)), 0);
       const slack = rests.ge(RESTING_RESTARTS).select(band, 0);
-      const dwells = this.dwellEnds.get(index).gt(step.time.get());
+      const dwells = this.chatter.dwells(index);
       // A guard that is not a number has no mode, so it crosses as soon as it becomes one.
       const least = guard.eq(guard).select(guard.min(bottom.sub(slack)), Infinity);
       this.rests.set(index, rests);
       low.set(index, dwells.select(-Infinity, least));
       high.set(index, dwells.select(Infinity, guard.max(top.add(slack))));
     });
-  }
-
-  private noteFlips(flips: LaneArray): void {
-    const { lanes, step } = this.context;
-    const { switches, inEvents } = this.analysis;
-    const time = step.time.get();
-    const { start, stop } = step.span;
-    const dwell = step
-      .floorAt(time)
-      .mul(4)
-      .max(Math.min(CHATTER_RULE.runShare * (stop - start), CHATTER_RULE.stepShare * step.largest));
-    // An event must fire at its own time, so the switches in its condition never dwell.
-    const rows = switches.flatMap((one, index) =>
-      inEvents.has(one) ? [] : [[index, Number(one.jumps)]],
-    );
-    lanes.eachRow(rows, ([index, jumps]) => {
-      lanes.where(flips.get(index).ne(0), () => {
-        const wasLate = time.le(this.dwellEnds.get(index)).and(lanes.fromIndex(jumps).ne(0));
-        this.chattering.set(wasLate.select(lanes.fromIndex(index), this.chattering.get()));
-        const quickTime = this.chatters(index).select(
-          dwell.mul(CHATTER_RULE.calm),
-          dwell.min(
-            step
-              .floorAt(time)
-              .mul(4)
-              .max(CHATTER_RULE.quickShare * step.largest),
-          ),
-        );
-        const isQuick = time.sub(this.lastFlips.get(index)).le(quickTime);
-        this.quickFlips.set(index, isQuick.select(this.quickFlips.get(index).add(1), 0));
-        this.lastFlips.set(index, time);
-        this.dwellEnds.set(index, this.chatters(index).select(time.add(dwell), -Infinity));
-      });
-    });
-  }
-
-  private chatters(index: Index): Mask {
-    return this.quickFlips.get(index).ge(CHATTER_RULE.flips);
   }
 
   /** Lets all switches slide that the state is on, then frees the worst until every blend is one. */

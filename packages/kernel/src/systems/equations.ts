@@ -7,40 +7,17 @@ import {
   type Variable,
 } from '@couplet/compiler/internal/lanes';
 import { doubtBit, ERROR_RULE } from '@couplet/core/internal';
-import {
-  createLaneIntegrator,
-  FormulaOde,
-  signalRates,
-  slopeName,
-  TIME,
-  TimeTerms,
-} from '@couplet/integrators/internal';
-import {
-  FormulaBlock,
-  type LaneIntegrator,
-  type LaneStep,
-  type Signals,
-} from '@couplet/integrators/internal';
+import { FormulaOde, signalRates, slopeName, TIME, TimeTerms } from '@couplet/integrators/internal';
+import { FormulaBlock, type LaneIntegrator, type Signals } from '@couplet/integrators/internal';
 import type { EquationSpec } from '@couplet/model';
 import { Modes, type Instant } from '../switches/modes.js';
 import { TimeSchedule } from '../switches/time-schedule.js';
 import { causeCode, type Cause } from './causes.js';
 import type { EquationAnalysis } from './equation-analysis.js';
 import { diagnoseEquations } from './equation-diagnosis.js';
+import { EquationIntegration } from './equation-integration.js';
 import { Events } from './events.js';
-import { resolveIntegrator } from './integrator-settings.js';
-import {
-  polynomialAt,
-  type Call,
-  type Diagnosis,
-  type LaneContext,
-  type LaneSystem,
-  type Reading,
-} from './lane-system.js';
-import { OutputGain } from './output-gain.js';
-
-/** In lower precision, an integrator's own rounding rules out a tolerance below this many ulp. */
-const FINEST_TOLERANCE_IN_ULPS = 16;
+import type { Call, Diagnosis, LaneContext, LaneSystem, Reading } from './lane-system.js';
 
 /** A system of equations, as lane code. */
 export class LaneEquations implements LaneSystem {
@@ -49,7 +26,6 @@ export class LaneEquations implements LaneSystem {
   readonly update: (() => Value) | undefined;
   readonly crossing: (() => Value) | undefined;
   private readonly discrete: LaneArray;
-  private readonly probedState: LaneArray;
   private readonly rootPeaks: LaneArray;
   /** The cause of the last fault or 0, the event at fault, and the first lookup left or −1. */
   private readonly fault: Variable;
@@ -60,7 +36,7 @@ export class LaneEquations implements LaneSystem {
   private readonly modes: Modes | undefined;
   private readonly events: Events | undefined;
   private readonly integrator: LaneIntegrator;
-  private gain: OutputGain | undefined;
+  private readonly integration: EquationIntegration;
   /** Every output at the step's end, then every output's slope. */
   private readonly endTerms: TimeTerms;
   private readonly blocks: Record<
@@ -82,7 +58,6 @@ export class LaneEquations implements LaneSystem {
     this.rootPeaks = lanes.array(analysis.roots.length);
     this.accepted = lanes.array(states.length);
     this.discrete = lanes.array(discrete.length);
-    this.probedState = lanes.array(states.length);
     this.fault = lanes.variable();
     this.faultyEvent = lanes.variable();
     this.outside = lanes.variable();
@@ -120,7 +95,17 @@ export class LaneEquations implements LaneSystem {
     }
     if (modes) this.crossing = () => modes.crossings.found.get();
     if (modes || this.events) this.update = () => this.setSwitchesAndFire();
-    this.integrator = this.createIntegrator();
+    this.integration = new EquationIntegration(context, {
+      spec,
+      ode,
+      modes,
+      accepted: this.accepted,
+      signalsAt: (elapsed) => this.signalsAt(elapsed),
+      visible: (elapsed) => this.visible(elapsed),
+      readAt: (elapsed, state) => this.readAt(elapsed, state),
+      fail: (cause) => this.fail(cause),
+    });
+    this.integrator = this.integration.integrator;
     this.isResumable = this.integrator.isResumable;
   }
 
@@ -136,7 +121,7 @@ export class LaneEquations implements LaneSystem {
       this.ode,
       this.endTerms,
       this.integrator,
-      this.gain,
+      this.integration.gain,
       this.modes,
       this.events,
     ])
@@ -148,7 +133,7 @@ export class LaneEquations implements LaneSystem {
   }
 
   nextJump(): Value {
-    const others = [this.modes, this.events].flatMap((part) => part?.nextJump() ?? []);
+    const others = [this.modes?.chatter, this.events].flatMap((part) => part?.nextJump() ?? []);
     return others.reduce((first, time) => time.min(first), this.schedule.next());
   }
 
@@ -195,7 +180,10 @@ export class LaneEquations implements LaneSystem {
   }
 
   probed(): Reading {
-    return this.readAt(this.context.step.length.get().mul(ERROR_RULE.probeShare), this.probedState);
+    return this.readAt(
+      this.context.step.length.get().mul(ERROR_RULE.probeShare),
+      this.integration.probedState,
+    );
   }
 
   readAt(elapsed: Value, state: LaneArray): Reading {
@@ -212,7 +200,7 @@ export class LaneEquations implements LaneSystem {
     lanes.assign(this.accepted, (index) => this.integrator.state.get(index));
     this.integrator.accept?.();
     this.modes?.crossings.accept();
-    this.gain?.observe(this.accepted, (state) =>
+    this.integration.gain?.observe(this.accepted, (state) =>
       this.blocks.outputs.evaluate(state, this.signalsAt(step.length.get())),
     );
     const signals = this.signalsAt(step.length.get());
@@ -243,7 +231,7 @@ export class LaneEquations implements LaneSystem {
 
   doubts(): ReturnType<Required<LaneSystem>['doubts']> {
     const { lanes } = this.context;
-    const chattering = this.modes?.chattering.get() ?? lanes.number(-1);
+    const chattering = this.modes?.chatter.chattering.get() ?? lanes.number(-1);
     const outside = this.spec.rangeChecks?.length ? this.outside.get() : lanes.number(-1);
     const missesRepeats = this.schedule.hasRepeats
       ? this.schedule.missesRepeats.get()
@@ -254,40 +242,6 @@ export class LaneEquations implements LaneSystem {
       missesRepeats.select(doubtBit('unfollowed-switch'), 0),
     ];
     return { bits: bits.reduce((sum, bit) => sum.add(bit)), chattering, outside };
-  }
-
-  private createIntegrator(): LaneIntegrator {
-    const { lanes, step, settings, replays, watchers, isProbed } = this.context;
-    const {
-      method,
-      tolerance,
-      step: own = Infinity,
-    } = resolveIntegrator(this.spec.integrator, settings);
-    const relative = Math.max(tolerance.relative, FINEST_TOLERANCE_IN_ULPS * lanes.target.epsilon);
-    const { outputs } = this.spec;
-    const mayMagnify =
-      this.ode.size > 0 && outputs.some(({ expression }) => expression.kind === 'operation');
-    if (mayMagnify && isProbed && tolerance.followsSize && method !== 'rk4') {
-      this.gain = new OutputGain(lanes, step, outputs.length, relative);
-    }
-    const isWatched = watchers.length > 0 || this.modes !== undefined;
-    return createLaneIntegrator(
-      {
-        lanes,
-        replays,
-        ode: this.ode,
-        initial: this.accepted,
-        length: step.length,
-        tightening: this.gain?.tightening,
-        onFailure: (failure) => this.fail(failure),
-        onStep: (taken) => {
-          if (isProbed && this.ode.size > 0) this.keepProbedState(taken);
-          if (isWatched) this.report(taken);
-        },
-      },
-      method,
-      { ...tolerance, relative, largestStep: own < step.span.step ? own : Infinity },
-    );
   }
 
   private fail(cause: Cause, event = 0): void {
@@ -332,44 +286,5 @@ export class LaneEquations implements LaneSystem {
       signals.set(name, value).set(slopeName(name), slope);
     }
     return signals;
-  }
-
-  /** Most macro-steps are one step of the integrator, whose weights at the probe are then constants. */
-  private keepProbedState({ from, to, stateAt }: LaneStep): void {
-    const { lanes, step } = this.context;
-    const keep = (state: LaneArray): void =>
-      lanes.assign(this.probedState, (index) => state.get(index));
-    if (from.constant === 0 && step.isEnd(to)) return keep(stateAt(ERROR_RULE.probeShare));
-    const probe = step.length.get().mul(ERROR_RULE.probeShare);
-    const isWhole = to.sub(from).eq(step.length.get());
-    lanes.where(isWhole, () => keep(stateAt(ERROR_RULE.probeShare)));
-    lanes.where(from.le(probe).and(probe.lt(to)).andNot(isWhole), () =>
-      keep(stateAt(probe.sub(from).div(to.sub(from)))),
-    );
-  }
-
-  private report({ from, to, polynomial }: LaneStep): void {
-    const { lanes, watchers, isLive } = this.context;
-    const { modes } = this;
-    const interpolant = (): ((elapsed: Value) => LaneArray) => {
-      const [coefficients, perLength] = [polynomial(), to.sub(from).reciprocal()];
-      return (elapsed) => polynomialAt(lanes, coefficients, elapsed.sub(from).mul(perLength));
-    };
-    const reader = (): ((elapsed: Value) => Reading) => {
-      const stateAt = interpolant();
-      return (elapsed) => {
-        const time = this.visible(elapsed);
-        return this.readAt(time, stateAt(time));
-      };
-    };
-    lanes.where(isLive(), () => {
-      if (modes) {
-        const stateAt = interpolant();
-        modes.crossings.search(from, to, (elapsed) =>
-          modes.guards({ state: stateAt(elapsed), signals: this.signalsAt(elapsed) }),
-        );
-      }
-      for (const watcher of watchers) watcher.observe({ from, to, polynomial, reader });
-    });
   }
 }
