@@ -135,7 +135,10 @@ describe.skipIf(lacksCompiler)('a tolerance that cannot be met', () => {
     ['round to float32', (kind) => fmu(inFloat32(kind), { version: 3 })],
   ])('is reported for FMUs that %s, and the run is as good as they allow', async (_, build) => {
     const exact = await finish(model(paperModel(fmu(body), fmu(plate))), { stop: 3 });
-    const noisy = await finish(model(paperModel(build(body), build(plate))), { stop: 3 });
+    const noisy = await finish(model(paperModel(build(body), build(plate))), {
+      stop: 3,
+      tolerance: 1e-8,
+    });
     expect(noisy.warnings.join()).toMatch(/tolerance cannot be met/);
     expect(Math.abs(noisy.final['body.x_L'] / exact.final['body.x_L'] - 1)).toBeLessThan(2e-4);
   });
