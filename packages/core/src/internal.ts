@@ -6,7 +6,7 @@ export {
   START_TIGHTENING,
 } from './solving/consistent-inputs.js';
 export { smallestScale } from './solving/convergence.js';
-export { SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
+export { leastSwingShare, SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
 export { doubtBit } from './contracts/doubts.js';
 export { accuracyOf, ERROR_RULE, probeTime, type Accuracy } from './stepping/coupling-error.js';
 export { RESTART_RULE } from './stepping/restart.js';

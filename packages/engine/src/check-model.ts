@@ -64,16 +64,16 @@ export interface CheckReport {
  * const report = await checkModel(await loadModel('model.yaml'));
  * if (report.status === 'failed') console.error(report.problem);
  */
-export async function checkModel(given: Model, options: CheckOptions = {}): Promise<CheckReport> {
-  const { model, settings } = await configureModel(given, options);
-  const warnings = new Warnings(warningsBeforeRun(model, settings));
+export async function checkModel(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
+  const { model: configured, settings } = await configureModel(model, options);
+  const warnings = new Warnings(warningsBeforeRun(configured, settings));
   const basics = {
     time: settings.time,
     parameters: Object.fromEntries(settings.parameters),
-    ...describeModel(model),
+    ...describeModel(configured),
   };
   try {
-    const { problem, ...findings } = await examine(model, settings, options, warnings);
+    const { problem, ...findings } = await examine(configured, settings, options, warnings);
     const verdict = problem ? { status: 'failed' as const, problem } : { status: 'ok' as const };
     return { ...verdict, ...basics, ...findings, warnings: warnings.all };
   } catch (error) {

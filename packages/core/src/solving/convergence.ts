@@ -4,6 +4,8 @@ import type { Tolerance } from '../contracts/options.js';
 export interface Bounds {
   readonly absolute: Float64Array;
   readonly relative: number;
+  /** The share of that tolerance which each component is allowed. Default: all of it. */
+  readonly shares?: Float64Array;
 }
 
 /** The component of a residual that is furthest from its tolerance. */
@@ -16,13 +18,14 @@ export interface WorstComponent {
 export function worstComponent(
   unknowns: Float64Array,
   residual: Float64Array,
-  { absolute, relative }: Bounds,
+  { absolute, relative, shares }: Bounds,
 ): WorstComponent {
   let index = 0;
   let excess = 0;
   for (let i = 0; i < residual.length; i++) {
     if (residual[i] === 0) continue;
-    const ratio = Math.abs(residual[i]) / (relative * Math.abs(unknowns[i]) + absolute[i]);
+    const allowed = (relative * Math.abs(unknowns[i]) + absolute[i]) * (shares ? shares[i] : 1);
+    const ratio = Math.abs(residual[i]) / allowed;
     if (Number.isNaN(ratio)) return { index: i, excess: Infinity };
     if (ratio > excess) {
       index = i;

@@ -12,8 +12,12 @@ export const SIZE_RULE = {
   negligible: 1e-24,
   /** An error below this share of the largest signal may be nothing but its rounding. */
   rounding: 1e-13,
-  /** A slope's size is this share of the signal's, per step. */
-  slopeShare: 1,
+  /**
+   * A signal on a large offset, as a temperature in kelvin is, is judged by this many times its
+   * swing from its first value. That tightens its tolerances down to this share of them.
+   */
+  swingReach: 10,
+  leastSwingShare: 1e-3,
   /** An allowance shrinks by this factor with each step. */
   decay: 0.95,
 } as const;
@@ -23,17 +27,23 @@ export function toleranceOf(scheme: Scheme, tolerance: Tolerance): Tolerance {
   return scheme === 'predictive' ? tolerance : { ...tolerance, followsSize: false };
 }
 
+/** No swing tightens a tolerance to near the rounding. */
+export function leastSwingShare({ relative }: Tolerance, epsilon = Number.EPSILON): number {
+  return Math.min(1, Math.max(SIZE_RULE.leastSwingShare, (4096 * epsilon) / relative));
+}
+
 /** The size of each continuous input, and the solver's tolerances that follow from it. */
 export class SignalSizes {
   readonly peaks: Float64Array;
   /** For every unknown: the values, then the slopes. */
-  readonly bounds: Bounds;
+  readonly bounds: Required<Bounds>;
   largest = 0;
   private readonly own: Float64Array;
   /** A size that is granted for a while: to a signal that is only beginning, or that is rough. */
   private readonly allowances: Float64Array;
   /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
   private readonly trials: Float64Array;
+  private readonly firstValues: Float64Array;
   private stepSize = NaN;
 
   constructor(
@@ -46,7 +56,13 @@ export class SignalSizes {
     this.allowances = new Float64Array(count);
     this.trials = new Float64Array(count);
     const absolute = new Float64Array(2 * count).fill(tolerance.absolute);
-    this.bounds = { absolute, relative: tolerance.relative };
+    this.firstValues = new Float64Array(count).fill(NaN);
+    // What a black box gives may be rounded more coarsely than its swing would ask for.
+    const shares = Float64Array.from(absolute, (_, unknown) => {
+      const { isDense, isInexact } = coupling.wireOf(unknown);
+      return tolerance.followsSize && isDense && !isInexact ? leastSwingShare(tolerance) : 1;
+    });
+    this.bounds = { absolute, relative: tolerance.relative, shares };
   }
 
   of(signal: number): number {
@@ -73,6 +89,7 @@ export class SignalSizes {
       );
       if (length > 0) allowances[i] *= SIZE_RULE.decay;
       this.largest = Math.max(this.largest, value);
+      if (this.bounds.shares[i] < 1) this.noteSwing(i, values[continuous[i]]);
     }
   }
 
@@ -107,9 +124,10 @@ export class SignalSizes {
     }
   }
 
+  /** Grants a size to a signal that is new, or rough. */
   allow(signal: number, size: number): void {
-    this.allowances[signal] = Math.max(this.allowances[signal], size);
-    this.setBounds(signal);
+    this.widenShare(signal, 1);
+    this.grant(signal, size);
   }
 
   /** What a long attempt showed of a signal that starts at 0 says less about a shorter one. */
@@ -119,19 +137,38 @@ export class SignalSizes {
     }
   }
 
-  /** After a failed solve, asks less of the signals that have fallen far below their peaks. */
+  /** After a failed solve, asks less of the signals that are judged by less than their peaks. */
   relax(): void {
     for (let i = 0; i < this.peaks.length; i++) {
-      this.allow(i, Math.min(this.peaks[i], SIZE_RULE.reach * this.of(i)));
+      this.widenShare(i, SIZE_RULE.reach * this.bounds.shares[i]);
+      this.grant(i, Math.min(this.peaks[i], SIZE_RULE.reach * this.of(i)));
     }
   }
 
-  /** The size of an unknown, be that a value or a slope. */
+  /** The size of an unknown. That of a slope is the signal's size per step. */
   ofUnknown(unknown: number): number {
     const count = this.peaks.length;
     const signal = unknown % count;
     const size = this.isUnknown(signal) ? this.largest || 1 : this.of(signal);
-    return unknown < count ? size : (SIZE_RULE.slopeShare * size) / this.stepSize;
+    return unknown < count ? size : size / this.stepSize;
+  }
+
+  private grant(signal: number, size: number): void {
+    this.allowances[signal] = Math.max(this.allowances[signal], size);
+    this.setBounds(signal);
+  }
+
+  private noteSwing(signal: number, value: number): void {
+    const { firstValues, peaks } = this;
+    if (Number.isNaN(firstValues[signal])) firstValues[signal] = value;
+    const swing = SIZE_RULE.swingReach * Math.abs(value - firstValues[signal]);
+    this.widenShare(signal, peaks[signal] > 0 ? swing / peaks[signal] : 1);
+  }
+
+  private widenShare(signal: number, least: number): void {
+    const { shares } = this.bounds;
+    shares[signal] = Math.min(1, Math.max(shares[signal], least));
+    shares[this.peaks.length + signal] = shares[signal];
   }
 
   private setBounds(signal: number): void {

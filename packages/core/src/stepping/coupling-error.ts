@@ -100,15 +100,15 @@ export class CouplingError {
   excess({ share, least, most }: Accuracy, sizes: SignalSizes): number {
     const { errors } = this;
     const { continuous, tried, values } = this.coupling;
-    const { absolute, relative } = sizes.bounds;
+    const { absolute, relative, shares } = sizes.bounds;
     let largest = 0;
     for (let i = 0; i < errors.length; i++) {
       if (errors[i] === 0) continue;
       const value = Math.max(Math.abs(values[continuous[i]]), Math.abs(tried[i]));
       if (sizes.isUnknown(i)) sizes.allow(i, value);
       const size = Math.max(value, least, Math.min(most, sizes.of(i)));
-      const excess =
-        errors[i] / (share * size + ERROR_RULE.tolerances * (absolute[i] + relative * value));
+      const allowed = share * size + ERROR_RULE.tolerances * (absolute[i] + relative * value);
+      const excess = errors[i] / (allowed * shares[i]);
       if (excess <= largest) continue;
       largest = excess;
       this.worst = i;

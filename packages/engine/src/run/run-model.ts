@@ -34,20 +34,23 @@ type Outcome = Omit<RunSummary, 'seconds' | 'solver' | 'kernels' | 'workers' | '
  * const model = await loadModel('model.yaml');
  * const { status, final } = await runModel(model, { set: { D_D: 2 }, out: 'run.csv' });
  */
-export async function runModel(given: Model, options: RunOptions = {}): Promise<RunSummary> {
+export async function runModel(model: Model, options: RunOptions = {}): Promise<RunSummary> {
   const ownSolver = typeof options.solver === 'object' ? options.solver : undefined;
   const solverName = typeof options.solver === 'string' ? options.solver : undefined;
-  const { model, settings } = await configureModel(given, { ...options, solver: solverName });
-  const rows = new Rows(options, await destinationOf(model, settings, options));
+  const { model: configured, settings } = await configureModel(model, {
+    ...options,
+    solver: solverName,
+  });
+  const rows = new Rows(options, await destinationOf(configured, settings, options));
   const loaded = await loadSolver(settings);
   const solver = ownSolver ?? loaded.solver;
-  const warnings = new Warnings(warningsBeforeRun(model, settings), options.onWarning);
+  const warnings = new Warnings(warningsBeforeRun(configured, settings), options.onWarning);
   const { workers = 'auto', timeout } = options;
 
   const coupling: CoSimulationOptions = {
     errorControl: false,
     ...settings,
-    connections: model.connections,
+    connections: configured.connections,
     solver,
     startSolver: loaded.startSolver,
     onWarning: warnings.add,
@@ -58,14 +61,20 @@ export async function runModel(given: Model, options: RunOptions = {}): Promise<
   let systems: OpenSystems | undefined;
   let outcome: Outcome;
   try {
-    systems = await openSystems(model, settings, {
+    systems = await openSystems(configured, settings, {
       workers,
       timeout,
       onWarning: warnings.add,
       onSpent: timing?.update,
     });
-    options.onModel?.(model, algebraicLoops(systems.group.members, model.connections));
-    outcome = await simulate({ model, settings, timing }, systems.group, rows, options, coupling);
+    options.onModel?.(configured, algebraicLoops(systems.group.members, configured.connections));
+    outcome = await simulate(
+      { model: configured, settings, timing },
+      systems.group,
+      rows,
+      options,
+      coupling,
+    );
   } catch (error) {
     if (!(error instanceof SystemFault)) {
       rows.abandon();

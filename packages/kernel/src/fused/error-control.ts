@@ -164,12 +164,15 @@ export class ErrorControl {
     const own = sizes.of(input);
     const end = this.scheme.endOf(input).abs();
     if (followsSize && most === Infinity)
-      return end.max(own).mul(part * share + 2 * slack * relative);
+      return end
+        .max(own)
+        .mul(sizes.shareOf(input))
+        .mul(part * share + 2 * slack * relative);
     const value = end.max(inputs.values.get(input).abs());
     const size = own.min(most).max(least).max(value);
     const bound = followsSize
       ? value.add(own).mul(slack * relative)
       : value.mulAdd(slack * relative, slack * absolute);
-    return size.mulAdd(part * share, bound);
+    return size.mulAdd(part * share, bound).mul(sizes.shareOf(input));
   }
 }

@@ -99,7 +99,8 @@ class PredictiveScheme implements LaneScheme {
       const allowed = unknowns
         .get(unknown)
         .abs()
-        .mulAdd(sizes.tolerance.relative, sizes.absolute(input, part));
+        .mulAdd(sizes.tolerance.relative, sizes.absolute(input, part))
+        .mul(sizes.shareOf(input));
       isClose.overwrite(isClose.get().and(residual.get(unknown).abs().le(allowed)));
     });
     const isSolved = isClose.get().andNot(isBroken);

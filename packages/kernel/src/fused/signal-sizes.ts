@@ -9,7 +9,7 @@ import type {
   Variable,
 } from '@couplet/compiler/internal/lanes';
 import type { Tolerance } from '@couplet/core';
-import { SIZE_RULE, smallestScale } from '@couplet/core/internal';
+import { leastSwingShare, SIZE_RULE, smallestScale } from '@couplet/core/internal';
 import type { Clock } from './clock.js';
 
 /** An allowance below this share of a signal's own size is dropped. */
@@ -26,10 +26,13 @@ export class SignalSizes {
   private readonly allowances: LaneArray;
   /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
   private readonly trials: LaneArray;
-  /** Whether any signal has been 0 so far, or has an allowance. Most steps have neither. */
+  /** The share of its tolerances that each signal's swing leaves it. */
+  private readonly shares: LaneArray;
+  private readonly firstValues: LaneArray;
+  /** Whether any signal has been 0 so far, has an allowance or has hardly swung. Mostly none has. */
   private readonly isIrregular: Flag;
   private readonly negligible: number;
-  /** What the last integration made of each signal, while any is irregular. */
+  /** The signals, as the code that seldom runs gets them. */
   private readonly sources: LaneArray;
   /** Code that seldom runs is kept out of the hot loop. */
   private readonly seldom: Record<
@@ -48,6 +51,8 @@ export class SignalSizes {
     this.sizes = lanes.array(count);
     this.allowances = lanes.array(count);
     this.trials = lanes.array(count);
+    this.shares = lanes.array(count);
+    this.firstValues = lanes.array(count);
     this.isIrregular = lanes.flag();
     // The squares of sizes must stay within the range of float32.
     this.negligible = Math.max(SIZE_RULE.negligible, lanes.target.epsilon ** 2);
@@ -63,12 +68,19 @@ export class SignalSizes {
   reset(): void {
     for (const array of [this.peaks, this.allowances, this.trials])
       this.lanes.assign(array, () => 0);
+    const least = leastSwingShare(this.tolerance, this.lanes.target.epsilon);
+    this.lanes.assign(this.shares, () => (this.tolerance.followsSize ? least : 1));
+    this.lanes.assign(this.firstValues, () => NaN);
     this.largest.set(0);
     this.isIrregular.set(true);
   }
 
   of(signal: Index): Value {
     return this.sizes.get(signal);
+  }
+
+  shareOf(signal: Index): Value {
+    return this.shares.get(signal);
   }
 
   /** The absolute part of the solver's tolerance. */
@@ -99,7 +111,10 @@ export class SignalSizes {
       peaks.set(i, peak);
       sizes.set(i, own.max(negligible));
     });
-    lanes.where(this.isIrregular.get(), this.seldom[length === 0 ? 'afterRestart' : 'afterStep']);
+    lanes.where(this.isIrregular.get(), () => {
+      lanes.each(count, (i) => this.sources.overwrite(i, values.get(i)));
+      this.seldom[length === 0 ? 'afterRestart' : 'afterStep']();
+    });
   }
 
   /** Sizes the signals that leave 0 in this integration. */
@@ -115,10 +130,10 @@ export class SignalSizes {
     this.lanes.where(isSolved.and(this.isIrregular.get()), this.seldom.noteSolution);
   }
 
+  /** Grants a size, if that is not 0, to a signal that is new, or rough. */
   allow(signal: Index, size: Value): void {
-    this.allowances.set(signal, size.max(this.allowances.get(signal)));
-    this.sizes.set(signal, size.max(this.sizes.get(signal)));
-    this.isIrregular.set(true);
+    this.shares.set(signal, size.gt(0).select(1, this.shares.get(signal)));
+    this.grant(signal, size);
   }
 
   /** What a long attempt showed of a signal that starts at 0 says less about a shorter one. */
@@ -131,11 +146,18 @@ export class SignalSizes {
     });
   }
 
-  /** After a failed solve, asks less of the signals that have fallen far below their peaks. */
+  /** After a failed solve, asks less of the signals that are judged by less than their peaks. */
   relax(): void {
-    this.lanes.each(this.count, (i) =>
-      this.allow(i, this.of(i).mul(SIZE_RULE.reach).min(this.peaks.get(i))),
-    );
+    this.lanes.each(this.count, (i) => {
+      this.shares.set(i, this.shares.get(i).mul(SIZE_RULE.reach).min(1));
+      this.grant(i, this.of(i).mul(SIZE_RULE.reach).min(this.peaks.get(i)));
+    });
+  }
+
+  private grant(signal: Index, size: Value): void {
+    this.allowances.set(signal, size.max(this.allowances.get(signal)));
+    this.sizes.set(signal, size.max(this.sizes.get(signal)));
+    this.isIrregular.set(true);
   }
 
   /** Whether a signal has been 0 so far, and no solve has shown how large it will be. */
@@ -153,9 +175,7 @@ export class SignalSizes {
   }
 
   private unit(part: Part): Value {
-    return part === 'value'
-      ? this.lanes.number(1)
-      : this.clock.stepsPerUnit().mul(SIZE_RULE.slopeShare);
+    return part === 'value' ? this.lanes.number(1) : this.clock.stepsPerUnit();
   }
 
   private keepLeastTrials(): void {
@@ -184,6 +204,15 @@ export class SignalSizes {
     });
   }
 
+  private noteSwing(signal: Index): void {
+    const [value, peak] = [this.sources.get(signal), this.peaks.get(signal)];
+    const known = this.firstValues.get(signal);
+    const first = known.eq(known).select(known, value);
+    const share = peak.gt(0).select(value.sub(first).abs().mul(SIZE_RULE.swingReach).div(peak), 1);
+    this.firstValues.set(signal, first);
+    this.shares.set(signal, share.max(this.shareOf(signal)).min(1));
+  }
+
   private applyAllowances(decay: number): void {
     const { lanes, allowances, sizes, peaks } = this;
     const matters = lanes.flag(false);
@@ -193,7 +222,8 @@ export class SignalSizes {
       allowances.set(i, isLeft.select(allowance, 0));
       const ofZero = this.isNew(i).select(this.sizeOfZero(), 0);
       sizes.set(i, sizes.get(i).max(allowance).max(ofZero));
-      matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)));
+      this.noteSwing(i);
+      matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)).or(this.shareOf(i).lt(1)));
     });
     this.isIrregular.set(matters.get());
   }

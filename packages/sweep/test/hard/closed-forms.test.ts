@@ -86,6 +86,25 @@ metrics: { area: integral(load.y), top: max(load.y) }`,
     expected: { 's.x': 5.5, area: 2.75, top: 5 },
   },
   {
+    name: 'a hundredth of a kelvin between two bodies at room temperature',
+    model: `time: { stop: 100, step: 50 }
+parameters: { G: 0.1 }
+systems:
+  a:
+    inputs: [other]
+    states: { T: 293.16, passed: 0 }
+    derivatives: { T: G * (other - T), passed: T - other }
+    outputs: { T: T }
+  b:
+    inputs: [other]
+    states: { T: 293.15 }
+    derivatives: { T: G * (other - T) + 0.001 * sin(t) }
+    outputs: { T: T }
+connections: { a.other: b.T, b.other: a.T }`,
+    expected: { 'a.passed': 0.045 + (0.001 * (Math.sin(100) + 0.2 * Math.cos(100))) / 1.04 },
+    within: 1e-3,
+  },
+  {
     name: 'dry friction, which holds a block until the force is large enough',
     model: `time: { stop: 3, step: 1 }
 parameters: { friction: 1 }
