@@ -6,7 +6,7 @@ export {
   START_TIGHTENING,
 } from './solving/consistent-inputs.js';
 export { smallestScale } from './solving/convergence.js';
-export { leastSwingShare, SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
+export { SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
 export { doubtBit } from './contracts/doubts.js';
 export { accuracyOf, ERROR_RULE, probeTime, type Accuracy } from './stepping/coupling-error.js';
 export { RESTART_RULE } from './stepping/restart.js';
@@ -27,3 +27,5 @@ export { instantDependencies, stepDependencies } from './coupling/dependencies.j
 export { checkTimes } from './orchestrator.js';
 export { columnsOf } from './rows/columns.js';
 export type { OutputGrid } from './stepping/time-grid.js';
+export { leastShare, TIGHTENING_RULE } from './solving/tightening.js';
+export { firstStepShare } from './stepping/first-step.js';

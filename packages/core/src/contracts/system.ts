@@ -21,6 +21,8 @@ export interface SystemDescription {
   readonly replaysInexactly?: boolean;
   /** Whether it is right only on steps of the full size, so that none is shortened for accuracy. */
   readonly keepsSteps?: boolean;
+  /** Whether it is stiff. What it exchanges with other systems is then solved more closely. */
+  readonly isStiff?: boolean;
 }
 
 /** What can happen to a system at an instant. Each entry implies those before it. */

@@ -25,6 +25,11 @@ export interface Wire {
   readonly isDense: boolean;
   /** Whether the source's system may replay inexactly. */
   readonly isInexact: boolean;
+  /**
+   * Whether it leads from the states of one system into a stiff one. Both may then integrate
+   * nearly equal fast flows, whose small difference magnifies any error of the signal.
+   */
+  readonly isStiffExchange: boolean;
   /** The inputs of the whole model on which the source depends directly. */
   readonly dependsOn: readonly number[];
   /** All inputs of the source's system, on which the source may depend over a step. */
@@ -118,6 +123,10 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         isSampled: sampled.has(name),
         isDense: systems[source.system].denseOutput ?? false,
         isInexact: source.isInexact,
+        isStiffExchange:
+          system.isStiff === true &&
+          systems[source.system].states.length > 0 &&
+          source.dependsOn.length === 0,
         dependsOn: source.dependsOn,
         drivenBy: source.drivenBy,
       });

@@ -1,6 +1,7 @@
 import type { Scheme, Tolerance } from '../contracts/options.js';
 import type { Coupling } from '../coupling/coupling.js';
 import type { Bounds } from './convergence.js';
+import { Tightening } from './tightening.js';
 
 /** How a signal's size is taken, so that tolerances mean the same in any units. */
 export const SIZE_RULE = {
@@ -12,12 +13,6 @@ export const SIZE_RULE = {
   negligible: 1e-24,
   /** An error below this share of the largest signal may be nothing but its rounding. */
   rounding: 1e-13,
-  /**
-   * A signal on a large offset, as a temperature in kelvin is, is judged by this many times its
-   * swing from its first value. That tightens its tolerances down to this share of them.
-   */
-  swingReach: 10,
-  leastSwingShare: 1e-3,
   /** An allowance shrinks by this factor with each step. */
   decay: 0.95,
 } as const;
@@ -25,11 +20,6 @@ export const SIZE_RULE = {
 /** The coupling's tolerance in a scheme. Only `predictive` follows the signals' sizes. */
 export function toleranceOf(scheme: Scheme, tolerance: Tolerance): Tolerance {
   return scheme === 'predictive' ? tolerance : { ...tolerance, followsSize: false };
-}
-
-/** No swing tightens a tolerance to near the rounding. */
-export function leastSwingShare({ relative }: Tolerance, epsilon = Number.EPSILON): number {
-  return Math.min(1, Math.max(SIZE_RULE.leastSwingShare, (4096 * epsilon) / relative));
 }
 
 /** The size of each continuous input, and the solver's tolerances that follow from it. */
@@ -43,7 +33,7 @@ export class SignalSizes {
   private readonly allowances: Float64Array;
   /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
   private readonly trials: Float64Array;
-  private readonly firstValues: Float64Array;
+  private readonly tightening: Tightening;
   private stepSize = NaN;
 
   constructor(
@@ -56,13 +46,8 @@ export class SignalSizes {
     this.allowances = new Float64Array(count);
     this.trials = new Float64Array(count);
     const absolute = new Float64Array(2 * count).fill(tolerance.absolute);
-    this.firstValues = new Float64Array(count).fill(NaN);
-    // What a black box gives may be rounded more coarsely than its swing would ask for.
-    const shares = Float64Array.from(absolute, (_, unknown) => {
-      const { isDense, isInexact } = coupling.wireOf(unknown);
-      return tolerance.followsSize && isDense && !isInexact ? leastSwingShare(tolerance) : 1;
-    });
-    this.bounds = { absolute, relative: tolerance.relative, shares };
+    this.tightening = new Tightening(coupling, tolerance);
+    this.bounds = { absolute, relative: tolerance.relative, shares: this.tightening.shares };
   }
 
   of(signal: number): number {
@@ -89,7 +74,7 @@ export class SignalSizes {
       );
       if (length > 0) allowances[i] *= SIZE_RULE.decay;
       this.largest = Math.max(this.largest, value);
-      if (this.bounds.shares[i] < 1) this.noteSwing(i, values[continuous[i]]);
+      this.tightening.observe(i, values[continuous[i]], peaks[i]);
     }
   }
 
@@ -126,7 +111,7 @@ export class SignalSizes {
 
   /** Grants a size to a signal that is new, or rough. */
   allow(signal: number, size: number): void {
-    this.widenShare(signal, 1);
+    if (this.peaks[signal] > 0) this.tightening.giveUp(signal);
     this.grant(signal, size);
   }
 
@@ -140,7 +125,7 @@ export class SignalSizes {
   /** After a failed solve, asks less of the signals that are judged by less than their peaks. */
   relax(): void {
     for (let i = 0; i < this.peaks.length; i++) {
-      this.widenShare(i, SIZE_RULE.reach * this.bounds.shares[i]);
+      this.tightening.relax(i);
       this.grant(i, Math.min(this.peaks[i], SIZE_RULE.reach * this.of(i)));
     }
   }
@@ -156,19 +141,6 @@ export class SignalSizes {
   private grant(signal: number, size: number): void {
     this.allowances[signal] = Math.max(this.allowances[signal], size);
     this.setBounds(signal);
-  }
-
-  private noteSwing(signal: number, value: number): void {
-    const { firstValues, peaks } = this;
-    if (Number.isNaN(firstValues[signal])) firstValues[signal] = value;
-    const swing = SIZE_RULE.swingReach * Math.abs(value - firstValues[signal]);
-    this.widenShare(signal, peaks[signal] > 0 ? swing / peaks[signal] : 1);
-  }
-
-  private widenShare(signal: number, least: number): void {
-    const { shares } = this.bounds;
-    shares[signal] = Math.min(1, Math.max(shares[signal], least));
-    shares[this.peaks.length + signal] = shares[signal];
   }
 
   private setBounds(signal: number): void {

@@ -9,6 +9,7 @@ import { ERROR_RULE } from './coupling-error.js';
 import { DiscreteChanges } from './discrete-changes.js';
 import { needsFullSteps, type ErrorControl } from './error-control.js';
 import { creeping, stepFailure, type AttemptFailure } from './failure.js';
+import { firstStepShare } from './first-step.js';
 import { RESOLUTION_RULE } from './resolution.js';
 import { factorForError, STEP_RULE, StepControl } from './step-control.js';
 
@@ -51,6 +52,10 @@ export class StepSearch {
   constructor(private readonly context: SearchContext) {
     const { group, coupling, options, warn } = context;
     this.control = new StepControl(options.time);
+    const isExact = coupling.wiring.every(({ isDense, isInexact }) => isDense && !isInexact);
+    const share = context.errors.isOn && isExact ? firstStepShare(coupling.wiring) : 1;
+    const { start } = options.time;
+    if (share < 1) this.control.reject(start, start + this.control.largest, share);
     this.changes = new DiscreteChanges(coupling, this.control.largest, warn);
     const isPredictive = (options.scheme ?? 'predictive') === 'predictive';
     this.locatesChanges = isPredictive && !group.members.some(needsFullSteps);

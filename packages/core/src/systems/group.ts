@@ -51,6 +51,7 @@ function describe({ name, participant: { system, denseOutput } }: Slot): Member 
     unrecorded: system.unrecorded,
     replaysInexactly: system.replaysInexactly,
     keepsSteps: system.keepsSteps,
+    isStiff: system.isStiff,
     rollsBack: system.rollback !== undefined,
     hasSwitches: system.update !== undefined,
   };

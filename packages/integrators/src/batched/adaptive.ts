@@ -11,6 +11,9 @@ import { STEPS_PER_CHECK, StiffnessWatch } from './stiffness.js';
 /** A lane that has finished its interval waits for at most this many steps of the others. */
 const PATIENCE = 8;
 
+/** A replay that takes this much more work than the first try is on the inputs of a strayed solver. */
+const REPLAY_WORK = { factor: 30, least: 2000 } as const;
+
 /** How closely to integrate. */
 export interface Accuracy {
   readonly absolute: number;
@@ -41,6 +44,9 @@ export class AdaptiveSteps implements LaneIntegrator {
   private readonly nonFiniteTrials: Variable;
   /** The trials since the last look at what limits the steps. */
   private readonly unwatched: Variable;
+  /** Whether this integration is a replay, and the rounds of the last long one that was not. */
+  private readonly isReplay: Flag;
+  private readonly firstRounds: Variable;
   private readonly watch: StiffnessWatch;
   private readonly sizes: StateSizes | undefined;
   private readonly safety: number;
@@ -64,6 +70,8 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.jumpSteps = lanes.variable();
     this.nonFiniteTrials = lanes.variable();
     this.unwatched = lanes.variable();
+    this.isReplay = lanes.flag();
+    this.firstRounds = lanes.variable();
     const stabilityLimit = tableau.kind === 'explicit' ? tableau.stabilityLimit : undefined;
     this.watch = new StiffnessWatch(lanes, ode, stabilityLimit);
     this.sizes = accuracy.followsSize ? new StateSizes(lanes, ode, accuracy.relative) : undefined;
@@ -77,6 +85,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.proposal.set(0);
     this.mostGrowth.set(control.MAX_FACTOR);
     this.unwatched.set(0);
+    this.firstRounds.set(0);
     this.watch.reset();
     this.sizes?.reset();
   }
@@ -85,6 +94,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     const { lanes, ode, initial, length } = this.problem;
     this.isRunning.set(true);
     this.elapsed.set(0);
+    this.isReplay.set(isReplay);
     this.plan?.begin(isReplay);
     this.sizes?.begin(isReplay);
     lanes.assign(this.state, (index) => initial.get(index));
@@ -268,6 +278,7 @@ export class AdaptiveSteps implements LaneIntegrator {
   private limitWork(): void {
     const { lanes } = this.problem;
     this.rounds.increase(1);
+    this.firstRounds.set(this.isReplay.get().select(this.firstRounds.get(), this.rounds.get()));
     this.unwatched.increase(PATIENCE);
     const check = lanes.seldom(() => this.checkWork());
     lanes.where(this.unwatched.get().ge(STEPS_PER_CHECK), check);
@@ -281,7 +292,11 @@ export class AdaptiveSteps implements LaneIntegrator {
     watch.check({ elapsed: this.elapsed.get(), state, step: this.proposal.get().min(largestStep) });
     const unavoidable = length.get().mul(1 / largestStep);
     const trials = this.rounds.get().mul(PATIENCE).sub(unavoidable);
-    lanes.where(trials.ge(control.MAX_STEPS), () => {
+    const ofReplay = this.firstRounds
+      .get()
+      .mulAdd(PATIENCE * REPLAY_WORK.factor, REPLAY_WORK.least);
+    const most = this.isReplay.get().select(ofReplay.min(control.MAX_STEPS), control.MAX_STEPS);
+    lanes.where(trials.ge(most), () => {
       this.fail('too-many-steps');
       lanes.where(watch.chatter.lately(), () => this.fail('chattering'));
     });

@@ -45,6 +45,12 @@ export class Clock extends StepTimes {
     this.perUnit.set(perUnit);
   }
 
+  /** Makes the first step this share of the largest. */
+  beginWith(share: number): void {
+    const time = this.time.get();
+    this.restart(time, this.floorAt(time).max(share * this.largest), 1);
+  }
+
   setNextJump(time: Value): void {
     this.jump.set(time);
     this.updateLanding();

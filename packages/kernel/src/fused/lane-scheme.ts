@@ -38,5 +38,10 @@ export interface LaneScheme {
 
 export function sizesFor({ lanes, clock, job, layout }: KernelContext): SignalSizes {
   const { scheme, tolerance } = job.settings;
-  return new SignalSizes(lanes, clock, toleranceOf(scheme, tolerance), layout.continuous);
+  return new SignalSizes(
+    lanes,
+    clock,
+    toleranceOf(scheme, tolerance),
+    layout.wiring.slice(0, layout.continuous),
+  );
 }

@@ -9,8 +9,9 @@ import type {
   Variable,
 } from '@couplet/compiler/internal/lanes';
 import type { Tolerance } from '@couplet/core';
-import { leastSwingShare, SIZE_RULE, smallestScale } from '@couplet/core/internal';
+import { SIZE_RULE, smallestScale, type Wiring } from '@couplet/core/internal';
 import type { Clock } from './clock.js';
+import { Tightening } from './tightening.js';
 
 /** An allowance below this share of a signal's own size is dropped. */
 const SPENT_SHARE = 0.1;
@@ -26,10 +27,9 @@ export class SignalSizes {
   private readonly allowances: LaneArray;
   /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
   private readonly trials: LaneArray;
-  /** The share of its tolerances that each signal's swing leaves it. */
-  private readonly shares: LaneArray;
-  private readonly firstValues: LaneArray;
-  /** Whether any signal has been 0 so far, has an allowance or has hardly swung. Mostly none has. */
+  private readonly tightening: Tightening;
+  private readonly count: number;
+  /** Whether any signal has been 0 so far, or has an allowance or a share that may change. Mostly none has. */
   private readonly isIrregular: Flag;
   private readonly negligible: number;
   /** The signals, as the code that seldom runs gets them. */
@@ -44,15 +44,15 @@ export class SignalSizes {
     private readonly lanes: Lanes,
     private readonly clock: Clock,
     readonly tolerance: Tolerance,
-    private readonly count: number,
+    wires: Wiring,
   ) {
+    const count = (this.count = wires.length);
     this.peaks = lanes.array(count);
     this.largest = lanes.variable();
     this.sizes = lanes.array(count);
     this.allowances = lanes.array(count);
     this.trials = lanes.array(count);
-    this.shares = lanes.array(count);
-    this.firstValues = lanes.array(count);
+    this.tightening = new Tightening(lanes, wires, tolerance);
     this.isIrregular = lanes.flag();
     // The squares of sizes must stay within the range of float32.
     this.negligible = Math.max(SIZE_RULE.negligible, lanes.target.epsilon ** 2);
@@ -68,9 +68,7 @@ export class SignalSizes {
   reset(): void {
     for (const array of [this.peaks, this.allowances, this.trials])
       this.lanes.assign(array, () => 0);
-    const least = leastSwingShare(this.tolerance, this.lanes.target.epsilon);
-    this.lanes.assign(this.shares, () => (this.tolerance.followsSize ? least : 1));
-    this.lanes.assign(this.firstValues, () => NaN);
+    this.tightening.reset();
     this.largest.set(0);
     this.isIrregular.set(true);
   }
@@ -80,7 +78,7 @@ export class SignalSizes {
   }
 
   shareOf(signal: Index): Value {
-    return this.shares.get(signal);
+    return this.tightening.shares.get(signal);
   }
 
   /** The absolute part of the solver's tolerance. */
@@ -132,7 +130,7 @@ export class SignalSizes {
 
   /** Grants a size, if that is not 0, to a signal that is new, or rough. */
   allow(signal: Index, size: Value): void {
-    this.shares.set(signal, size.gt(0).select(1, this.shares.get(signal)));
+    this.tightening.giveUp(signal, size.gt(0).and(this.peaks.get(signal).gt(0)));
     this.grant(signal, size);
   }
 
@@ -149,7 +147,7 @@ export class SignalSizes {
   /** After a failed solve, asks less of the signals that are judged by less than their peaks. */
   relax(): void {
     this.lanes.each(this.count, (i) => {
-      this.shares.set(i, this.shares.get(i).mul(SIZE_RULE.reach).min(1));
+      this.tightening.relax(i);
       this.grant(i, this.of(i).mul(SIZE_RULE.reach).min(this.peaks.get(i)));
     });
   }
@@ -204,15 +202,6 @@ export class SignalSizes {
     });
   }
 
-  private noteSwing(signal: Index): void {
-    const [value, peak] = [this.sources.get(signal), this.peaks.get(signal)];
-    const known = this.firstValues.get(signal);
-    const first = known.eq(known).select(known, value);
-    const share = peak.gt(0).select(value.sub(first).abs().mul(SIZE_RULE.swingReach).div(peak), 1);
-    this.firstValues.set(signal, first);
-    this.shares.set(signal, share.max(this.shareOf(signal)).min(1));
-  }
-
   private applyAllowances(decay: number): void {
     const { lanes, allowances, sizes, peaks } = this;
     const matters = lanes.flag(false);
@@ -222,8 +211,8 @@ export class SignalSizes {
       allowances.set(i, isLeft.select(allowance, 0));
       const ofZero = this.isNew(i).select(this.sizeOfZero(), 0);
       sizes.set(i, sizes.get(i).max(allowance).max(ofZero));
-      this.noteSwing(i);
-      matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)).or(this.shareOf(i).lt(1)));
+      const mayChange = this.tightening.observe(i, this.sources.get(i), peaks.get(i));
+      matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)).or(mayChange));
     });
     this.isIrregular.set(matters.get());
   }

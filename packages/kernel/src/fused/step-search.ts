@@ -1,5 +1,5 @@
 import type { Flag, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
-import { STEP_RULE } from '@couplet/core/internal';
+import { firstStepShare, STEP_RULE } from '@couplet/core/internal';
 import { statusCode, type KernelContext, type Progress } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { ErrorControl } from './error-control.js';
@@ -36,7 +36,11 @@ export class StepSearch {
     this.ringingSteps = lanes.variable();
   }
 
+  /** Begins a new case, after the clock has. */
   reset(): void {
+    const { clock, layout } = this.context;
+    const share = this.errors.accuracy ? firstStepShare(layout.wiring) : 1;
+    if (share < 1) clock.beginWith(share);
     this.overshoot.set(1);
     this.aims.set(0);
     this.shortSteps.set(0);

@@ -31,6 +31,7 @@ export class SingleSystem implements System {
   readonly discrete: System['discrete'];
   readonly sampled: System['sampled'];
   readonly feedthrough: System['feedthrough'];
+  readonly isStiff: System['isStiff'];
   readonly givesSlopes = true;
   readonly update: System['update'];
   readonly crossing: System['crossing'];
@@ -59,6 +60,7 @@ export class SingleSystem implements System {
     ({
       discrete: this.discrete,
       sampled: this.sampled,
+      isStiff: this.isStiff,
       feedthrough: this.feedthrough,
     } = description);
     this.entry = member.spare.pop() ?? program.instantiate();

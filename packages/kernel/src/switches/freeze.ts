@@ -4,6 +4,7 @@
 import { constant, symbol, type Expression, type Operator } from '@couplet/compiler';
 import { foldExpressions, postOrder, simplifyAll } from '@couplet/compiler/internal';
 import { simpleOperation as apply, withOperands } from '@couplet/compiler/internal';
+import { classifySwitches, isOperation, smoothProducts } from './smoothness.js';
 import { crossingsIn } from './time-crossings.js';
 
 /** A switch whose times are not known beforehand. */
@@ -50,32 +51,10 @@ function hasLimitedDomain({ operator, operands: [, exponent] }: Operation): bool
   return !(exponent.kind === 'number' && Number.isInteger(exponent.value));
 }
 
-function isOperation(node: Expression, operator: Operator): node is Operation {
-  return node.kind === 'operation' && node.operator === operator;
-}
-
-/** The `abs` of each x × |x|, as in a drag. Such a product has neither a jump nor a kink. */
-function smoothProducts(roots: readonly Expression[]): Set<Expression> {
-  const factorsOf = (node: Expression): readonly Expression[] =>
-    isOperation(node, 'mul') || isOperation(node, 'neg') ? node.operands : [node];
-  const smooth = new Set<Expression>();
-  const rough = new Set(roots);
-  for (const node of postOrder(roots)) {
-    if (node.kind !== 'operation') continue;
-    for (const [index, operand] of node.operands.entries()) {
-      if (!isOperation(operand, 'abs')) continue;
-      const partners =
-        node.operator === 'mul'
-          ? [node.operands[1 - index], ...factorsOf(node.operands[1 - index])]
-          : [];
-      (partners.includes(operand.operands[0]) ? smooth : rough).add(operand);
-    }
-  }
-  return new Set([...smooth].filter((node) => !rough.has(node)));
-}
-
 class Freezer {
   readonly switches: LocatedSwitch[] = [];
+  /** The switch of each comparison, `sign`, `abs`, `min` and `max`. */
+  readonly signs = new Map<Expression, LocatedSwitch>();
   private readonly frozen = new Map<Expression, Frozen>();
   private readonly byOperands = new Map<Expression, Map<object, LocatedSwitch>>();
 
@@ -114,7 +93,7 @@ class Freezer {
     }
 
     const { found, side } = this.signSwitch(node);
-    found.jumps ||= STEPS.has(node.operator);
+    this.signs.set(node, found);
     const [a, b] = formulas;
     if (COMPARISONS.has(node.operator)) {
       return { ...result, formula: apply(node.operator, side, ZERO), comparison: found };
@@ -201,13 +180,21 @@ export function freezeSwitches(
   changing: ReadonlySet<string>,
 ): { frozen: Frozen[]; switches: LocatedSwitch[] } {
   const roots = simplifyAll(formulas);
-  const freezer = new Freezer(
-    changing,
-    crossingsIn(roots, variables).scheduled,
-    smoothProducts(roots),
-  );
-  const frozen = foldExpressions<Frozen>(roots, (node, operands) => freezer.visit(node, operands));
-  return { frozen, switches: freezer.switches };
+  const { scheduled } = crossingsIn(roots, variables);
+  const smooth = smoothProducts(roots);
+  for (;;) {
+    const freezer = new Freezer(changing, scheduled, smooth);
+    const frozen = foldExpressions<Frozen>(roots, (node, parts) => freezer.visit(node, parts));
+    const { jumping, underRoot } = classifySwitches(roots, freezer.signs);
+    for (const found of jumping) found.jumps = true;
+    // The root of a difference is softened at 0, which leaves no kink. Equal levels would flip it
+    // with every rounding error.
+    const softened = [...freezer.signs].filter(
+      ([, found]) => underRoot.has(found) && !found.jumps && isOperation(found.naturalGuard, 'sub'),
+    );
+    if (softened.length === 0) return { frozen, switches: freezer.switches };
+    for (const [node] of softened) smooth.add(node);
+  }
 }
 
 /** The frozen formula, but the natural one where a switch that guards a domain has been passed. */

@@ -5,6 +5,7 @@ import { outputNames, stateNames } from './causes.js';
 import { LaneDelay } from './delay.js';
 import { analyseEquations, namesIn, type EquationAnalysis } from './equation-analysis.js';
 import { LaneEquations } from './equations.js';
+import { resolveIntegrator } from './integrator-settings.js';
 import type { LaneContext, LaneSpec, LaneSystem } from './lane-system.js';
 import { LaneTable } from './table.js';
 
@@ -68,6 +69,9 @@ function equationBlueprint(
       const discrete = ports.outputs.filter((_, index) => isDiscrete[index]);
       return {
         ...ports,
+        isStiff:
+          resolveIntegrator(template.integrator, settings).method === 'rosenbrock' &&
+          ports.states.length > 0,
         feedthrough,
         discrete,
         sampled: sampled.map((index) => ports.inputs[index]),

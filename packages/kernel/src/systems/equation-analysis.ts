@@ -104,9 +104,6 @@ export function analyseEquations(
     changing,
     tolerance,
   );
-  // sign(d) × sqrt(|d|) does not jump.
-  const underRoots = namesIn(soft.roots.map(({ argument }) => argument));
-  for (const one of switches) one.jumps &&= !underRoots.has(one.mode);
   return {
     ...common,
     outputs: soft.formulas.slice(0, outputs.length),

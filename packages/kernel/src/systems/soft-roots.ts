@@ -8,6 +8,9 @@ import {
   withOperands,
 } from '@couplet/compiler/internal';
 
+/** A difference that has never been large is taken to have reached this share of its terms. */
+const LEAST_PEAK_SHARE = 1e-3;
+
 /** A root of a difference. The band in which it is soft is a share of `peak` at most. */
 export interface SoftRoot {
   /** The symbol of the largest that the argument has been. */
@@ -75,7 +78,12 @@ export function softenRoots(
     if (isRoot(node) && magnitude && hasDifference) {
       const peak = `#peak${roots.length}`;
       roots.push({ peak, argument });
-      const band = apply('mul', constant(tolerance), apply('min', magnitude, symbol(peak)));
+      const least = apply('mul', constant(LEAST_PEAK_SHARE), magnitude);
+      const band = apply(
+        'mul',
+        constant(tolerance),
+        apply('min', magnitude, apply('max', symbol(peak), least)),
+      );
       return {
         formula: softRoot(argument, band),
         isConstant,
