@@ -29,3 +29,4 @@ export { columnsOf } from './rows/columns.js';
 export type { OutputGrid } from './stepping/time-grid.js';
 export { leastShare, TIGHTENING_RULE } from './solving/tightening.js';
 export { firstStepShare } from './stepping/first-step.js';
+export { nudgeInUlps } from './stepping/rounding.js';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { chunkPolicy, ChunkSizer } from '../src/run/chunk-size.js';
 import { Scheduler } from '../src/run/scheduler.js';
 
-const layoutOf = (rowsPerCase) => ({ names: Array(8), rowsPerCase, record: { width: 8 } });
+const layoutOf = (rowsPerCase) => ({ columns: Array(8), rowsPerCase, record: { width: 8 } });
 const chunkOf = ({ first, count }, secondsPerCase = 1e-3) => ({
   first,
   tally: { cases: count },

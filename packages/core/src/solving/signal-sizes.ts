@@ -74,7 +74,7 @@ export class SignalSizes {
       );
       if (length > 0) allowances[i] *= SIZE_RULE.decay;
       this.largest = Math.max(this.largest, value);
-      this.tightening.observe(i, values[continuous[i]], peaks[i]);
+      if (length === 0) this.tightening.observe(i, values[continuous[i]], peaks[i]);
     }
   }
 
@@ -103,6 +103,7 @@ export class SignalSizes {
   /** After a solve: the size that it found for a new signal holds for the next attempts too. */
   noteSolution(): void {
     for (let i = 0; i < this.trials.length; i++) {
+      this.tightening.observe(i, this.coupling.tried[i], this.peaks[i]);
       if (this.trials[i] === 0) continue;
       this.allow(i, Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
       this.trials[i] = 0;
@@ -138,7 +139,8 @@ export class SignalSizes {
     return unknown < count ? size : size / this.stepSize;
   }
 
-  private grant(signal: number, size: number): void {
+  /** Gives a signal at least this size, for a while. */
+  grant(signal: number, size: number): void {
     this.allowances[signal] = Math.max(this.allowances[signal], size);
     this.setBounds(signal);
   }

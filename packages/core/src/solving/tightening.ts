@@ -52,7 +52,7 @@ export class Tightening {
     for (const signal of wires.keys()) this.update(signal);
   }
 
-  /** Takes in an accepted value. */
+  /** Takes in a consistent value, or that at the end of a solved step. */
   observe(signal: number, value: number, peak: number): void {
     const { firstValues, ofSwing, ofExchange, leastOfExchange } = this;
     if (ofSwing[signal] >= 1 && leastOfExchange[signal] === 1) return;

@@ -11,6 +11,7 @@ import { needsFullSteps, type ErrorControl } from './error-control.js';
 import { creeping, stepFailure, type AttemptFailure } from './failure.js';
 import { firstStepShare } from './first-step.js';
 import { RESOLUTION_RULE } from './resolution.js';
+import { roundingOf } from './rounding.js';
 import { factorForError, STEP_RULE, StepControl } from './step-control.js';
 
 /** A step that the systems have taken, and that is good enough to keep. */
@@ -41,11 +42,13 @@ export class StepSearch {
   private readonly changes: DiscreteChanges;
   private readonly locatesChanges: boolean;
   private readonly mayAim: boolean;
+  private readonly mayProbeRounding: boolean;
   /** How far a step goes beyond a crossing, in smallest steps. */
   private overshoot = 1;
   /** The short steps in a row, and how many of them call for damping. */
   private shortSteps = 0;
   private ringingSteps: number = STEP_RULE.leastRingingSteps;
+  private probedAt = NaN;
   private hasShortenedForError = false;
   private hasWarnedOfLateness = false;
 
@@ -53,6 +56,10 @@ export class StepSearch {
     const { group, coupling, options, warn } = context;
     this.control = new StepControl(options.time);
     const isExact = coupling.wiring.every(({ isDense, isInexact }) => isDense && !isInexact);
+    this.mayProbeRounding =
+      isExact &&
+      context.sizes.tolerance.followsSize === true &&
+      coupling.wiring.some(({ dependsOn }) => dependsOn.length > 0);
     const share = context.errors.isOn && isExact ? firstStepShare(coupling.wiring) : 1;
     const { start } = options.time;
     if (share < 1) this.control.reject(start, start + this.control.largest, share);
@@ -66,11 +73,13 @@ export class StepSearch {
   find(time: number, limit: number): GoodStep | Failure {
     const { coupling, stepper, sizes, errors, counts } = this.context;
     const { control } = this;
+    const { rejected } = counts;
     let aim = Infinity;
     let aims = 0;
     let change = Infinity;
     for (; ; counts.rejected++) {
       const end = control.nextEnd(Math.min(limit, aim));
+      if (counts.rejected > rejected) this.probeRounding(time);
       coupling.begin(time, end);
       sizes.plan(control.size);
       const failed = stepper.attempt();
@@ -105,7 +114,9 @@ export class StepSearch {
         return { growth: STEP_RULE.mostGrowth, endsAt: 'jump' };
       }
       const isAtSwitch = end === aim || crossing < Infinity || this.changes.hasAny();
-      return { growth: factor, endsAt: isAtSwitch ? 'crossing' : 'nothing' };
+      // A full step that passes is kept, so that rows stay at round times.
+      const growth = control.size === control.largest ? 1 : factor;
+      return { growth, endsAt: isAtSwitch ? 'crossing' : 'nothing' };
     }
   }
 
@@ -139,6 +150,18 @@ export class StepSearch {
     if (this.mayAim) return crossing + margin;
     this.warnOfLateness(crossing);
     return Infinity;
+  }
+
+  /** Before another try at a step that has become very short, rounding may be what limits it. */
+  private probeRounding(time: number): void {
+    const { group, coupling, sizes } = this.context;
+    const { size, largest } = this.control;
+    if (!this.mayProbeRounding || size >= STEP_RULE.roughStep * largest || time === this.probedAt)
+      return;
+    this.probedAt = time;
+    for (const [signal, noise] of roundingOf(group, coupling, time).entries()) {
+      sizes.grant(signal, noise / sizes.bounds.relative);
+    }
   }
 
   private shortenForError(factor: number): boolean {

@@ -81,10 +81,14 @@ export class Clock extends StepTimes {
     });
   }
 
+  isFullSize(): Mask {
+    return this.size.get().eq(this.largest);
+  }
+
   /** The lanes whose next `steps` steps are all routine. */
   isRoutineFor(steps: number): Mask {
     const lastEnd = this.plannedEnd(steps - 1);
-    return lastEnd.lt(this.landsFrom.get()).and(this.size.get().eq(this.largest));
+    return lastEnd.lt(this.landsFrom.get()).and(this.isFullSize());
   }
 
   /** Shows the routine step that is `stepsLater` ahead, or just its length. `skip` must follow. */
@@ -103,7 +107,7 @@ export class Clock extends StepTimes {
 
   /** The lanes whose step is of the largest size and ends nowhere special. They need no `adjust`. */
   isRoutine(): Mask {
-    return this.end.get().lt(this.landsFrom.get()).and(this.size.get().eq(this.largest));
+    return this.end.get().lt(this.landsFrom.get()).and(this.isFullSize());
   }
 
   /** Makes the step after the one in hand `factor` times as long, and at least `least`. */

@@ -73,11 +73,11 @@ export class ErrorControl {
     });
   }
 
-  /** The lanes whose errors are all below this share of what is allowed. */
-  isBelow(share: number): Mask {
+  /** The lanes whose errors are all within what is allowed. */
+  isMet(): Mask {
     const { lanes } = this.context;
     if (!this.accuracy) return lanes.mask(true);
-    return lanes.every(this.count, (i) => this.errors.get(i).le(this.allowed(i, share)));
+    return lanes.every(this.count, (i) => this.errors.get(i).le(this.allowed(i)));
   }
 
   /** The largest error, in units of what is allowed. */
@@ -86,7 +86,7 @@ export class ErrorControl {
       const error = this.errors.get(i);
       return error
         .eq(0)
-        .select(0, error.div(this.allowed(i, 1)).min(Infinity))
+        .select(0, error.div(this.allowed(i)).min(Infinity))
         .max(most);
     });
   }
@@ -111,7 +111,7 @@ export class ErrorControl {
     lanes.each(this.count, (i) => {
       const error = this.errors.get(i);
       const peak = scheme.endOf(i).abs().max(sizes.peaks.get(i));
-      const misses = error.gt(this.allowed(i, 1)).and(error.isFinite());
+      const misses = error.gt(this.allowed(i)).and(error.isFinite());
       const isRough = misses.and(isRepeated.or(error.le(peak.mul(ERROR_RULE.roughness))));
       sizes.allow(i, isRough.select(error.mul(ERROR_RULE.roughnessMargin / accuracy.share), 0));
       const harmless = peak
@@ -156,23 +156,23 @@ export class ErrorControl {
     return isSmall.select(doubtBit('below-tolerance'), ifFast).add(missed);
   }
 
-  private allowed(input: Index, part: number): Value {
+  private allowed(input: Index): Value {
     const { share, least, most } = this.accuracy as Accuracy;
     const { inputs, sizes } = this.scheme;
     const { followsSize, absolute, relative } = sizes.tolerance;
-    const slack = part * ERROR_RULE.tolerances;
+    const slack = ERROR_RULE.tolerances;
     const own = sizes.of(input);
     const end = this.scheme.endOf(input).abs();
     if (followsSize && most === Infinity)
       return end
         .max(own)
         .mul(sizes.shareOf(input))
-        .mul(part * share + 2 * slack * relative);
+        .mul(share + 2 * slack * relative);
     const value = end.max(inputs.values.get(input).abs());
     const size = own.min(most).max(least).max(value);
     const bound = followsSize
       ? value.add(own).mul(slack * relative)
       : value.mulAdd(slack * relative, slack * absolute);
-    return size.mulAdd(part * share, bound).mul(sizes.shareOf(input));
+    return size.mulAdd(share, bound).mul(sizes.shareOf(input));
   }
 }

@@ -1,5 +1,4 @@
 import type { Flag, Mask, Variable } from '@couplet/compiler/internal/lanes';
-import { STEP_RULE } from '@couplet/core/internal';
 import { statusCode, type KernelContext, type Progress } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { ErrorControl } from './error-control.js';
@@ -120,11 +119,11 @@ export class MacroStep {
     lanes.whereMostlyAll(isAccepted.get(), () => this.commit());
   }
 
-  /** Most steps are of full size, well within the accuracy, and end nowhere special. */
+  /** Most steps are of full size, within the accuracy, and end nowhere special. */
   private isRoutine(): Mask {
     const { systems, errors, search } = this.parts;
     errors.measure();
-    const isPlain = this.context.clock.isRoutine().and(errors.isBelow(STEP_RULE.safety ** 4));
+    const isPlain = this.context.clock.isRoutine().and(errors.isMet());
     if (!systems.hasCrossings) return isPlain;
     search.crossing.overwrite(systems.least((system) => system.crossing));
     return isPlain.and(search.crossing.get().eq(Infinity));

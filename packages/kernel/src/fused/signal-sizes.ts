@@ -35,10 +35,7 @@ export class SignalSizes {
   /** The signals, as the code that seldom runs gets them. */
   private readonly sources: LaneArray;
   /** Code that seldom runs is kept out of the hot loop. */
-  private readonly seldom: Record<
-    'noteTrial' | 'noteSolution' | 'afterRestart' | 'afterStep',
-    () => void
-  >;
+  private readonly seldom: Record<'noteTrial' | 'noteSolution' | 'afterStep', () => void>;
 
   constructor(
     private readonly lanes: Lanes,
@@ -59,8 +56,7 @@ export class SignalSizes {
     this.sources = lanes.array(count);
     this.seldom = {
       noteTrial: lanes.seldom(() => this.keepLeastTrials()),
-      noteSolution: lanes.seldom(() => this.allowTrials()),
-      afterRestart: lanes.seldom(() => this.applyAllowances(1)),
+      noteSolution: lanes.seldom(() => this.takeInSolution()),
       afterStep: lanes.seldom(() => this.applyAllowances(SIZE_RULE.decay)),
     };
   }
@@ -110,8 +106,11 @@ export class SignalSizes {
       sizes.set(i, own.max(negligible));
     });
     lanes.where(this.isIrregular.get(), () => {
-      lanes.each(count, (i) => this.sources.overwrite(i, values.get(i)));
-      this.seldom[length === 0 ? 'afterRestart' : 'afterStep']();
+      if (length !== 0) return this.seldom.afterStep();
+      lanes.compactly(() => {
+        lanes.each(count, (i) => this.tightening.observe(i, values.get(i), peaks.get(i)));
+        this.applyAllowances(1);
+      });
     });
   }
 
@@ -152,7 +151,8 @@ export class SignalSizes {
     });
   }
 
-  private grant(signal: Index, size: Value): void {
+  /** Gives a signal at least this size, for a while. */
+  grant(signal: Index, size: Value): void {
     this.allowances.set(signal, size.max(this.allowances.get(signal)));
     this.sizes.set(signal, size.max(this.sizes.get(signal)));
     this.isIrregular.set(true);
@@ -188,9 +188,10 @@ export class SignalSizes {
     });
   }
 
-  private allowTrials(): void {
+  private takeInSolution(): void {
     const { trials } = this;
     this.lanes.each(this.count, (i) => {
+      this.tightening.observe(i, this.sources.get(i), this.peaks.get(i));
       this.allow(
         i,
         trials
@@ -211,8 +212,9 @@ export class SignalSizes {
       allowances.set(i, isLeft.select(allowance, 0));
       const ofZero = this.isNew(i).select(this.sizeOfZero(), 0);
       sizes.set(i, sizes.get(i).max(allowance).max(ofZero));
-      const mayChange = this.tightening.observe(i, this.sources.get(i), peaks.get(i));
-      matters.overwrite(matters.get().or(isLeft).or(peaks.get(i).eq(0)).or(mayChange));
+      matters.overwrite(
+        matters.get().or(isLeft).or(peaks.get(i).eq(0)).or(this.tightening.mayChange(i)),
+      );
     });
     this.isIrregular.set(matters.get());
   }

@@ -4,6 +4,7 @@ import { statusCode, type KernelContext, type Progress } from './context.js';
 import type { CoupledSystems } from './coupled-systems.js';
 import type { ErrorControl } from './error-control.js';
 import type { LaneScheme } from './lane-scheme.js';
+import { allowRounding } from './rounding.js';
 
 /** Decides what follows an attempt at a step, as the orchestrator's `StepSearch` does. */
 export class StepSearch {
@@ -18,6 +19,7 @@ export class StepSearch {
   /** The short steps in a row, and how many of them call for damping. */
   private readonly shortSteps: Variable;
   private readonly ringingSteps: Variable;
+  private allowRounding: (() => void) | undefined;
 
   constructor(
     private readonly context: KernelContext,
@@ -55,6 +57,7 @@ export class StepSearch {
       const isShort = clock.length.get().lt(STEP_RULE.roughStep * clock.largest);
       this.scheme.recover(isShort.and(failure.eq(statusCode('no-convergence'))));
       clock.shorten(STEP_RULE.halving);
+      this.probeRounding();
     });
     lanes.where(mayRetry.not(), () => this.fail(failure.abs()));
   }
@@ -76,6 +79,7 @@ export class StepSearch {
     lanes.where(shortens, () => {
       this.scheme.sizes.shorten(factor);
       clock.shorten(factor);
+      this.probeRounding();
       lanes.where(aims.not(), () =>
         lanes.where(clock.toleratesRejection().not(), () =>
           this.fail(lanes.number(statusCode('no-convergence'))),
@@ -85,13 +89,26 @@ export class StepSearch {
     this.repeats.set(shortens.or(aims));
     lanes.where(shortens.or(aims).not(), () => {
       lanes.where(misses, () => lanes.compactly(() => errors.acceptMiss()));
-      this.lookAhead(factor, misses, hasLanded);
+      this.lookAhead(clock.isFullSize().select(1, factor), misses, hasLanded);
     });
   }
 
   /** Notes whether any switch flipped at the end of a step that met a crossing. */
   noteLanding(hasFlipped: Mask): void {
     this.overshoot.set(hasFlipped.select(1, this.overshoot.get().mul(STEP_RULE.overshootGrowth)));
+  }
+
+  /** Before another try at a step that has become very short, rounding may be what limits it. */
+  private probeRounding(): void {
+    const { lanes, clock, layout } = this.context;
+    const { scheme, systems } = this;
+    const hasFeedthrough = layout.wiring.some(({ dependsOn }) => dependsOn.length > 0);
+    if (!hasFeedthrough || !scheme.iterates || !scheme.sizes.tolerance.followsSize) return;
+    this.allowRounding ??= lanes.seldom(() => allowRounding(this.context, scheme, systems));
+    lanes.where(
+      clock.stepsPerUnit().gt(1 / (STEP_RULE.roughStep * clock.largest)),
+      this.allowRounding,
+    );
   }
 
   /** Has the step end just after its crossing. Returns the lanes in which it does not yet. */

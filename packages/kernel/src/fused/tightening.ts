@@ -39,8 +39,8 @@ export class Tightening {
     });
   }
 
-  /** Takes in an accepted value. Returns the lanes in which later ones may still change the share. */
-  observe(signal: Index, value: Value, peak: Value): Mask {
+  /** Takes in a consistent value, or that at the end of a solved step. */
+  observe(signal: Index, value: Value, peak: Value): void {
     const { ofSwing, ofExchange } = this;
     const known = this.firstValues.get(signal);
     const first = known.eq(known).select(known, value);
@@ -50,7 +50,12 @@ export class Tightening {
     ofSwing.set(signal, peak.gt(0).select(swing.div(peak), 1).max(ofSwing.get(signal)));
     ofExchange.set(signal, ofExchange.get(signal).mul(TIGHTENING_RULE.returning).max(least));
     this.update(signal);
-    return ofSwing.get(signal).lt(1).or(ofExchange.get(signal).gt(least));
+  }
+
+  /** The lanes in which `observe` may still change the share. */
+  mayChange(signal: Index): Mask {
+    const isRelaxed = this.ofExchange.get(signal).gt(this.leastOfExchange.get(signal));
+    return this.ofSwing.get(signal).lt(1).or(isRelaxed);
   }
 
   relax(signal: Index): void {
