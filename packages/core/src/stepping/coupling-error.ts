@@ -21,7 +21,7 @@ export const ERROR_RULE = {
   /** The solver leaves up to its tolerance at either end, which no shorter step would remove. */
   tolerances: 2,
   /** An error that no step removes is taken for roughness up to this share of the signal's peak. */
-  roughness: 1e-2,
+  roughness: 1e-4,
   /** A rough signal is allowed this many times that error. */
   roughnessMargin: 4,
 } as const;

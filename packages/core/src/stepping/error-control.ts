@@ -20,9 +20,10 @@ export class ErrorControl {
   private readonly estimate: CouplingError;
   private readonly watch: ResolutionWatch | undefined;
   private advice = 'Try --accuracy 1e-6, or a shorter --step.';
-  /** The last step at whose end the accuracy was missed, and whether a warning has said so. */
+  /** The end of the last step that missed the accuracy. */
   private lastMiss = NaN;
-  private hasWarned = false;
+  /** For each signal that has missed it: its largest such error, and the time of the first. */
+  private readonly misses = new Map<number, { error: number; time: number }>();
 
   constructor(
     private readonly group: SystemGroup,
@@ -82,16 +83,13 @@ export class ErrorControl {
     ) {
       sizes.allow(signal, (ERROR_RULE.roughnessMargin * error) / accuracy.share);
     }
-    const matters =
-      error > RESOLUTION_RULE.coarse * peak && error > SIZE_RULE.rounding * sizes.largest;
     // A lone jump in formulas has just been located, so it does no harm.
-    if (!matters || this.hasWarned || !(isRepeated || this.isWorstOpaque)) return;
-    this.hasWarned = true;
-    this.warn(
-      'accuracy-missed',
-      `The accuracy was missed even on the smallest step, first at t = ${start}. The signal on ` +
-        `"${connectionName(coupling.wireOf(signal).connection)}" probably jumps there.`,
-    );
+    if (!isRepeated && !this.isWorstOpaque) return;
+    const known = this.misses.get(signal);
+    this.misses.set(signal, {
+      error: Math.max(error, known?.error ?? 0),
+      time: known?.time ?? start,
+    });
   }
 
   /**
@@ -114,7 +112,25 @@ export class ErrorControl {
 
   /** Warns of what the whole run gives reason to doubt. */
   report(): void {
+    this.reportMisses();
     this.watch?.report(this.warn, this.advice);
+  }
+
+  /** Only the end shows how large a signal gets, and so whether an early miss matters. */
+  private reportMisses(): void {
+    const { coupling, sizes } = this;
+    for (const [signal, { error, time }] of this.misses) {
+      const harmless = Math.max(
+        RESOLUTION_RULE.coarse * sizes.peaks[signal],
+        SIZE_RULE.rounding * sizes.largest,
+      );
+      if (error <= harmless) continue;
+      return this.warn(
+        'accuracy-missed',
+        `The accuracy was missed even on the smallest step, first at t = ${time}. The signal on ` +
+          `"${connectionName(coupling.wireOf(signal).connection)}" probably jumps there.`,
+      );
+    }
   }
 
   private turnOff(): void {

@@ -62,6 +62,13 @@ export class ResolutionWatch {
     const { relative } = this.tolerance;
     const { coarse, unresolved } = RESOLUTION_RULE;
     const small = this.worst(this.mismatches, Math.max(unresolved, relative / unresolved));
+    if (small && this.tolerance.followsSize) {
+      return warn(
+        'accuracy-missed',
+        `The signal on "${this.nameOf(small)}" was too rough to be solved for closely, so the ` +
+          'results may be far off. Try a shorter --step, or --accuracy off.',
+      );
+    }
     if (small) return warn('below-tolerance', this.describeSmall(small));
     const fast = this.worst(this.errors, coarse);
     if (fast) {

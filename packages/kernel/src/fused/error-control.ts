@@ -1,11 +1,4 @@
-import type {
-  Flag,
-  Index,
-  LaneArray,
-  Mask,
-  Value,
-  Variable,
-} from '@couplet/compiler/internal/lanes';
+import type { Index, LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
 import {
   accuracyOf,
   doubtBit,
@@ -28,7 +21,8 @@ export class ErrorControl {
   private readonly unchecked: LaneArray | undefined;
   private readonly mismatches: LaneArray | undefined;
   private readonly lastMiss: Variable;
-  private readonly hasMissed: Flag;
+  /** The largest error of each input on a step that missed the accuracy, as the one before did. */
+  private readonly missed: LaneArray;
 
   constructor(
     private readonly context: KernelContext,
@@ -44,14 +38,14 @@ export class ErrorControl {
     this.unchecked = scheme.iterates && !this.accuracy ? lanes.array(count) : undefined;
     this.mismatches = scheme.iterates && !tolerance.followsSize ? lanes.array(count) : undefined;
     this.lastMiss = lanes.variable();
-    this.hasMissed = lanes.flag();
+    this.missed = lanes.array(this.accuracy ? count : 0);
   }
 
   reset(): void {
     const { lanes } = this.context;
-    for (const array of [this.unchecked, this.mismatches]) if (array) lanes.assign(array, () => 0);
+    for (const array of [this.unchecked, this.mismatches, this.missed])
+      if (array) lanes.assign(array, () => 0);
     this.lastMiss.set(NaN);
-    this.hasMissed.set(false);
   }
 
   /** Estimates the error of each input over the solved step. */
@@ -114,19 +108,20 @@ export class ErrorControl {
       const misses = error.gt(this.allowed(i)).and(error.isFinite());
       const isRough = misses.and(isRepeated.or(error.le(peak.mul(ERROR_RULE.roughness))));
       sizes.allow(i, isRough.select(error.mul(ERROR_RULE.roughnessMargin / accuracy.share), 0));
-      const harmless = peak
-        .mul(RESOLUTION_RULE.coarse)
-        .max(sizes.largest.get().mul(SIZE_RULE.rounding));
-      this.hasMissed.set(this.hasMissed.get().or(misses.and(isRepeated).and(error.gt(harmless))));
+      this.missed.set(i, misses.and(isRepeated).select(error, 0).max(this.missed.get(i)));
     });
   }
 
   /** The sum of the `doubtBit`s for which a run would warn. Outputs of one name are sized together. */
   doubts(): Value {
     const { lanes, layout } = this.context;
-    const { peaks, tolerance } = this.scheme.sizes;
+    const { peaks, largest, tolerance } = this.scheme.sizes;
     const { coarse, unresolved, negligible } = RESOLUTION_RULE;
-    const missed = this.hasMissed.get().select(doubtBit('accuracy-missed'), 0);
+    const rounding = largest.get().mul(SIZE_RULE.rounding);
+    const isHarmless = lanes.every(this.missed.length, (i) =>
+      this.missed.get(i).le(peaks.get(i).mul(coarse).max(rounding)),
+    );
+    const missed = isHarmless.select(0, doubtBit('accuracy-missed'));
     if (!this.unchecked && !this.mismatches) return missed;
 
     const kinds = new Map<string, number>();

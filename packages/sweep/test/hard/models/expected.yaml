@@ -46,3 +46,11 @@ oregonator.yaml:
   metrics:
     max(a.y1): 117845.77
   flags: --integrator rosenbrock
+robertson.yaml:
+  values: { A.a: 0.038983378, B.b: 1.6217683e-07, C.c: 0.96101646 }
+  flags: --integrator rosenbrock
+brusselator.yaml:
+  values: { "U.u[5]": 0.43282933, "V.v[3]": 3.61564848 }
+  flags: --integrator rosenbrock
+tank-row.yaml:
+  values: { "tank[1].h": 1.31046492, "tank[8].h": 0.31458312 }
