@@ -70,6 +70,8 @@ export const TIGHTENING = 100;
 export const STATE_SIZE_RULE = {
   /** A state that has died away, or passes through 0, keeps this share of its peak. */
   leastShare: 1e-3,
+  /** A step is roughly right, and the state it left from is nothing, below this share of its result. */
+  roughShare: 0.1,
   /** No size is below this share of the system's largest state. */
   negligible: 1e-24,
   /** A derivative's rounding is what a change of about this many ulp in its terms does to it. */

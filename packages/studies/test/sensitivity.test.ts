@@ -109,7 +109,7 @@ it('counts failed cases, and says what they mean', async () => {
   });
   expect([status, failed]).toEqual(['failed', 1024]);
   expect(metrics['s.y'].samples / 1024).toBeCloseTo(0.75 ** 2, 1);
-  expect(problem).toMatch(/1024 of 4096 cases failed.*only the region/);
+  expect(problem).toMatch(/1024 of 4096 cases failed.*no fair sample of any region/);
 });
 
 it.each([

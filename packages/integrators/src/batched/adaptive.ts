@@ -102,12 +102,12 @@ export class AdaptiveSteps implements LaneIntegrator {
       const rates = ode.at([lanes.number(0)])[0].derivatives(initial);
       lanes.assign(this.rates, (index) => rates.get(index));
     }
+    // A macro-step of a coupling is seldom far too long, and shows how large new states will be.
+    const firstShare = this.plan && this.sizes ? 1 : control.FIRST_STEP_SHARE;
     const counters = [this.rounds, this.jumpSteps, this.nonFiniteTrials];
     lanes.where(this.proposal.get().eq(0).or(this.rounds.get().ne(0)), () => {
       const proposal = this.proposal.get();
-      this.proposal.set(
-        proposal.eq(0).select(length.get().mul(control.FIRST_STEP_SHARE), proposal),
-      );
+      this.proposal.set(proposal.eq(0).select(length.get().mul(firstShare), proposal));
       for (const counter of counters) counter.set(0);
     });
   }
@@ -209,6 +209,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     const { lanes, length } = this.problem;
     const { sizes } = this;
     if (!sizes) return;
+    sizes.noteRejected(attempt, this.state);
     lanes.where(this.mostGrowth.get().eq(1).or(isPlanned), () => {
       const share = Math.max(control.STATE_SIZE_RULE.firstStepShare, 64 * lanes.target.epsilon);
       const isTiny = attempt.to.sub(attempt.from).le(length.get().mul(share));

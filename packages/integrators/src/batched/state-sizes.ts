@@ -52,6 +52,19 @@ export class StateSizes {
     this.lanes.assign(floors, (i) => least(i).max(floors.get(i)));
   }
 
+  /**
+   * A rejected step that is roughly right shows the size of a state that is just leaving 0. Without
+   * that, the steps would follow its start down to where 1 − cos(t) is nothing but rounding.
+   */
+  noteRejected(attempt: Attempt, before: LaneArray): void {
+    const { floors } = this;
+    this.lanes.assign(floors, (i) => {
+      const size = attempt.state.get(i).abs();
+      const known = before.get(i).abs().max(this.peak(i)).max(attempt.error(i).abs());
+      return known.lt(size.mul(STATE_SIZE_RULE.roughShare)).select(size, floors.get(i));
+    });
+  }
+
   accept(): void {
     this.lanes.assign(this.accepted, (i) => this.floors.get(i));
   }

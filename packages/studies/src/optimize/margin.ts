@@ -5,7 +5,7 @@ import type { Design, Evaluate } from './design.js';
 const MOST_LOSS = 1e-4;
 const LEAST_JUMP = 1e-2;
 /** The margins that are tried, in units of the tolerance. */
-const MARGINS = [4, 0.1];
+const MARGINS = [30, 4, 0.1];
 /** Each candidate is this many times further down the ranking than the one before. */
 const RANK_GROWTH = 1.5;
 

@@ -159,7 +159,7 @@ function leftOut(
   if (losses.length === 0) return undefined;
   const cause = sweep.failed > 0 ? failureCount(sweep) : 'A metric has no value in some cases';
   return (
-    `${cause}. That leaves out ${losses.join(', and ')}. The indices describe only the region ` +
-    'that remains, and their intervals do not allow for that. Narrow the ranges.'
+    `${cause}. That leaves out ${losses.join(', and ')}. What remains is no fair sample of any ` +
+    'region, so the indices, the mean and the sd may be far off, beyond their intervals. Narrow the ranges.'
   );
 }

@@ -105,6 +105,17 @@ connections: { a.other: b.T, b.other: a.T }`,
     within: 1e-3,
   },
   {
+    name: 'a start from rest by 1 − cos(t), which is only rounding at first',
+    model: `time: { stop: 2, step: 0.02 }
+parameters: { w: 0.3 }
+systems:
+  a: { states: { x: 0, v: 0 }, derivatives: { x: v, v: 1 - cos(w * t) }, outputs: { x: x } }
+  b: { inputs: [u], states: { x: 0 }, derivatives: { x: u } }
+connections: { b.u: a.x }`,
+    expected: { 'b.x': 8 / 6 + (Math.sin(0.6) - 0.6) / 0.027 },
+    within: 1e-5,
+  },
+  {
     name: 'dry friction, which holds a block until the force is large enough',
     model: `time: { stop: 3, step: 1 }
 parameters: { friction: 1 }
