@@ -6,6 +6,10 @@ const PACKAGED = ['.fmu', '.ssp', '.ssd'];
 /**
  * Reads and checks a model: a YAML or JSON model file, a lone FMU, or an SSP file. No code of the
  * model runs. Throws an `InputError` with the file, the line and the cause.
+ *
+ * @example
+ * const model = await loadModel('models/quarter-car.yaml');
+ * console.log(model.systems.map(({ name }) => name));
  */
 export async function loadModel(path: string): Promise<Model> {
   // Worker threads import this package too, and need neither parser.

@@ -7,8 +7,8 @@ export interface Line {
   readonly offset: Expression;
   /** The summed sizes of the terms in `offset`, which bound its rounding error. */
   readonly size: Expression;
-  /** If given, this is a ladder of parallel lines: any whole multiple of it may be added. */
-  readonly rung?: Expression;
+  /** If given, the line repeats in parallel: any whole multiple of this may be added to it. */
+  readonly spacing?: Expression;
 }
 
 const ZERO = constant(0);
@@ -33,12 +33,12 @@ function isLevel({ slope }: Line): boolean {
 }
 
 function isConstant(line: Line): boolean {
-  return isLevel(line) && !line.rung;
+  return isLevel(line) && !line.spacing;
 }
 
-/** A line with all that lie whole multiples of `rung` from it. A ladder of ladders is too fine. */
-export function ladderOf(line: Line, rung: Expression): Line[] {
-  return line.rung ? [] : [{ ...line, rung }];
+/** A line that repeats at a spacing. One that repeats already would have two, and is not followed. */
+export function repeated(line: Line, spacing: Expression): Line[] {
+  return line.spacing ? [] : [{ ...line, spacing }];
 }
 
 /** Where a line is 0. */
@@ -51,14 +51,14 @@ export function rootOf({ slope, offset }: Line): Expression {
 export function decidingLines(operator: Operator, [a, b]: readonly (readonly Line[])[]): Line[] {
   const sloping = (lines: readonly Line[]): Line[] => lines.filter((line) => !isLevel(line));
   if (operator === 'sign' || operator === 'abs') return sloping(a);
-  if (operator === 'floor') return sloping(a).flatMap((line) => ladderOf(line, ONE));
+  if (operator === 'floor') return sloping(a).flatMap((line) => repeated(line, ONE));
   return COMPARING.has(operator) ? sloping(allLinesOf('sub', [a, b])) : [];
 }
 
-/** Whether `decidingLines` finds every change of branch. It leaves out ladders of ladders. */
+/** Whether `decidingLines` finds every change of branch. It leaves out lines with two spacings. */
 export function decidesAll(operator: Operator, [a, b]: readonly (readonly Line[])[]): boolean {
   if (operator === 'sign' || operator === 'abs') return true;
-  if (operator === 'floor') return a.every((line) => !line.rung || isLevel(line));
+  if (operator === 'floor') return a.every((line) => !line.spacing || isLevel(line));
   return COMPARING.has(operator) && allLinesOf('sub', [a, b]).length === a.length * b.length;
 }
 
@@ -101,15 +101,15 @@ function allLinesOf(operator: Operator, [a, b, c]: readonly (readonly Line[])[])
     case 'sign':
       return [levelLine(constant(-1)), levelLine(constant(1))];
     case 'floor':
-      return ladderOf(levelLine(ZERO), ONE);
+      return repeated(levelLine(ZERO), ONE);
     default:
       return [];
   }
 }
 
-/** The sum or the difference of two lines, unless both are ladders. */
+/** The sum or the difference of two lines, unless both repeat. */
 export function sum(operator: 'add' | 'sub', a: Line, b: Line): Line[] {
-  if (a.rung && b.rung) return [];
+  if (a.spacing && b.spacing) return [];
   const join = (joiner: Operator, left: Expression, right: Expression): Expression =>
     isZero(right) ? left : apply(joiner, left, right);
   const line = {
@@ -117,7 +117,7 @@ export function sum(operator: 'add' | 'sub', a: Line, b: Line): Line[] {
     offset: join(operator, a.offset, b.offset),
     size: join('add', a.size, b.size),
   };
-  return [{ ...line, rung: a.rung ?? b.rung }];
+  return [{ ...line, spacing: a.spacing ?? b.spacing }];
 }
 
 function product(a: Line, b: Line): Line[] {
@@ -136,7 +136,7 @@ function scaled(operator: 'mul' | 'div', line: Line, factor: Expression): Line {
     slope: scale(line.slope, factor),
     offset: scale(line.offset, factor),
     size: scale(line.size, apply('abs', factor)),
-    rung: line.rung && scale(line.rung, factor),
+    spacing: line.spacing && scale(line.spacing, factor),
   };
 }
 

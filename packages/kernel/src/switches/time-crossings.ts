@@ -4,7 +4,7 @@ import {
   decidesAll,
   decidingLines,
   lineCount,
-  ladderOf,
+  repeated,
   levelLine,
   linesOf,
   rootOf,
@@ -55,7 +55,7 @@ export function crossingsIn(
     const isKnown = sources.every(
       (one) => one.isComplete && (one.isConstant || one.phase === phase),
     );
-    const isFollowed = !phase || deciding.every((line) => !line.rung);
+    const isFollowed = !phase || deciding.every((line) => !line.spacing);
     if (isKnown && isFollowed && decidesAll(operator, lines)) scheduled.add(node);
     const pieces = linesOf(operator, lines);
     const isComplete = isKnown && pieces.length === lineCount(operator, lines);
@@ -65,14 +65,14 @@ export function crossingsIn(
 }
 
 function waveOf(operator: Operator, { lines, phase, isComplete }: Course): Course {
-  if (phase || lines.length !== 1 || lines[0].rung) return UNKNOWN;
+  if (phase || lines.length !== 1 || lines[0].spacing) return UNKNOWN;
   const [shifted] = sum('add', lines[0], levelLine(constant(operator === 'cos' ? Math.PI / 2 : 0)));
   return { isConstant: false, lines: [TIME_LINE], phase: shifted, isComplete };
 }
 
 /** The crossings in time, on the way up and on the way down, of a line in sin(phase). */
 function inTime(line: Line, phase: Line): Line[] {
-  if (line.rung) return [];
+  if (line.spacing) return [];
   const sine = rootOf(line);
   const rising = apply('asin', sine);
   // The flatter the wave where it crosses, the further its rounding moves the crossing.
@@ -81,5 +81,5 @@ function inTime(line: Line, phase: Line): Line[] {
   const size = apply('add', constant(Math.PI), apply('mul', rounding, flatness));
   return [rising, apply('sub', constant(Math.PI), rising)]
     .flatMap((angle) => sum('sub', phase, { ...levelLine(angle), size }))
-    .flatMap((crossing) => ladderOf(crossing, constant(2 * Math.PI)));
+    .flatMap((crossing) => repeated(crossing, constant(2 * Math.PI)));
 }

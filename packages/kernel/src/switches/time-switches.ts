@@ -49,11 +49,11 @@ export function variablesOf({ inputs, states, discrete = [] }: EquationSpec): Se
 }
 
 function switchAt(line: Line): Switch {
-  const { size, slope, rung } = line;
+  const { size, slope, spacing } = line;
   const time = rootOf(line);
   const reach = apply('add', apply('abs', time), apply('div', size, apply('abs', slope)));
   const margin = apply('mul', constant(ROUNDING_ALLOWANCE), reach);
-  return { time, margin, frequency: rung && apply('abs', apply('div', slope, rung)) };
+  return { time, margin, frequency: spacing && apply('abs', apply('div', slope, spacing)) };
 }
 
 /** Makes one of the switches that have the same formulas for their times. */
