@@ -1,6 +1,11 @@
 import type { Coupling } from '../coupling/coupling.js';
 import { STEP_RULE } from '../stepping/step-control.js';
-import { eachComponentConverged, normConverged, SCALE_DECAY, smallestScale } from './convergence.js';
+import {
+  eachComponentConverged,
+  normConverged,
+  SCALE_DECAY,
+  smallestScale,
+} from './convergence.js';
 import type { SignalSizes } from './signal-sizes.js';
 
 /** Integrates on the cubics that end at the unknowns. The residual that it gives is reused. */
@@ -50,6 +55,31 @@ function sizeNewSignals(
   return sized.length > 0;
 }
 
+/**
+ * After a restart the guess leaves an input where it is. If that passes the test, the input would
+ * stand still while its source drifts away, and then jump. So it follows its source at once.
+ */
+function followSlowSources(
+  coupling: Coupling,
+  { bounds }: SignalSizes,
+  unknowns: Float64Array,
+  integrate: Integrate,
+): void {
+  const { continuous, isFree } = coupling;
+  const isStill = (i: number): boolean =>
+    isFree[continuous[i]] === 1 &&
+    !coupling.wireOf(i).isDense &&
+    unknowns[continuous.length + i] === 0;
+  const still = isFree.includes(1) ? [...continuous.keys()].filter(isStill) : [];
+  if (still.length === 0) return;
+  const residual = integrate(unknowns);
+  if (!eachComponentConverged(unknowns, residual, bounds)) return;
+  for (const i of still) {
+    unknowns[i] -= residual[i];
+    unknowns[continuous.length + i] -= residual[continuous.length + i];
+  }
+}
+
 /** The default scheme: it starts from the last cubics, continued, and tests each signal by itself. */
 export function predictive(coupling: Coupling, sizes: SignalSizes): Iteration {
   const { tolerance, bounds } = sizes;
@@ -63,6 +93,7 @@ export function predictive(coupling: Coupling, sizes: SignalSizes): Iteration {
       const reach = previous ? STEP_RULE.extrapolationReach * (previous.end - previous.start) : 0;
       if (isRetry) coupling.guessUnchanged(unknowns);
       else coupling.guessExtrapolated(unknowns, step.end - step.start > reach);
+      if (tolerance.followsSize) followSlowSources(coupling, sizes, unknowns, integrate);
       for (let pass = 0; tolerance.followsSize && pass < MOST_SIZING_PASSES; pass++) {
         if (!sizeNewSignals(coupling, sizes, unknowns, integrate)) break;
       }

@@ -46,6 +46,7 @@ class IterativeStepper implements Stepper {
   private hasIntegrated = false;
   /** Whether the guess has been integrated already, so that the solver's first call need not. */
   private isGuessKnown = false;
+  private isGuessing = false;
   private isRetry = false;
   /** The worst component where the solve came closest. */
   private closest = { index: 0, excess: Infinity, gap: NaN };
@@ -80,7 +81,11 @@ class IterativeStepper implements Stepper {
 
   attempt(): AttemptFailure | undefined {
     let failed = this.solve();
-    while (failed?.reason === 'no-convergence' && this.noise?.raise()) {
+    const { tightening } = this.context.sizes;
+    while (
+      failed?.reason === 'no-convergence' &&
+      (tightening.spareBlackBoxes() || this.noise?.raise())
+    ) {
       this.session.forget?.();
       failed = this.solve();
     }
@@ -95,6 +100,7 @@ class IterativeStepper implements Stepper {
   }
 
   private readonly integrate = (unknowns: Float64Array): Float64Array => {
+    if (this.isGuessing && this.isLastTried(unknowns)) return this.lastResidual;
     this.context.coupling.couplingResidual(unknowns, this.lastResidual);
     this.context.sizes.noteTrial(unknowns, this.lastResidual);
     this.hasIntegrated = true;
@@ -126,7 +132,9 @@ class IterativeStepper implements Stepper {
     closest.excess = Infinity;
     this.noise?.begin();
     this.stall?.begin();
+    this.isGuessing = true;
     this.iteration.guess(unknowns, this.isRetry, this.integrate);
+    this.isGuessing = false;
     coupling.keepGiven(unknowns);
     this.isGuessKnown = this.hasIntegrated && !this.iteration.alwaysCloses;
     const result = solveWatched(this.session, problem, unknowns, { start, end, monitor });
@@ -143,7 +151,7 @@ class IterativeStepper implements Stepper {
     const stop = describeStop(
       solver,
       this.stall?.hasStalled ? { ...result, reason: 'stagnated' } : result,
-      lastResidual[index],
+      lastResidual[index] || closest.gap,
     );
     const cause = coupling.refusal ? `${stop}; ${failureOf(coupling.refusal).cause}` : stop;
     const mismatch =

@@ -33,7 +33,7 @@ export class SignalSizes {
   private readonly allowances: Float64Array;
   /** For a signal that has been 0 so far: the least that the solve in hand has made of it. */
   private readonly trials: Float64Array;
-  private readonly tightening: Tightening;
+  readonly tightening: Tightening;
   private stepSize = NaN;
 
   constructor(
@@ -105,7 +105,7 @@ export class SignalSizes {
     for (let i = 0; i < this.trials.length; i++) {
       this.tightening.observe(i, this.coupling.tried[i], this.peaks[i]);
       if (this.trials[i] === 0) continue;
-      this.allow(i, Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
+      this.allow(i, SIZE_RULE.reach * Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
       this.trials[i] = 0;
     }
   }

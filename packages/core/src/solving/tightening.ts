@@ -35,18 +35,16 @@ export class Tightening {
   private readonly ofSwing: Float64Array;
   private readonly ofExchange: Float64Array;
   private readonly leastOfExchange: Float64Array;
+  private readonly ofBlackBoxes: readonly number[];
 
   constructor(coupling: Coupling, tolerance: Tolerance) {
     const wires = coupling.continuous.map((input) => coupling.wiring[input]);
-    // What a black box gives may be rounded too coarsely for any tightening.
-    const isExact = wires.map(({ isDense, isInexact }) => isDense && !isInexact);
+    this.ofBlackBoxes = [...wires.keys()].filter((i) => wires[i].isInexact || !wires[i].isDense);
     this.shares = new Float64Array(2 * wires.length);
     this.firstValues = new Float64Array(wires.length).fill(NaN);
-    this.ofSwing = Float64Array.from(wires, (_, i) =>
-      isExact[i] ? leastShare('swing', tolerance) : 1,
-    );
-    this.leastOfExchange = Float64Array.from(wires, ({ isStiffExchange }, i) =>
-      isExact[i] && isStiffExchange ? leastShare('stiffExchange', tolerance) : 1,
+    this.ofSwing = new Float64Array(wires.length).fill(leastShare('swing', tolerance));
+    this.leastOfExchange = Float64Array.from(wires, ({ isStiffExchange }) =>
+      isStiffExchange ? leastShare('stiffExchange', tolerance) : 1,
     );
     this.ofExchange = this.leastOfExchange.slice();
     for (const signal of wires.keys()) this.update(signal);
@@ -77,6 +75,13 @@ export class Tightening {
   giveUp(signal: number): void {
     for (const shares of [this.ofSwing, this.ofExchange, this.leastOfExchange]) shares[signal] = 1;
     this.update(signal);
+  }
+
+  /** What a black box gives may be rounded too coarsely for any tightening. Returns whether any had one. */
+  spareBlackBoxes(): boolean {
+    const tightened = this.ofBlackBoxes.filter((signal) => this.shares[signal] < 1);
+    for (const signal of tightened) this.giveUp(signal);
+    return tightened.length > 0;
   }
 
   private update(signal: number): void {

@@ -78,22 +78,25 @@ export class CouplingError {
     };
   }
 
-  measure(): void {
+  /** `mayRepeat` allows two more integrations where nothing else shows the inside of the step. */
+  measure(mayRepeat: boolean): void {
     const { coupling, errors, probed } = this;
     const { step, continuous, tried, values } = coupling;
     const time = probeTime(step);
     if (probed) this.group.sample(time, probed.states, probed.outputs);
+    let hasBlind = false;
     for (let i = 0; i < errors.length; i++) {
       const wire = coupling.wireOf(i);
       if (this.scheme === 'jacobi') {
         errors[i] = Math.abs(tried[i] - values[continuous[i]]);
       } else if (probed && wire.isDense) {
-        const gap = inputValue(step, continuous[i], time) - dispatch(wire, probed.outputs);
-        errors[i] = Number.isNaN(gap) ? Infinity : ERROR_RULE.peakPerProbe * Math.abs(gap);
+        errors[i] = this.errorAtProbe(i, probed.outputs);
       } else {
         errors[i] = this.errorFromEnds(i);
+        hasBlind ||= this.isBlind(i);
       }
     }
+    if (hasBlind && mayRepeat) this.stepToProbe();
   }
 
   /** The largest error, in units of what is allowed. */
@@ -116,13 +119,38 @@ export class CouplingError {
     return largest;
   }
 
+  private errorAtProbe(unknown: number, outputs: Float64Array): number {
+    const { step, continuous } = this.coupling;
+    const source = dispatch(this.coupling.wireOf(unknown), outputs);
+    const gap = inputValue(step, continuous[unknown], probeTime(step)) - source;
+    return Number.isNaN(gap) ? Infinity : ERROR_RULE.peakPerProbe * Math.abs(gap);
+  }
+
+  /** Whether a source has no dense output, and no last cubic to compare with either. */
+  private isBlind(unknown: number): boolean {
+    const { step, previous, continuous, isFree } = this.coupling;
+    if (this.coupling.wireOf(unknown).isDense) return false;
+    if (!previous || isFree[continuous[unknown]]) return true;
+    return step.end - step.start > STEP_RULE.extrapolationReach * (previous.end - previous.start);
+  }
+
+  /** Reads the blind sources at the probe by a shorter step, and returns the systems to the end. */
+  private stepToProbe(): void {
+    const { coupling, errors } = this;
+    coupling.integrate({ ...coupling.step, end: probeTime(coupling.step) });
+    for (let i = 0; i < errors.length && !coupling.refusal; i++) {
+      if (this.isBlind(i)) errors[i] = this.errorAtProbe(i, coupling.outputs);
+    }
+    coupling.integrate();
+    if (coupling.refusal) errors.fill(Infinity);
+  }
+
   /** For a source without dense output, only the ends of this step and the last are known. */
   private errorFromEnds(unknown: number): number {
-    const { step, previous, tried, continuous, values, isFree } = this.coupling;
+    const { step, previous, tried, continuous, values } = this.coupling;
     const input = continuous[unknown];
     const size = step.end - step.start;
-    const reach = previous ? STEP_RULE.extrapolationReach * (previous.end - previous.start) : 0;
-    if (!previous || isFree[input] || size > reach) {
+    if (!previous || this.isBlind(unknown)) {
       // With nothing to compare with, take the parabola's whole departure from its chord.
       const endSlope = tried[continuous.length + unknown];
       return Math.abs(tried[unknown] - size * endSlope - values[input]) / 4;

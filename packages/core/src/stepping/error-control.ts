@@ -19,6 +19,7 @@ export class ErrorControl {
   private accuracy: Accuracy | undefined;
   private readonly estimate: CouplingError;
   private readonly watch: ResolutionWatch | undefined;
+  private readonly mayRepeat: boolean;
   private advice = 'Try --accuracy 1e-6, or a shorter --step.';
   /** The end of the last step that missed the accuracy. */
   private lastMiss = NaN;
@@ -37,7 +38,8 @@ export class ErrorControl {
     this.accuracy = accuracyOf(options, tolerance);
     this.estimate = new CouplingError(group, coupling, scheme);
     if (scheme !== 'jacobi') this.watch = new ResolutionWatch(coupling, tolerance);
-    if (group.members.some(needsFullSteps) && options.accuracy === undefined) this.turnOff();
+    this.mayRepeat = !group.members.some(needsFullSteps);
+    if (!this.mayRepeat && options.accuracy === undefined) this.turnOff();
   }
 
   get isOn(): boolean {
@@ -58,7 +60,7 @@ export class ErrorControl {
 
   /** The error of the solved step, where 1 is what is allowed. */
   judge(): number {
-    if (this.accuracy || this.watch) this.estimate.measure();
+    if (this.accuracy || this.watch) this.estimate.measure(this.isOn && this.mayRepeat);
     return this.accuracy ? this.estimate.excess(this.accuracy, this.sizes) : 0;
   }
 

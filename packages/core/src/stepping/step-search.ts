@@ -36,6 +36,9 @@ export interface SearchContext {
 /** A black box's jump is narrowed to this share of the largest step. Below it, noise takes over. */
 const LEAST_OPAQUE_STEP = 1e-6;
 
+/** How often a black box's change is located within one step. */
+const MOST_LOCATIONS = 3;
+
 /** Tries shorter and shorter steps until one converges, is accurate and passes no switch. */
 export class StepSearch {
   readonly control: StepControl;
@@ -76,7 +79,7 @@ export class StepSearch {
     const { rejected } = counts;
     let aim = Infinity;
     let aims = 0;
-    let change = Infinity;
+    let locations = 0;
     for (; ; counts.rejected++) {
       const end = control.nextEnd(Math.min(limit, aim));
       if (counts.rejected > rejected) this.probeRounding(time);
@@ -104,8 +107,9 @@ export class StepSearch {
         return creeping(errors.worst, coupling.step);
       }
 
-      if (this.locatesChanges && end !== change) {
-        change = this.changes.locate();
+      // The shorter step has better inputs, on which the change may come a little sooner.
+      if (this.locatesChanges && locations++ < MOST_LOCATIONS) {
+        const change = this.changes.locate();
         aim = Math.min(aim, change);
         if (change < Infinity) continue;
       }
@@ -167,6 +171,8 @@ export class StepSearch {
   private shortenForError(factor: number): boolean {
     const { coupling, errors, sizes } = this.context;
     const { start, end } = coupling.step;
+    if (end - start < STEP_RULE.roughStep * this.control.largest)
+      sizes.tightening.spareBlackBoxes();
     if (errors.isWorstOpaque && end - start < LEAST_OPAQUE_STEP * this.control.largest)
       return false;
     this.hasShortenedForError = true;
