@@ -105,7 +105,7 @@ export class SignalSizes {
     for (let i = 0; i < this.trials.length; i++) {
       this.tightening.observe(i, this.coupling.tried[i], this.peaks[i]);
       if (this.trials[i] === 0) continue;
-      this.allow(i, SIZE_RULE.reach * Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
+      this.allow(i, Math.max(this.trials[i], Math.abs(this.coupling.tried[i])));
       this.trials[i] = 0;
     }
   }

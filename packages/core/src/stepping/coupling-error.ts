@@ -134,14 +134,16 @@ export class CouplingError {
     return step.end - step.start > STEP_RULE.extrapolationReach * (previous.end - previous.start);
   }
 
-  /** Reads the blind sources at the probe by a shorter step, and returns the systems to the end. */
+  /** Reads the blind sources at the probe by a shorter step, and returns them to the end. */
   private stepToProbe(): void {
     const { coupling, errors } = this;
-    coupling.integrate({ ...coupling.step, end: probeTime(coupling.step) });
-    for (let i = 0; i < errors.length && !coupling.refusal; i++) {
-      if (this.isBlind(i)) errors[i] = this.errorAtProbe(i, coupling.outputs);
-    }
-    coupling.integrate();
+    const blind = [...errors.keys()].filter((i) => this.isBlind(i));
+    const skipped = new Uint8Array(this.group.members.length).fill(1);
+    for (const i of blind) skipped[coupling.wireOf(i).from] = 0;
+    coupling.integrate({ ...coupling.step, end: probeTime(coupling.step), skipped });
+    if (!coupling.refusal)
+      for (const i of blind) errors[i] = this.errorAtProbe(i, coupling.outputs);
+    coupling.integrate({ ...coupling.step, skipped });
     if (coupling.refusal) errors.fill(Infinity);
   }
 

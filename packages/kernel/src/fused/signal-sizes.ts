@@ -197,7 +197,7 @@ export class SignalSizes {
         trials
           .get(i)
           .eq(0)
-          .select(0, this.sources.get(i).abs().max(trials.get(i)).mul(SIZE_RULE.reach)),
+          .select(0, this.sources.get(i).abs().max(trials.get(i))),
       );
       trials.set(i, 0);
     });
