@@ -20,9 +20,9 @@ describe.skipIf(lacksCompiler)('a system on no feedback cycle', () => {
     const { final, iterations, integrations, steps, rejected } = await finish(file);
     const [e1, e2, e3] = [1, 2, 3].map((rate) => Math.exp(-rate));
     expect(final['c.x']).toBeCloseTo(3 * e1 - 3 * e2 + e3, 6);
-    // Each try at the first step takes two more, to see inside it.
+    // The few steps that have no cubic before them take two more, to see inside them.
     expect(iterations).toBe(0);
-    expect(integrations).toBeLessThanOrEqual(steps + rejected + 2 * (rejected + 1));
+    expect(integrations).toBeLessThanOrEqual(1.1 * (steps + rejected));
   });
 
   it('is spared the iterations of a cycle upstream, wherever it runs', async () => {
