@@ -25,6 +25,8 @@ export interface Wire {
   readonly isDense: boolean;
   /** Whether the source's system may replay inexactly. */
   readonly isInexact: boolean;
+  /** Whether the input's system is stiff. */
+  readonly isIntoStiff: boolean;
   /**
    * Whether it leads from the states of one system into a stiff one. Both may then integrate
    * nearly equal fast flows, whose small difference magnifies any error of the signal.
@@ -123,6 +125,7 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         isSampled: sampled.has(name),
         isDense: systems[source.system].denseOutput ?? false,
         isInexact: source.isInexact,
+        isIntoStiff: system.isStiff === true,
         isStiffExchange:
           system.isStiff === true &&
           systems[source.system].states.length > 0 &&

@@ -12,6 +12,6 @@ export function firstStepShare(wiring: Wiring): number {
   const counts = new Map<number, number>();
   for (const { to, held } of wiring) if (!held) counts.set(to, (counts.get(to) ?? 0) + 1);
   const isWide = [...counts.values()].some((count) => count >= MANY_INPUTS);
-  const isStiff = wiring.some(({ held, isStiffExchange }) => isStiffExchange && !held);
+  const isStiff = wiring.some(({ held, isIntoStiff }) => isIntoStiff && !held);
   return isWide || isStiff ? STEP_RULE.afterJump : 1;
 }
