@@ -2,7 +2,7 @@
 // past the point where it would flip. That point is then located. See Shampine and Thompson, "Event
 // location for ordinary differential equations", 2000.
 import { constant, symbol, type Expression, type Operator } from '@couplet/compiler';
-import { foldExpressions, postOrder, simplifyAll } from '@couplet/compiler/internal';
+import { foldExpressions, simplifyAll } from '@couplet/compiler/internal';
 import { simpleOperation as apply, withOperands } from '@couplet/compiler/internal';
 import { classifySwitches, isOperation, smoothProducts } from './smoothness.js';
 import { crossingsIn } from './time-crossings.js';
