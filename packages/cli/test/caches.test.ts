@@ -94,10 +94,7 @@ test('a change to the code that writes kernels takes effect, at the same version
   const script = join(modules, '@couplet/kernel/dist/bundle/script.cjs');
   const text = fs.readFileSync(script, 'utf8');
   const { atime, mtime } = fs.statSync(script);
-  fs.writeFileSync(
-    script,
-    text.replace('coSimulationProgram:', 'coSimulationProgran:'),
-  );
+  fs.writeFileSync(script, text.replace('coSimulationProgram:', 'coSimulationProgran:'));
   fs.utimesSync(script, atime, mtime);
   await expect(sweep()).rejects.toThrow(/coSimulationProgram\)? is not a function/);
 });
