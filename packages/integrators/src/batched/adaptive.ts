@@ -6,13 +6,7 @@ import { attemptStep, type Attempt } from './attempt.js';
 import type { LaneIntegrator, LaneProblem } from './lane-ode.js';
 import { ReplayPlan } from './replay-plan.js';
 import { StateSizes } from './state-sizes.js';
-import { STEPS_PER_CHECK, StiffnessWatch } from './stiffness.js';
-
-/** A lane that has finished its interval waits for at most this many steps of the others. */
-const PATIENCE = 8;
-
-/** A replay that takes this much more work than the first try is on the inputs of a strayed solver. */
-const REPLAY_WORK = { factor: 30, least: 2000 } as const;
+import { PATIENCE, WorkLimit } from './work-limit.js';
 
 /** How closely to integrate. */
 export interface Accuracy {
@@ -38,16 +32,10 @@ export class AdaptiveSteps implements LaneIntegrator {
   private readonly elapsed: Variable;
   private readonly proposal: Variable;
   private readonly mostGrowth: Variable;
-  /** Rounds of `PATIENCE` trials, and troubles of two kinds, in this interval. */
-  private readonly rounds: Variable;
+  private readonly work: WorkLimit;
+  /** Troubles of two kinds, in this interval. */
   private readonly jumpSteps: Variable;
   private readonly nonFiniteTrials: Variable;
-  /** The trials since the last look at what limits the steps. */
-  private readonly unwatched: Variable;
-  /** Whether this integration is a replay, and the rounds of the last long one that was not. */
-  private readonly isReplay: Flag;
-  private readonly firstRounds: Variable;
-  private readonly watch: StiffnessWatch;
   private readonly sizes: StateSizes | undefined;
   private readonly safety: number;
   private findLimits: (() => void) | undefined;
@@ -66,14 +54,10 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.elapsed = lanes.variable();
     this.proposal = lanes.variable();
     this.mostGrowth = lanes.variable();
-    this.rounds = lanes.variable();
     this.jumpSteps = lanes.variable();
     this.nonFiniteTrials = lanes.variable();
-    this.unwatched = lanes.variable();
-    this.isReplay = lanes.flag();
-    this.firstRounds = lanes.variable();
     const stabilityLimit = tableau.kind === 'explicit' ? tableau.stabilityLimit : undefined;
-    this.watch = new StiffnessWatch(lanes, ode, stabilityLimit);
+    this.work = new WorkLimit(problem, stabilityLimit, accuracy.largestStep);
     this.sizes = accuracy.followsSize ? new StateSizes(lanes, ode, accuracy.relative) : undefined;
     // Every order uses the fourth root of the error, which needs no `pow`. With this margin the
     // steps settle at the same error as those of the single integrators.
@@ -84,9 +68,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.isRunning.set(false);
     this.proposal.set(0);
     this.mostGrowth.set(control.MAX_FACTOR);
-    this.unwatched.set(0);
-    this.firstRounds.set(0);
-    this.watch.reset();
+    this.work.reset();
     this.sizes?.reset();
   }
 
@@ -94,7 +76,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     const { lanes, ode, initial, length } = this.problem;
     this.isRunning.set(true);
     this.elapsed.set(0);
-    this.isReplay.set(isReplay);
+    this.work.isReplay.set(isReplay);
     this.plan?.begin(isReplay);
     this.sizes?.begin(isReplay);
     lanes.assign(this.state, (index) => initial.get(index));
@@ -104,8 +86,8 @@ export class AdaptiveSteps implements LaneIntegrator {
     }
     // A macro-step of a coupling is seldom far too long, and shows how large new states will be.
     const firstShare = this.plan && this.sizes ? 1 : control.FIRST_STEP_SHARE;
-    const counters = [this.rounds, this.jumpSteps, this.nonFiniteTrials];
-    lanes.where(this.proposal.get().eq(0).or(this.rounds.get().ne(0)), () => {
+    const counters = [this.work.rounds, this.jumpSteps, this.nonFiniteTrials];
+    lanes.where(this.proposal.get().eq(0).or(this.work.rounds.get().ne(0)), () => {
       const proposal = this.proposal.get();
       this.proposal.set(proposal.eq(0).select(length.get().mul(firstShare), proposal));
       for (const counter of counters) counter.set(0);
@@ -118,7 +100,9 @@ export class AdaptiveSteps implements LaneIntegrator {
       lanes.where(this.running(), () => this.trial());
       lanes.breakUnlessAny(this.running());
     }, PATIENCE);
-    lanes.where(this.running(), () => this.limitWork());
+    lanes.where(this.running(), () =>
+      this.work.countRound(this.state, this.elapsed, this.proposal, (why) => this.fail(why)),
+    );
   }
 
   running(): Mask {
@@ -134,7 +118,7 @@ export class AdaptiveSteps implements LaneIntegrator {
   }
 
   slowness(): { isStiff: Mask; chatters: Mask } {
-    return { isStiff: this.watch.stiffness.mostly(), chatters: this.watch.chatter.mostly() };
+    return this.work.slowness();
   }
 
   private trial(): void {
@@ -251,7 +235,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     lanes.where(wasShortest.or(isNaN), () => {
       this.nonFiniteTrials.increase(isNaN.select(1, 0));
       this.jumpSteps.increase(isNaN.select(0, 1));
-      this.rounds.set(this.rounds.get().max(1));
+      this.work.rounds.set(this.work.rounds.get().max(1));
       const mayJump = this.jumpSteps
         .get()
         .le(control.MAX_JUMP_STEPS)
@@ -273,37 +257,6 @@ export class AdaptiveSteps implements LaneIntegrator {
         .mul(control.MAX_JUMP_CHANGE);
       return attempt.state.get(index).sub(before).abs().le(allowed);
     });
-  }
-
-  /** Looks now and then at what limits the steps, and stops lanes that have taken too many. */
-  private limitWork(): void {
-    const { lanes } = this.problem;
-    this.rounds.increase(1);
-    this.firstRounds.set(this.isReplay.get().select(this.firstRounds.get(), this.rounds.get()));
-    this.unwatched.increase(PATIENCE);
-    const check = lanes.seldom(() => this.checkWork());
-    lanes.where(this.unwatched.get().ge(STEPS_PER_CHECK), check);
-  }
-
-  private checkWork(): void {
-    const { lanes, length } = this.problem;
-    const { largestStep } = this.accuracy;
-    const { watch, state } = this;
-    this.unwatched.set(0);
-    watch.check({ elapsed: this.elapsed.get(), state, step: this.proposal.get().min(largestStep) });
-    const unavoidable = length.get().mul(1 / largestStep);
-    const trials = this.rounds.get().mul(PATIENCE).sub(unavoidable);
-    const ofReplay = this.firstRounds
-      .get()
-      .mulAdd(PATIENCE * REPLAY_WORK.factor, REPLAY_WORK.least);
-    const most = this.isReplay.get().select(ofReplay.min(control.MAX_STEPS), control.MAX_STEPS);
-    lanes.where(trials.ge(most), () => {
-      this.fail('too-many-steps');
-      lanes.where(watch.chatter.lately(), () => this.fail('chattering'));
-    });
-    lanes.where(trials.ge(control.STIFF_STEPS).and(watch.stiffness.lately()), () =>
-      this.fail('stiff'),
-    );
   }
 
   private fail(failure: IntegrationFailure): void {
