@@ -60,6 +60,8 @@ export class ScatterGather implements SystemGroup {
   private readonly withStates: readonly Route[];
   private readonly withJumps: readonly Route[];
   private readonly noneSkipped: Float64Array;
+  /** The member that each output belongs to. */
+  private readonly owners: readonly number[];
   private stepEnd = NaN;
   /** Whether the replies to `accept`, which hold the states and the next jump, still stand. */
   private isAnsweredAhead = false;
@@ -71,6 +73,7 @@ export class ScatterGather implements SystemGroup {
   ) {
     this.routes = routesOf(members, runners);
     this.noneSkipped = new Float64Array(members.length);
+    this.owners = members.flatMap(({ outputs }, member) => outputs.map(() => member));
     this.withStates = this.routes.filter(({ states }) => states.length > 0);
     this.withJumps = this.routes.filter(({ runner }) => runner.members.some((own) => own.hasJumps));
   }
@@ -91,9 +94,13 @@ export class ScatterGather implements SystemGroup {
       scatter(skipped ?? this.noneSkipped, members, runner.views.skipped);
     }
     this.call(routes, CALL.step, start);
-    for (const route of routes) {
-      gather(outputs, route.outputs, route.runner.views.outputs);
-      gather(slopes, route.outputs, route.runner.views.slopes);
+    for (const { runner, outputs: places } of routes) {
+      for (let i = 0; i < places.length; i++) {
+        // What the reply holds for a skipped system is left from another call, such as `sample`.
+        if (skipped?.[this.owners[places[i]]]) continue;
+        outputs[places[i]] = runner.views.outputs[i];
+        slopes[places[i]] = runner.views.slopes[i];
+      }
     }
   }
 
