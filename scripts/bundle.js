@@ -1,14 +1,20 @@
 // Joins the compiled modules of the package in the working folder into a few files in dist/bundle,
 // where its `exports` point. Node takes longer to load hundreds of modules than to run a small sweep.
-// The arguments name further entry points.
+// The arguments name further entry points. Each --apart names an entry point that gets a script of
+// its own, so that it loads without the rest. Its modules must hold no state and no class.
 import { build } from 'esbuild';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join, relative, resolve, sep } from 'node:path';
+import { parseArgs } from 'node:util';
 
 const DIST = resolve('dist');
 const BUNDLE = join(DIST, 'bundle');
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const { values, positionals } = parseArgs({
+  options: { apart: { type: 'string', multiple: true, default: [] } },
+  allowPositionals: true,
+});
 
 const ownOf = (names) => names.filter((name) => manifest.dependencies?.[name]);
 /** Dependencies that every command loads, and that consist of many files. */
@@ -55,7 +61,7 @@ const entries = [
       name: basename(target.default, '.js'),
       path: target.types.replace('.d.ts', '.js'),
     })),
-  ...process.argv.slice(2).map((path) => {
+  ...positionals.map((path) => {
     const name = basename(path, '.js');
     return { subpath: `./${name}`, name, path };
   }),
@@ -71,25 +77,53 @@ function buildModules() {
   });
 }
 
+/** A module as it stands in a script, where `__host` is what the loader provides. */
+function forScript(text) {
+  return (
+    text
+      // A cached script cannot call `import`.
+      .replace(/\bimport\((?!\s*'\.)/g, '__host.import(')
+      // A namespace object would get a getter for each of the module's exports.
+      .replace(/^import \* as (\w+) from ('node:\w+');/gm, 'const $1 = require($2);')
+  );
+}
+
+/** ASCII is read without decoding. esbuild leaves other characters in comments and patterns. */
+function inAscii(text) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return text.replace(/[\u0080-\uffff]/g, escape);
+}
+
 /**
  * The same code as one script, for packages/cli/src/launch/script-loader.ts, since Node 20 can cache
  * no ES module. It exports a function for each entry point, which runs only what that needs.
  */
-async function buildScript() {
-  const loaders = entries.map(
+async function buildScript(name, held) {
+  const loaders = held.map(
     ({ subpath, path }) => `'${subpath}': () => require(${JSON.stringify(resolve(path))})`,
   );
-  // A cached script cannot call `import`, so the loader hands it a function in its place.
-  const withoutImport = (text) => text.replace(/\bimport\((?!\s*'\.)/g, '__import(');
-  await build({
-    ...packageRules(INLINED_IN_SCRIPT, withoutImport),
+  const { outputFiles } = await build({
+    ...packageRules(INLINED_IN_SCRIPT, forScript),
     stdin: { contents: `module.exports = { ${loaders.join(', ')} };`, resolveDir: DIST },
-    outfile: join(BUNDLE, 'script.cjs'),
+    write: false,
     format: 'cjs',
-    define: { 'import.meta.url': '__url' },
+    define: { 'import.meta.url': '__host.url', 'performance.now': '__host.now' },
   });
-  writeFileSync(join(BUNDLE, 'import.cjs'), 'module.exports = (name) => import(name);\n');
+  const script = `(function (module, require, __host) { 'use strict';\n${outputFiles[0].text}})\n`;
+  writeFileSync(join(BUNDLE, `${name}.cjs`), inAscii(script));
 }
 
 rmSync(BUNDLE, { recursive: true, force: true });
-await Promise.all([buildModules(), buildScript()]);
+mkdirSync(BUNDLE);
+writeFileSync(join(BUNDLE, 'import.cjs'), 'module.exports = (name) => import(name);\n');
+const isApart = ({ subpath }) => values.apart.includes(subpath);
+await Promise.all([
+  buildModules(),
+  buildScript(
+    'script',
+    entries.filter((entry) => !isApart(entry)),
+  ),
+  ...entries
+    .filter(isApart)
+    .map((entry) => buildScript(`script${entry.subpath.slice(1).replaceAll('/', '-')}`, [entry])),
+]);

@@ -1,6 +1,6 @@
 import { emitJs, emitWasm, SCALAR_TARGET, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
 import { sizeOf, type Program, type Target, type WasmCode } from '@couplet/compiler/internal/lanes';
-import { deserialize, serialize } from 'node:v8';
+import { cachedDataVersionTag, deserialize, serialize } from 'node:v8';
 import { CacheEntries } from './cache/entries.js';
 import { hashOf, markUsed } from './cache/folder.js';
 import type { Executable } from './load.js';
@@ -8,9 +8,12 @@ import { buildNative } from './native/build.js';
 import { isIntact } from './native/cache.js';
 import { toolchainStamp } from './native/compiler.js';
 import { loadNative, type NativeCode } from './native/load.js';
+import { canStoreMachineCode, optimise, restore } from './wasm/machine-code.js';
 
 /** So few cases do not repay compiling interleaved vectors. The results are the same either way. */
 const FEW_CASES = 256;
+/** Optimising all of a larger module would be a noticeable wait, mostly for code that seldom runs. */
+const MOST_OPTIMISED_BYTES = 2 ** 18;
 
 /** What a back end delivers. */
 export interface Built {
@@ -50,14 +53,14 @@ export class ProgramBuilder {
   async wasm(cases: number): Promise<Built> {
     const vectors = cases <= FEW_CASES ? 1 : undefined;
     const form = `wasm ${vectors}`;
-    // A compiled module cannot be stored, so it is made again from its bytes.
-    let code = this.read<Omit<WasmCode, 'module'> & { module?: WebAssembly.Module }>(form);
-    if (!code) {
-      code = await emitWasm(this.program(VECTOR_TARGET), vectors);
-      this.keep(form, { ...code, module: undefined });
+    const found = this.read<Omit<WasmCode, 'module'>>(form);
+    if (found) {
+      const kernel = { ...found, module: this.reusedModule(found.bytes) };
+      return { kernel, size: this.size(), notes: [] };
     }
-    const module = code.module ?? new WebAssembly.Module(code.bytes);
-    return { kernel: { ...code, module }, size: this.size(), notes: [] };
+    const kernel = await emitWasm(this.program(VECTOR_TARGET), vectors);
+    this.keep(form, { ...kernel, module: undefined });
+    return { kernel, size: this.size(), notes: [] };
   }
 
   /** A shared library for this processor. Throws `NativeError`. */
@@ -76,6 +79,21 @@ export class ProgramBuilder {
     const program = this.programs.get(target) ?? this.write(target);
     this.programs.set(target, program);
     return program;
+  }
+
+  /** A kernel that is used a second time is optimised whole, so that later uses compile nothing. */
+  private reusedModule(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+    if (bytes.length > MOST_OPTIMISED_BYTES || !canStoreMachineCode()) {
+      return new WebAssembly.Module(bytes);
+    }
+    const key = this.keyOf(`machine code ${cachedDataVersionTag()} ${hashOf(bytes)}`);
+    const stored = this.cache?.read(key);
+    const restored = stored && restore(bytes, stored);
+    if (restored) return restored;
+    const module = new WebAssembly.Module(bytes);
+    const machineCode = optimise(module);
+    if (machineCode) this.cache?.write(key, machineCode);
+    return module;
   }
 
   private read<Value>(form: string): Value | undefined {

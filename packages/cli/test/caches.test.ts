@@ -38,8 +38,10 @@ async function levelOf(derivative, ...flags) {
 describe.each(BACKENDS)('on %s', (backend) => {
   const level = (derivative, ...flags) => levelOf(derivative, `--backend=${backend}`, ...flags);
 
-  test('a second sweep writes nothing again, and a changed one is not taken for it', async () => {
+  test('a repeated sweep writes nothing again, and a changed one is not taken for it', async () => {
     const first = await level('-rate * x');
+    // The second use of a kernel adds its machine code.
+    expect(await level('-rate * x')).toBe(first);
     const stored = [entriesIn('programs'), entriesIn('code')];
     expect(stored.map(({ length }) => length > 0)).toEqual([true, true]);
     expect(await level('-rate * x')).toBe(first);
@@ -52,6 +54,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
 
   test('damaged entries change no result, and are replaced', async () => {
     const first = await level('-rate * x');
+    await level('-rate * x');
     const files = [...filesIn('programs'), ...filesIn('code')];
     const damaged = files.map((file, index) => {
       const bytes = fs.readFileSync(file);
@@ -60,6 +63,7 @@ describe.each(BACKENDS)('on %s', (backend) => {
       fs.writeFileSync(file, spoilt);
       return spoilt;
     });
+    expect(await level('-rate * x')).toBe(first);
     expect(await level('-rate * x')).toBe(first);
     expect(files.filter((file, index) => fs.readFileSync(file).equals(damaged[index]))).toEqual([]);
   });

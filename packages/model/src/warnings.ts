@@ -1,4 +1,4 @@
-import { MIN_TOLERANCE } from '@couplet/integrators/internal';
+import { MIN_TOLERANCE } from '@couplet/integrators/internal/constants';
 import type { Model } from './model.js';
 import type { Settings } from './settings.js';
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import * as fs from 'node:fs';
+import { readFileSync, renameSync, rm, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HASH_LENGTH, hashOf, markUsed, openCacheFolder, removeUnused } from './folder.js';
 
@@ -27,7 +27,7 @@ export class CacheEntries {
     const path = this.pathOf(key);
     let stored: Buffer;
     try {
-      stored = fs.readFileSync(path);
+      stored = readFileSync(path);
     } catch {
       return undefined;
     }
@@ -44,10 +44,10 @@ export class CacheEntries {
     try {
       removeUnused(this.folder);
       const stored = Buffer.concat([Buffer.from(hashOf(key, bytes)), bytes]);
-      fs.writeFileSync(partial, stored, { mode: 0o600 });
-      fs.renameSync(partial, this.pathOf(key));
+      writeFileSync(partial, stored, { mode: 0o600 });
+      renameSync(partial, this.pathOf(key));
     } catch {
-      fs.rm(partial, () => {});
+      rm(partial, () => {});
     }
   }
 

@@ -1,5 +1,13 @@
 import { createHash } from 'node:crypto';
-import * as fs from 'node:fs';
+import {
+  mkdirSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  type Stats,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 
@@ -24,7 +32,7 @@ export function hashOf(...parts: readonly (string | Uint8Array)[]): string {
 }
 
 /** Text that changes whenever a file does. No program can set the time of the last change. */
-export function stampOf({ ino, size, mtimeMs, ctimeMs }: fs.Stats): string {
+export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
   return [ino, size, mtimeMs, ctimeMs].join(' ');
 }
 
@@ -41,7 +49,7 @@ function checkPrivate(folder: string): void {
   const user = process.getuid?.();
   if (user === undefined) return;
   for (let path = folder; path !== dirname(path); path = dirname(path)) {
-    const { uid, mode } = fs.statSync(path);
+    const { uid, mode } = statSync(path);
     const isPrivate =
       path === folder
         ? uid === user && !(mode & (WRITABLE_BY_GROUP | WRITABLE_BY_ALL))
@@ -53,8 +61,8 @@ function checkPrivate(folder: string): void {
 /** Makes a folder of the user's cache, and gives its path. Throws if it cannot be trusted. */
 export function openCacheFolder(name: string): string {
   const path = join(cacheRoot(), name);
-  fs.mkdirSync(path, { recursive: true, mode: 0o700 });
-  const folder = fs.realpathSync.native(path);
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+  const folder = realpathSync.native(path);
   checkPrivate(folder);
   return folder;
 }
@@ -62,7 +70,7 @@ export function openCacheFolder(name: string): string {
 /** Keeps a file from being removed as unused. */
 export function markUsed(path: string): void {
   try {
-    fs.utimesSync(path, new Date(), new Date());
+    utimesSync(path, new Date(), new Date());
   } catch {
     // A cache that can only be read still serves.
   }
@@ -70,12 +78,11 @@ export function markUsed(path: string): void {
 
 /** Removes the files that are long unused, and the least recently used of too many. */
 export function removeUnused(folder: string): void {
-  const files = fs
-    .readdirSync(folder)
+  const files = readdirSync(folder)
     .filter((name) => OUR_FILES.test(name))
     .flatMap((name) => {
       const path = join(folder, name);
-      const stats = fs.statSync(path, { throwIfNoEntry: false });
+      const stats = statSync(path, { throwIfNoEntry: false });
       return stats ? [{ path, size: stats.size, age: Date.now() - stats.mtimeMs }] : [];
     })
     .sort((one, other) => one.age - other.age);
@@ -84,7 +91,7 @@ export function removeUnused(folder: string): void {
     bytes += size;
     if (age <= KEPT_MILLISECONDS && index < MOST_FILES && bytes <= MOST_BYTES) continue;
     try {
-      fs.rmSync(path);
+      rmSync(path);
     } catch {
       // Another process has removed it, or on Windows has it loaded.
     }

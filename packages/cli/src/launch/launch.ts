@@ -1,10 +1,10 @@
 // Starts the command. It is bundled alone, as CommonJS, with the cache code that it imports.
-import nodeModule from 'node:module';
+import { Module } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { setFlagsFromString } from 'node:v8';
 import type * as Start from '../start.js';
 import { ScriptLoader } from './script-loader.js';
+import { delayOptimising } from './v8-flags.js';
 
 /** The commands that may be over in less time than Node takes to load their modules. */
 const QUICK_COMMANDS = ['run', 'sweep', 'check', 'sensitivity', 'fit', 'optimize'];
@@ -14,7 +14,7 @@ const args = process.argv.slice(2);
 async function loadStart(): Promise<typeof Start> {
   if (!QUICK_COMMANDS.includes(args[0])) {
     // From Node 22 on, ES modules have a code cache too.
-    (nodeModule as { enableCompileCache?(): void }).enableCompileCache?.();
+    (Module as { enableCompileCache?(): void }).enableCompileCache?.();
     return (await import(pathToFileURL(join(__dirname, 'start.js')).href)) as typeof Start;
   }
   const loader = new ScriptLoader(usageOf(args));
@@ -29,7 +29,7 @@ function usageOf([command, ...rest]: readonly string[]): string {
   return [command, ...new Set(flags.sort())].join(' ');
 }
 
-// Node 20 optimises code so eagerly that it spends a third of a short run on code that has ended.
-if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
-
-void loadStart().then(({ start }) => start(args));
+void loadStart().then(({ start }) => {
+  delayOptimising();
+  return start(args);
+});

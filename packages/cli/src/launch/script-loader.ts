@@ -1,24 +1,18 @@
 import { CacheEntries, hashOf, stampOf } from '@couplet/backends/internal/cache';
-import * as fs from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
+import { withDefaultFlags } from './v8-flags.js';
 
 const COUPLET_MODULE = /^(@couplet\/[^/]+)(.*)$/;
-/** Modules that export only plain names, and that do nothing by being loaded. */
-const LOADED_ON_USE = /^@couplet\/|^node:(child_process|fs\/promises)$/;
-const PARAMETERS = 'module, exports, require, __import, __url';
+/** Modules that are used only through their properties, and that do nothing by being loaded. */
+const LOADED_ON_USE = /^(@couplet\/|node:(?!process$)|papaparse$)/;
 const MOST_USAGES = 64;
 
-/** What a package's script exports: a function for each of its entry points. */
+/** What a script exports: a function for each of its entry points. */
 type EntryPoints = Record<string, () => object>;
-
-/** A package whose script has been run. */
-interface Loaded {
-  readonly entryPoints: EntryPoints;
-  readonly exports: Map<string, object>;
-}
 
 /**
  * Loads Couplet's packages from the scripts that scripts/bundle.js makes, with V8's code cache.
@@ -27,62 +21,75 @@ interface Loaded {
  */
 export class ScriptLoader {
   private readonly cache = CacheEntries.open('code');
-  private readonly packages = new Map<string, Loaded>();
-  private readonly folders = new Map<string, string>();
+  private readonly scripts = new Map<string, EntryPoints>();
+  private readonly modules = new Map<string, object>();
+  private readonly folders = new Map<string, string | undefined>();
   private readonly unsaved: { key: string; script: Script; usages: string[] }[] = [];
 
   constructor(private readonly usage: string) {}
 
   /** The exports of one entry point of the package in a folder. */
   entryPoint(folder: string, subpath: string): object {
-    const loaded = this.packages.get(folder) ?? this.load(folder);
+    const known = this.modules.get(folder + subpath);
+    if (known) return known;
+    const path = scriptOf(folder, subpath);
+    const entryPoints = this.scripts.get(path) ?? this.load(folder, path);
     // A copy has plain properties in place of getters.
-    const exports = loaded.exports.get(subpath) ?? { ...loaded.entryPoints[subpath]() };
-    loaded.exports.set(subpath, exports);
+    const exports = { ...entryPoints[subpath]() };
+    this.modules.set(folder + subpath, exports);
     return exports;
   }
 
   saveCode(): void {
     for (const { key, script, usages } of this.unsaved.splice(0)) {
       const header = `${[...usages, this.usage].slice(-MOST_USAGES).join(',')}\n`;
-      this.cache?.write(key, Buffer.concat([Buffer.from(header), script.createCachedData()]));
+      const code = withDefaultFlags(() => script.createCachedData());
+      this.cache?.write(key, Buffer.concat([Buffer.from(header), code]));
     }
   }
 
-  private load(folder: string): Loaded {
-    const path = join(folder, 'dist', 'bundle', 'script.cjs');
-    const requireOther = createRequire(path);
+  private load(folder: string, path: string): EntryPoints {
+    const requireOther = (name: string): object =>
+      withDefaultFlags(() => (name.startsWith('node:') ? require : createRequire(path))(name));
     const requireNow = (name: string): object => {
       const [, owner, rest] = COUPLET_MODULE.exec(name) ?? [];
-      return owner ? this.entryPoint(this.find(owner, folder), `.${rest}`) : requireOther(name);
+      if (!owner) return requireOther(name);
+      const ownerFolder = this.find(owner, folder);
+      if (!ownerFolder) throw new Error(`Cannot find ${owner} from ${folder}.`);
+      return this.entryPoint(ownerFolder, `.${rest}`);
     };
-    const require = (name: string): object =>
-      LOADED_ON_USE.test(name) ? onFirstUse(() => requireNow(name)) : requireNow(name);
-    const importModule = async (name: string): Promise<unknown> =>
-      COUPLET_MODULE.test(name) || name.startsWith('node:')
-        ? requireNow(name)
-        : requireOther('./import.cjs')(name);
+    const host = {
+      require: (name: string): object =>
+        LOADED_ON_USE.test(name) ? onFirstUse(() => requireNow(name)) : requireNow(name),
+      import: async (name: string): Promise<unknown> =>
+        COUPLET_MODULE.test(name) || name.startsWith('node:')
+          ? requireNow(name)
+          : (createRequire(path)('./import.cjs') as (name: string) => unknown)(name),
+      get url(): string {
+        return pathToFileURL(path).href;
+      },
+      // The first use of `performance` loads ten of Node's modules.
+      now: (): number => 1000 * process.uptime(),
+    };
 
     const module = { exports: {} };
     const run = this.compile(path).runInThisContext() as (...values: unknown[]) => void;
-    run(module, module.exports, require, importModule, pathToFileURL(path).href);
-    const loaded = { entryPoints: module.exports, exports: new Map() };
-    this.packages.set(folder, loaded);
-    return loaded;
+    run(module, host.require, host);
+    this.scripts.set(path, module.exports);
+    return module.exports;
   }
 
   private compile(filename: string): Script {
-    const file = fs.openSync(filename, 'r');
-    const source = `(function (${PARAMETERS}) { 'use strict'; ${fs.readFileSync(file, 'utf8')}\n})`;
+    const file = openSync(filename, 'r');
+    const source = readFileSync(file, 'latin1');
     // V8 compares only the length of the source, and has no checksum of its own.
-    const key = hashOf(
-      [filename, stampOf(fs.fstatSync(file)), process.version, process.arch].join(),
-    );
-    fs.closeSync(file);
+    const key = hashOf([filename, stampOf(fstatSync(file)), process.version, process.arch].join());
+    closeSync(file);
 
     const entry = this.cache?.read(key);
     const headerEnd = entry?.indexOf('\n') ?? 0;
-    const script = new Script(source, { filename, cachedData: entry?.subarray(headerEnd + 1) });
+    const cachedData = entry?.subarray(headerEnd + 1);
+    const script = withDefaultFlags(() => new Script(source, { filename, cachedData }));
     const usages =
       entry && !script.cachedDataRejected ? entry.toString('latin1', 0, headerEnd).split(',') : [];
     if (!usages.includes(this.usage)) this.unsaved.push({ key, script, usages });
@@ -90,30 +97,32 @@ export class ScriptLoader {
   }
 
   /** The folder of a package, as Node would find it from another. */
-  private find(name: string, from: string): string {
-    const known = this.folders.get(name + from);
-    if (known) return known;
-    for (let above = from; ; above = dirname(above)) {
-      const path = join(above, 'node_modules', name);
-      if (fs.existsSync(path)) {
-        const folder = fs.realpathSync.native(path);
-        this.folders.set(name + from, folder);
-        return folder;
-      }
-      if (above === dirname(above)) throw new Error(`Cannot find ${name} from ${from}.`);
+  private find(name: string, from: string): string | undefined {
+    const path = [from, 'node_modules', name].join(sep);
+    if (!this.folders.has(path)) {
+      const above = dirname(from);
+      if (existsSync(path)) this.folders.set(path, realpathSync.native(path));
+      else if (above !== from) this.folders.set(path, this.find(name, above));
     }
+    return this.folders.get(path);
   }
 }
 
-/** An object that takes on a module's exports when the first of them is read. */
+/** The script that holds an entry point: one of its own, or else the package's. */
+function scriptOf(folder: string, subpath: string): string {
+  const start = [folder, 'dist', 'bundle', 'script'].join(sep);
+  const own = `${start}${subpath.slice(1).replaceAll('/', '-')}.cjs`;
+  return existsSync(own) ? own : `${start}.cjs`;
+}
+
+/** An object that inherits a module's exports when the first of them is read. */
 function onFirstUse(load: () => object): object {
   const trap = new Proxy(
     {},
     {
       get(_, name) {
-        const loaded = load();
-        Object.setPrototypeOf(exports, null);
-        return Object.assign(exports, loaded)[name];
+        Object.setPrototypeOf(exports, load());
+        return exports[name];
       },
     },
   );

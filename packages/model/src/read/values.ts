@@ -1,5 +1,5 @@
 import { evaluate, ExpressionError, isName, RESERVED_NAMES, symbolsOf } from '@couplet/compiler';
-import { INTEGRATORS } from '@couplet/integrators';
+import { INTEGRATORS } from '@couplet/integrators/internal/constants';
 import { statSync } from 'node:fs';
 import { dirname, join, isAbsolute } from 'node:path';
 import { fileErrorCause } from '../input/file-errors.js';

@@ -2,7 +2,7 @@ import { hashOf, stampOf } from '@couplet/backends/internal/cache';
 import type { Job } from '@couplet/kernel/internal';
 import { installedPackages } from '@couplet/results/internal';
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { serialize } from 'node:v8';
 
 /**
@@ -13,10 +13,11 @@ export function jobKey(job: Job): string | undefined {
   try {
     const files = installedPackages(import.meta.url).flatMap(({ folder }) => {
       const bundle = join(folder, 'dist', 'bundle');
-      return readdirSync(bundle).map((name) => statSync(join(bundle, name)));
+      return readdirSync(bundle).map((name) => statSync(bundle + sep + name));
     });
     // After an upgrade, this process may be running code that is no longer in the files.
-    if (files.some(({ ctimeMs }) => ctimeMs > performance.timeOrigin)) return undefined;
+    const started = Date.now() - 1000 * process.uptime();
+    if (files.some(({ ctimeMs }) => ctimeMs > started)) return undefined;
     return hashOf(files.map(stampOf).join('\n'), serialize(job));
   } catch {
     // The packages have been bundled into another program, or a formula is too deep to serialise.

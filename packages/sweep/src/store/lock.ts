@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { removeFile } from './remove-file.js';
 
 const CLAIM = /^lock\.(\d+)\.(\d*)\.\w+\.(.*)$/;
 const ATTEMPTS = 5;
@@ -28,7 +29,7 @@ export async function lockFolder(folder: string, out: string): Promise<() => voi
       .readdirSync(folder)
       .find((name) => name !== own && isHeld(folder, name, host));
     if (holder === undefined) break;
-    fs.rmSync(path);
+    removeFile(path);
     if (attempt === ATTEMPTS) {
       const [, pid, , where] = CLAIM.exec(holder) ?? [];
       throw new InputError(
@@ -45,7 +46,7 @@ export async function lockFolder(folder: string, out: string): Promise<() => voi
   const timer = setInterval(touch, TOUCH_MILLISECONDS).unref();
   return () => {
     clearInterval(timer);
-    fs.rmSync(path, { force: true });
+    removeFile(path);
     try {
       fs.rmdirSync(folder);
     } catch {
@@ -76,7 +77,7 @@ function isHeld(folder: string, name: string, ownHost: string): boolean {
     host === ownHost
       ? isRunning(Number(pid), startTime)
       : Date.now() - stats.mtimeMs < ABANDONED_MILLISECONDS;
-  if (!isLive) fs.rmSync(join(folder, name), { force: true });
+  if (!isLive) removeFile(join(folder, name));
   return isLive;
 }
 

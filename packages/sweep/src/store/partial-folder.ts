@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import type { SweepMetadata } from '../prepare/identity.js';
 import { EMPTY_TALLY, type Tally } from '../run/tally.js';
 import { lockFolder } from './lock.js';
+import { removeFile } from './remove-file.js';
 
 const FORMAT = 1;
 const STATE = 'state.json';
@@ -101,7 +102,7 @@ export class PartialFolder {
 
   /** Drops the sweep. The checkpoint goes first, so that it never speaks of rows that are gone. */
   clear(): void {
-    fs.rmSync(join(this.folder, STATE), { force: true });
+    removeFile(join(this.folder, STATE));
     this.removeAllBut([]);
   }
 
@@ -124,7 +125,7 @@ export class PartialFolder {
   private removeAllBut(kept: readonly string[]): void {
     for (const name of fs.readdirSync(this.folder)) {
       const isOurs = /^(state\.json|rows)(\.|$)/.test(name);
-      if (isOurs && !kept.includes(name)) fs.rmSync(join(this.folder, name));
+      if (isOurs && !kept.includes(name)) removeFile(join(this.folder, name));
     }
   }
 }

@@ -9,7 +9,10 @@ import { procedureCode } from './procedure.js';
 /** A program for the vector target, as WebAssembly. It can be posted to another thread. */
 export interface WasmCode {
   readonly backend: 'wasm';
-  /** Exports `memory` and `run(inputs, outputs, count)`, which takes two addresses. */
+  /**
+   * Exports `memory` and `run(inputs, outputs, count)`, which takes two addresses. The other
+   * functions are exported by number, so that the engine can be asked to optimise them.
+   */
   readonly module: WebAssembly.Module;
   /** What the module was compiled from. */
   readonly bytes: Uint8Array<ArrayBuffer>;
@@ -81,6 +84,7 @@ function assembleModule(procedures: readonly Uint8Array[]): Uint8Array<ArrayBuff
     .section(SECTION.export, [
       exported('memory', EXPORT.memory, 0),
       exported('run', EXPORT.function, main + 1),
+      ...functions.slice(0, -1).map((_, index) => exported(String(index), EXPORT.function, index)),
     ])
     .section(
       SECTION.code,

@@ -1,7 +1,7 @@
-import type { Block, Constant, Id, Program } from '../../program.js';
+import type { Block, Id, Program } from '../../program.js';
 import { assignSlots, type Slots } from './locals.js';
-import { Assembler, numberBytes, TYPE } from './binary.js';
-import { VECTOR_BYTES, type MemoryMap } from './memory.js';
+import { Assembler, TYPE } from './binary.js';
+import { VECTOR_BYTES, vectorBytes, type MemoryMap } from './memory.js';
 
 /** The module's globals: two addresses, the number of cases, and how many have been claimed. */
 export const GLOBAL = { inputs: 0, outputs: 1, count: 2, claimed: 3 } as const;
@@ -13,13 +13,6 @@ export const CLAIM_FUNCTION = 0;
 export interface Lane {
   readonly vector: number;
   readonly half: number;
-}
-
-function vectorBytes({ type, value }: Constant): Uint8Array {
-  const bytes = new Uint8Array(VECTOR_BYTES);
-  if (type === 'mask') return bytes.fill(0xff * value);
-  for (const start of [0, VECTOR_BYTES / 2]) bytes.set(numberBytes(value), start);
-  return bytes;
 }
 
 /** A function under construction: its code, and the locals that hold its values. */
@@ -56,6 +49,8 @@ export class Frame {
   push(id: Id, vector: number): Assembler {
     const constant = this.program.constants.get(id);
     if (!constant) return this.code.op('local.get', this.vectorLocal(id, vector));
+    const address = this.memory.constants.get(id);
+    if (address !== undefined) return this.code.i32(0).access('v128.load', address);
     const bytes = this.constantBytes.get(id) ?? vectorBytes(constant);
     this.constantBytes.set(id, bytes);
     return this.code.op('v128.const').append(bytes);
