@@ -1,44 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { evaluate, parseExpression } from '../src/index.js';
-import {
-  cell,
-  DenseLu,
-  emitJs,
-  emitWasm,
-  Lanes,
-  loadCode,
-  lowerExpressions,
-} from '../src/lanes/index.js';
-import { SCALAR_TARGET, sizeOf, VECTOR_TARGET } from '../src/lanes/index.js';
-
-/** The program that gives `compute(lanes, inputs)` for case after case. */
-function programOf(target, inputWidth, compute) {
-  const lanes = new Lanes(target);
-  let outputWidth = 0;
-  lanes.loop(() => {
-    const number = lanes.claim();
-    lanes.breakUnlessAny(number.ge(0));
-    lanes.where(number.ge(0), () => {
-      const inputs = Array.from({ length: inputWidth }, (_, column) => lanes.read(number, column));
-      const outputs = compute(lanes, inputs);
-      outputs.forEach((value, column) => lanes.write(number, column, value));
-      outputWidth = outputs.length;
-    });
-  });
-  return lanes.finish({ inputWidth, outputWidth });
-}
+import { cell, DenseLu, lowerExpressions } from '../src/lanes/index.js';
+import { sizeOf, VECTOR_TARGET } from '../src/lanes/index.js';
+import { programOf, runOn } from './support/programs.js';
 
 describe.each(['js', 'wasm'])('lane programs on %s', (backend) => {
-  async function run(cases, compute) {
-    const program = programOf(
-      backend === 'js' ? SCALAR_TARGET : VECTOR_TARGET,
-      cases[0].length,
-      compute,
-    );
-    const kernel = await loadCode(backend === 'js' ? emitJs(program) : await emitWasm(program, 2));
-    return [...kernel.run(Float64Array.from(cases.flat()), cases.length)];
-  }
+  const run = (cases, compute) => runOn(backend, cases, compute);
 
   it('give every operator of the expression language its scalar meaning', async () => {
     const texts = [

@@ -3,6 +3,7 @@ import { SharedCode, singleInstance, type Instances } from './instances.js';
 import { replicate } from './passes/replicate.js';
 import type { Block, Id, Program, Target } from './program.js';
 import { prune } from './passes/prune.js';
+import { writeRerolled } from './passes/reroll.js';
 import { Scope } from './scope.js';
 import { Flag, LaneArray, NumberTable, Variable } from './storage.js';
 import { idOf, Mask, Value, type Operand } from './values.js';
@@ -151,6 +152,20 @@ export class Lanes {
     if (this.unrolls(rows.length)) return rows.forEach((row) => body(row));
     const columns = columnsOf(rows);
     this.loop((trip) => body(columns.map((column) => this.lookUp(column, trip))), rows.length);
+  }
+
+  /**
+   * Writes `body` for each item, so that values may pass from one trip to later ones, but not beyond
+   * the last. Trips that repeat become loops. If more than `mostStatements` remain, or the code
+   * is to be compact, it writes nothing.
+   */
+  tryRerolled(
+    items: readonly number[],
+    mostStatements: number,
+    body: (item: number) => void,
+  ): boolean {
+    if (this.unrollLimit < UNROLL_LIMIT) return false;
+    return writeRerolled(this.writer, items, body, mostStatements);
   }
 
   /** A new array, filled in all lanes. */

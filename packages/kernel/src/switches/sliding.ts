@@ -86,7 +86,7 @@ export function findSliding(
     entries[target] = lessProduct(entries[target], entries[left], entries[right], pivot);
   }
   const x = found.map(({ rate }, row) => apply('select', isSliding[row], apply('neg', rate), ZERO));
-  for (const [row, slot, column] of plan.substitutions) {
+  for (const [row, slot, column] of [...plan.forward, ...plan.backward]) {
     x[row] = lessProduct(x[row], entries[slot], x[column], column);
   }
   const shares = x.map((value, row) => apply('div', value, entries[row]));

@@ -1,6 +1,8 @@
 /** For each row of a matrix, the columns besides its own that may not be 0. */
 export type Pattern = readonly (readonly number[])[];
 
+export type Substitution = readonly [row: number, slot: number, column: number];
+
 /** The arithmetic of a sparse LU factorisation, worked out from the pattern alone. */
 export interface Elimination {
   readonly size: number;
@@ -10,10 +12,13 @@ export interface Elimination {
   /** In order: entry[target] −= entry[left] × entry[right] / entry[pivot]. */
   readonly updates: [target: number, left: number, right: number, pivot: number][];
   /**
-   * In order: x[row] −= entry[slot] / entry[column] × x[column]. Each x, divided by its pivot, is
+   * Forward, then backward: x[row] −= entry[slot] / entry[column] × x[column]. Each x, divided by its pivot, is
    * then the solution. The slot of a pivot is the number of its unknown.
    */
-  readonly substitutions: [row: number, slot: number, column: number][];
+  readonly forward: readonly Substitution[];
+  readonly backward: readonly Substitution[];
+  /** The unknowns, in the order of their elimination. */
+  readonly pivots: readonly number[];
 }
 
 /** Pivots that cost more than this share one bucket, which is searched. */
@@ -79,13 +84,15 @@ export function planElimination(pattern: Pattern, mostUpdates: number): Eliminat
   }
 
   const updates: Elimination['updates'] = [];
-  const forward: Elimination['substitutions'] = [];
-  const backward: Elimination['substitutions'][] = [];
+  const forward: Substitution[] = [];
+  const pivots: number[] = [];
+  const backward: Substitution[][] = [];
   const cost = (pivot: number): number => inRow[pivot].size * inColumn[pivot].size;
   const queue = new PivotQueue(cost);
   for (const pivot of pattern.keys()) queue.add(pivot);
   for (let done = 0; done < size; done++) {
     const pivot = queue.takeCheapest();
+    pivots.push(pivot);
     if (updates.length + cost(pivot) > mostUpdates) return undefined;
     const [rows, columns] = [[...inColumn[pivot]], [...inRow[pivot]]];
     for (const row of rows) {
@@ -99,6 +106,13 @@ export function planElimination(pattern: Pattern, mostUpdates: number): Eliminat
     for (const touched of new Set([...rows, ...columns])) queue.add(touched);
     backward.push(columns.map((column) => [pivot, slotOf(pivot, column), column]));
   }
-  const substitutions = [...forward, ...backward.reverse().flat()];
-  return { size, entries: slots.size, slotOf, updates, substitutions };
+  return {
+    size,
+    entries: slots.size,
+    slotOf,
+    updates,
+    pivots,
+    forward,
+    backward: backward.reverse().flat(),
+  };
 }

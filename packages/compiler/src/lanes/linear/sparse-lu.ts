@@ -2,7 +2,13 @@ import type { Index } from '../indices.js';
 import type { Lanes } from '../lanes.js';
 import type { LaneArray } from '../storage.js';
 import type { Operand, Value } from '../values.js';
-import type { Elimination } from './elimination.js';
+import type { Elimination, Substitution } from './elimination.js';
+
+/** A pass of substitution is written row by row only if it has at most this many terms and statements. */
+const MOST_TERMS_BY_ROWS = 6000;
+const MOST_STATEMENTS = 400;
+
+type Use = (index: Index, value: Value) => void;
 
 /** A sparse matrix, factored in place in an order that is planned beforehand. */
 export class SparseLu {
@@ -44,20 +50,56 @@ export class SparseLu {
       this.store(target, entries.get(target).sub(product.div(pivotAt(pivot))));
     });
     lanes.each(plan.size, (pivot) => this.store(pivot, pivotAt(pivot).reciprocal()));
-    lanes.eachRow(plan.substitutions, ([, slot, column]) => {
-      this.store(slot, entries.get(slot).mul(entries.get(column)).neg());
-    });
+    for (const terms of [plan.forward, plan.backward]) {
+      lanes.eachRow(terms, ([, slot, column]) => {
+        this.store(slot, entries.get(slot).mul(entries.get(column)).neg());
+      });
+    }
   }
 
   /** The x for which the matrix times x is `right`. */
   solve(right: LaneArray): LaneArray {
-    const { lanes, entries, plan } = this;
-    const x = lanes.arrayOf(plan.size, (i) => right.get(i));
-    lanes.eachRow(plan.substitutions, ([row, slot, column]) => {
-      x.overwrite(row, entries.get(slot).mulAdd(x.get(column), x.get(row)));
-    });
-    lanes.each(plan.size, (i) => x.overwrite(i, x.get(i).mul(entries.get(i))));
+    const x = this.lanes.array(this.plan.size);
+    this.solveEach(right, (index, value) => x.overwrite(index, value), x);
     return x;
+  }
+
+  /** Gives `use` each element of that x, in any order. It may overwrite that element of `work`. */
+  solveEach(right: LaneArray, use: Use, work = this.lanes.array(this.plan.size)): void {
+    const { lanes, entries, plan } = this;
+    const keep: Use = (index, value) => work.overwrite(index, value);
+    if (!this.substituteByRows('forward', right, keep)) {
+      lanes.each(plan.size, (i) => keep(i, right.get(i)));
+      this.substituteByTable(plan.forward, work);
+    }
+    const finish: Use = (index, value) => use(index, value.mul(entries.get(index)));
+    if (!this.substituteByRows('backward', work, finish)) {
+      this.substituteByTable(plan.backward, work);
+      lanes.each(plan.size, (i) => finish(i, work.get(i)));
+    }
+  }
+
+  /** Keeps the unknowns in registers, which takes short code only if the pattern is small or regular. */
+  private substituteByRows(pass: 'forward' | 'backward', right: LaneArray, use: Use): boolean {
+    const { lanes, entries, plan } = this;
+    if (plan[pass].length > MOST_TERMS_BY_ROWS) return false;
+    const terms = plan.pivots.map((): Substitution[] => []);
+    for (const term of plan[pass]) terms[term[0]].push(term);
+    const rows = pass === 'forward' ? plan.pivots : plan.pivots.toReversed();
+    const x: Value[] = [];
+    return lanes.tryRerolled(rows, MOST_STATEMENTS, (row) => {
+      x[row] = terms[row].reduce(
+        (sum, [, slot, column]) => entries.get(slot).mulAdd(x[column], sum),
+        right.get(row),
+      );
+      use(row, x[row]);
+    });
+  }
+
+  private substituteByTable(terms: readonly Substitution[], x: LaneArray): void {
+    this.lanes.eachRow(terms, ([row, slot, column]) => {
+      x.overwrite(row, this.entries.get(slot).mulAdd(x.get(column), x.get(row)));
+    });
   }
 
   private store(slot: Index, value: Operand): void {
