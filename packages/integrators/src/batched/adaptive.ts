@@ -2,20 +2,12 @@ import type { Flag, LaneArray, Mask, Value, Variable } from '@couplet/compiler/i
 import * as control from '../control.js';
 import type { IntegrationFailure } from '../ode.js';
 import type { Tableau } from '../tableaux/index.js';
-import { attemptStep, type Attempt } from './attempt.js';
+import { attemptStep, outcomeOf, type Attempt } from './attempt.js';
+import { ErrorNorm, type Accuracy } from './error-norm.js';
 import type { LaneIntegrator, LaneProblem } from './lane-ode.js';
 import { ReplayPlan } from './replay-plan.js';
 import { StateSizes } from './state-sizes.js';
 import { PATIENCE, WorkLimit } from './work-limit.js';
-
-/** How closely to integrate. */
-export interface Accuracy {
-  readonly absolute: number;
-  readonly relative: number;
-  /** If so, `relative` times each state's own size takes the place of `absolute`. */
-  readonly followsSize?: boolean | undefined;
-  readonly largestStep: number;
-}
 
 /**
  * Takes steps as long as the tolerance allows, each lane its own. The control is that of Hairer,
@@ -29,6 +21,8 @@ export class AdaptiveSteps implements LaneIntegrator {
   private readonly rates: LaneArray | undefined;
   private readonly plan: ReplayPlan | undefined;
   private readonly isRunning: Flag;
+  /** Whether the last integration has left all that the next one starts from. */
+  private readonly goesOn: Flag | undefined;
   private readonly elapsed: Variable;
   private readonly proposal: Variable;
   private readonly mostGrowth: Variable;
@@ -51,6 +45,7 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.rates = keepsRates ? lanes.array(ode.size) : undefined;
     this.plan = problem.replays ? new ReplayPlan(lanes) : undefined;
     this.isRunning = lanes.flag();
+    this.goesOn = problem.isUndisturbed ? lanes.flag() : undefined;
     this.elapsed = lanes.variable();
     this.proposal = lanes.variable();
     this.mostGrowth = lanes.variable();
@@ -66,6 +61,7 @@ export class AdaptiveSteps implements LaneIntegrator {
 
   reset(): void {
     this.isRunning.set(false);
+    this.goesOn?.set(false);
     this.proposal.set(0);
     this.mostGrowth.set(control.MAX_FACTOR);
     this.work.reset();
@@ -78,12 +74,16 @@ export class AdaptiveSteps implements LaneIntegrator {
     this.elapsed.set(0);
     this.work.isReplay.set(isReplay);
     this.plan?.begin(isReplay);
-    this.sizes?.begin(isReplay);
-    lanes.assign(this.state, (index) => initial.get(index));
-    if (this.rates) {
-      const rates = ode.at([lanes.number(0)])[0].derivatives(initial);
+    const start = (): void => {
+      this.sizes?.begin(isReplay);
+      lanes.assign(this.state, (index) => initial.get(index));
+      if (!this.rates) return;
+      const rates = ode.at([lanes.number(0)])[0].derivatives((index) => initial.get(index));
       lanes.assign(this.rates, (index) => rates.get(index));
-    }
+    };
+    if (this.goesOn) lanes.where(this.goesOn.get().not(), start);
+    else start();
+    this.goesOn?.set(false);
     // A macro-step of a coupling is seldom far too long, and shows how large new states will be.
     const firstShare = this.plan && this.sizes ? 1 : control.FIRST_STEP_SHARE;
     const counters = [this.work.rounds, this.jumpSteps, this.nonFiniteTrials];
@@ -115,6 +115,7 @@ export class AdaptiveSteps implements LaneIntegrator {
 
   accept(): void {
     this.sizes?.accept();
+    this.goesOn?.set(this.sizes?.hasNoise().not() ?? true);
   }
 
   slowness(): { isStiff: Mask; chatters: Mask } {
@@ -130,14 +131,16 @@ export class AdaptiveSteps implements LaneIntegrator {
     const isPlanned = plan?.applies() ?? lanes.mask(false);
     const to = plan?.nextEnd(chosen, length) ?? chosen;
 
+    const norm = new ErrorNorm(this.problem, this.accuracy, state, this.sizes);
     const attempt = attemptStep(lanes, ode, this.tableau, {
       state,
       rates,
       from,
       to,
       length: to.sub(from),
+      onOutcome: (index, outcome) => norm.add(index, outcome),
     });
-    const error = lanes.variable(this.squaredError(attempt));
+    const error = lanes.variable(norm.meanSquare());
     const limit = isPlanned.select(control.REPLAY_SLACK ** 2, 1);
     const isGood = lanes.flag(error.get().le(limit));
     lanes.where(isGood.get().not(), () => {
@@ -169,25 +172,6 @@ export class AdaptiveSteps implements LaneIntegrator {
     return length.sub(from).le(stretched).select(length, from.add(wanted).min(length));
   }
 
-  /** The mean square of the error, in units of the tolerance. `skipsZeros` leaves out states at 0. */
-  private squaredError(attempt: Attempt, skipsZeros?: Mask): Value {
-    const { lanes, ode } = this.problem;
-    const { absolute, relative } = this.accuracy;
-    const sum = lanes.reduce(ode.size, 0, (soFar, index) => {
-      const before = this.state.get(index).abs();
-      const size = before.max(attempt.state.get(index).abs());
-      const tolerance =
-        this.sizes?.tolerance(index, size, attempt) ??
-        size.mulAdd(relative, absolute || Number.MIN_VALUE);
-      const scaled = attempt.error(index).div(tolerance);
-      const isSkipped = skipsZeros?.and(before.eq(0)).and(size.isFinite());
-      const counted = isSkipped?.select(0, scaled) ?? scaled;
-      return counted.mulAdd(counted, soFar);
-    });
-    const tightening = this.problem.tightening?.get() ?? lanes.number(1);
-    return sum.mul(tightening.mul(tightening).mul(1 / ode.size));
-  }
-
   /** Where a shorter step has not helped, the error may be one that no step can remove. */
   private judgeAgain(attempt: Attempt, error: Variable, isPlanned: Mask): void {
     const { lanes, length } = this.problem;
@@ -199,7 +183,9 @@ export class AdaptiveSteps implements LaneIntegrator {
       const isTiny = attempt.to.sub(attempt.from).le(length.get().mul(share));
       this.findLimits ??= lanes.seldom(() => sizes.findLimits(this.elapsed.get(), this.state));
       this.findLimits();
-      error.set(this.squaredError(attempt, isTiny));
+      const norm = new ErrorNorm(this.problem, this.accuracy, this.state, sizes);
+      lanes.each(this.state.length, (index) => norm.add(index, outcomeOf(attempt, index), isTiny));
+      error.set(norm.meanSquare());
     });
   }
 
@@ -211,9 +197,11 @@ export class AdaptiveSteps implements LaneIntegrator {
   private keep(attempt: Attempt, isLast: Mask): void {
     const { lanes, onStep } = this.problem;
     onStep?.(attempt);
-    this.sizes?.observe(this.state);
-    lanes.assign(this.state, (index) => attempt.state.get(index));
-    if (this.rates) lanes.assign(this.rates, (index) => attempt.lastStage.get(index));
+    lanes.each(this.state.length, (index) => {
+      this.sizes?.observe(index, this.state.get(index));
+      this.state.set(index, attempt.state.get(index));
+      this.rates?.set(index, attempt.lastStage.get(index));
+    });
     this.elapsed.set(attempt.to);
     this.isRunning.set(isLast.not());
     this.plan?.extend(attempt.to, isLast, this.proposal);

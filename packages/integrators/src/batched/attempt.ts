@@ -1,8 +1,10 @@
-import type { Index, LaneArray, Lanes, Operand, Value } from '@couplet/compiler/internal/lanes';
+import type { Index, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import type { ExplicitTableau, RosenbrockTableau, Tableau } from '../tableaux/index.js';
 import { DENSE_CHECK_SHARE } from '../control.js';
 import { denseSlopeWeights } from '../tableaux/tableau.js';
-import type { Instant, LaneOde, LaneStep } from './lane-ode.js';
+import { combination } from './combination.js';
+import { interleaveStages } from './interleaved-stages.js';
+import type { Instant, LaneOde, LaneStep, Leg, Outcome } from './lane-ode.js';
 import { factorStageMatrix, type StageMatrix } from './stage-matrix.js';
 
 /** One step of a method, which may yet be rejected. */
@@ -16,49 +18,13 @@ export interface Attempt extends LaneStep {
   gain(index: Index): Value;
 }
 
-/** Where a step starts and ends. `rates` are the derivatives at its start, where they are known. */
-export interface Leg {
-  readonly state: LaneArray;
-  readonly rates?: LaneArray;
-  readonly from: Value;
-  readonly to: Value;
-  readonly length: Value;
-}
-
-/** Gives element i of base + factor × Σ weights × stages, in as few operations as it can. */
-function combination(
-  stages: readonly LaneArray[],
-  weights: readonly number[],
-  factor: Value,
-): (index: Index, base: Operand) => Value {
-  const distinct = [...new Set(weights)].filter((weight) => weight !== 0);
-  const sumFor = (weight: number, index: Index): Value =>
-    stages
-      .filter((_, stage) => weights[stage] === weight)
-      .map((stage) => stage.get(index))
-      .reduce((sum, term) => sum.add(term));
-  const total = (index: Index, scaled: readonly Operand[], base: Operand): Value =>
-    distinct
-      .slice(1)
-      .reduce(
-        (sum, weight, i) => sumFor(weight, index).mulAdd(scaled[i + 1], sum),
-        sumFor(distinct[0], index).mulAdd(scaled[0], base),
-      );
-
-  if (distinct.length > stages[0].length) {
-    return (index, base) => total(index, distinct, 0).mulAdd(factor, base);
-  }
-  const scaled = distinct.map((weight) => factor.mul(weight));
-  return (index, base) => total(index, scaled, base);
-}
-
+/** Element i of base + factor × Σ weights × stages. */
 function combine(
-  lanes: Lanes,
   base: LaneArray,
-  ...terms: Parameters<typeof combination>
-): LaneArray {
+  ...terms: Parameters<typeof combination<Index>>
+): (index: Index) => Value {
   const element = combination(...terms);
-  return lanes.arrayOf(base.length, (index) => element(index, base.get(index)));
+  return (index) => element(index, base.get(index));
 }
 
 /** The ODE at the time of each stage. */
@@ -70,23 +36,6 @@ function instantsOf(ode: LaneOde, shares: readonly number[], { from, to, length 
   };
   const instants = ode.at(distinct.map(timeAt));
   return shares.map((share) => instants[distinct.indexOf(share)]);
-}
-
-function explicitStages(
-  lanes: Lanes,
-  ode: LaneOde,
-  tableau: ExplicitTableau,
-  leg: Leg,
-): LaneArray[] {
-  const stages = leg.rates ? [leg.rates] : [];
-  const instants = instantsOf(ode, tableau.c.slice(stages.length), leg);
-  for (const instant of instants) {
-    const row = tableau.a[stages.length];
-    const isFirst = row.length === 0;
-    const state = isFirst ? leg.state : combine(lanes, leg.state, stages, row, leg.length);
-    stages.push(instant.derivatives(state));
-  }
-  return stages;
 }
 
 function rosenbrockStages(
@@ -103,12 +52,17 @@ function rosenbrockStages(
 
   const stages: LaneArray[] = [];
   for (const [stage, instant] of instants.entries()) {
-    const advanced = (base: LaneArray, row: readonly number[], factor: Value): LaneArray =>
-      stage === 0 ? base : combine(lanes, base, stages, row, factor);
+    const advanced = (
+      base: LaneArray,
+      row: readonly number[],
+      factor: Value,
+    ): ((index: Index) => Value) =>
+      stage === 0 ? (index) => base.get(index) : combine(base, stages, row, factor);
     const rates = instant.derivatives(advanced(leg.state, tableau.a[stage], lanes.number(1)));
     const drift = length.mul(tableau.d[stage]);
     const driven = lanes.arrayOf(size, (i) => factors.timeRate(i).mulAdd(drift, rates.get(i)));
-    stages.push(factors.solve(advanced(driven, tableau.feedback[stage], length.reciprocal())));
+    const right = advanced(driven, tableau.feedback[stage], length.reciprocal());
+    stages.push(factors.solve(stage === 0 ? driven : lanes.arrayOf(size, right)));
   }
   return { stages, factors };
 }
@@ -139,8 +93,8 @@ function assemble(
   stages: readonly LaneArray[],
   leg: Leg,
   factor: Value,
+  state = lanes.arrayOf(leg.state.length, combine(leg.state, stages, tableau.b, factor)),
 ): Attempt {
-  const state = combine(lanes, leg.state, stages, tableau.b, factor);
   const error = combination(stages, tableau.error?.weights ?? [], factor);
   const within = denseOutput(lanes, tableau, stages, leg, factor);
   return {
@@ -175,10 +129,13 @@ function rosenbrockAttempt(
   const { stages, factors } = rosenbrockStages(lanes, ode, tableau, leg);
   const attempt = assemble(lanes, tableau, stages, leg, lanes.number(1));
   const [instant] = instantsOf(ode, [DENSE_CHECK_SHARE], leg);
-  const rates = instant.derivatives(attempt.stateAt(DENSE_CHECK_SHARE));
+  const within = attempt.stateAt(DENSE_CHECK_SHARE);
+  const rates = instant.derivatives((index) => within.get(index));
   const perLength = leg.length.reciprocal().neg();
   const slopeWeights = denseSlopeWeights(tableau, DENSE_CHECK_SHARE);
-  const distance = factors.solve(combine(lanes, rates, stages, slopeWeights, perLength));
+  const distance = factors.solve(
+    lanes.arrayOf(ode.size, combine(rates, stages, slopeWeights, perLength)),
+  );
   const error = (index: Index): Value => {
     const embedded = attempt.error(index).abs();
     return embedded.isFinite().select(embedded.max(distance.get(index).abs()), NaN);
@@ -188,9 +145,47 @@ function rosenbrockAttempt(
   return { ...attempt, error, gain };
 }
 
+/** Stage after stage, each over all states. */
+function explicitAttempt(
+  lanes: Lanes,
+  instants: readonly Instant[],
+  tableau: ExplicitTableau,
+  leg: Leg,
+): Attempt {
+  const stages = leg.rates ? [leg.rates] : [];
+  let end: LaneArray | undefined;
+  for (const instant of instants) {
+    const row = tableau.a[stages.length];
+    const point = row.length > 0 ? combine(leg.state, stages, row, leg.length) : undefined;
+    if (point && tableau.firstSameAsLast && stages.length === tableau.c.length - 1) {
+      end = lanes.arrayOf(leg.state.length, point);
+    }
+    stages.push(instant.derivatives((i) => end?.get(i) ?? point?.(i) ?? leg.state.get(i)));
+  }
+  return assemble(lanes, tableau, stages, leg, leg.length, end);
+}
+
+/** What a step does to one state. */
+export function outcomeOf(attempt: Attempt, index: Index): Outcome {
+  return {
+    value: attempt.state.get(index),
+    error: attempt.error(index),
+    gain: attempt.gain(index),
+  };
+}
+
 /** Writes one step of a tableau's method. It stores nothing that another lane needs. */
 export function attemptStep(lanes: Lanes, ode: LaneOde, tableau: Tableau, leg: Leg): Attempt {
-  if (tableau.kind === 'rosenbrock') return rosenbrockAttempt(lanes, ode, tableau, leg);
-  const stages = explicitStages(lanes, ode, tableau, leg);
-  return assemble(lanes, tableau, stages, leg, leg.length);
+  const reported = (attempt: Attempt): Attempt => {
+    const { onOutcome } = leg;
+    if (onOutcome) lanes.each(ode.size, (index) => onOutcome(index, outcomeOf(attempt, index)));
+    return attempt;
+  };
+  if (tableau.kind === 'rosenbrock') return reported(rosenbrockAttempt(lanes, ode, tableau, leg));
+  const instants = instantsOf(ode, tableau.c.slice(leg.rates ? 1 : 0), leg);
+  const interleaved = interleaveStages(lanes, ode, instants, tableau, leg);
+  if (!interleaved) return reported(explicitAttempt(lanes, instants, tableau, leg));
+  const { stages, state, errors } = interleaved;
+  const attempt = assemble(lanes, tableau, stages, leg, leg.length, state);
+  return { ...attempt, error: (index) => errors.get(index) };
 }

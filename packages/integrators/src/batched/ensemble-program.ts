@@ -9,7 +9,7 @@ import type {
   Value,
 } from '@couplet/compiler/internal/lanes';
 import type { IntegratorName } from '../tableaux/index.js';
-import type { Accuracy } from './adaptive.js';
+import type { Accuracy } from './error-norm.js';
 import { FormulaOde } from './formula-ode.js';
 import { createLaneIntegrator } from './lane-integrator.js';
 import type { LaneStep } from './lane-ode.js';

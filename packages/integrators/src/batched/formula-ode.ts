@@ -62,6 +62,10 @@ export class FormulaOde implements LaneOde {
     return this.linearise().entries;
   }
 
+  dependencies(): number[][] | undefined {
+    return this.derivatives.dependencies();
+  }
+
   /** Other formulas of the same symbols. Those from number `firstRate` on are rates. */
   block(formulas: readonly Expression[], firstRate = formulas.length): FormulaBlock {
     return new FormulaBlock(
@@ -81,7 +85,8 @@ export class FormulaOde implements LaneOde {
     const signals = times.map((elapsed) => this.source.signalsAt(elapsed));
     this.timeTerms.addTo(signals);
     return signals.map((known) => ({
-      derivatives: (state) => this.derivatives.evaluate(state, known),
+      derivatives: (stateOf) => this.derivatives.evaluateAt(stateOf, known),
+      derivative: (index, stateOf) => this.derivatives.evaluateOne(index, stateOf, known),
       jacobian: (state) => this.linearise().block.evaluate(state, known),
     }));
   }

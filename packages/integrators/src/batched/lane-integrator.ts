@@ -1,5 +1,6 @@
 import { TABLEAUX, type IntegratorName } from '../tableaux/index.js';
-import { AdaptiveSteps, type Accuracy } from './adaptive.js';
+import { AdaptiveSteps } from './adaptive.js';
+import type { Accuracy } from './error-norm.js';
 import { EqualSteps, SingleStep } from './fixed.js';
 import type { LaneIntegrator, LaneProblem } from './lane-ode.js';
 

@@ -1,4 +1,5 @@
 import type {
+  Index,
   LaneArray,
   Lanes,
   Mask,
@@ -10,7 +11,9 @@ import type { IntegrationFailure } from '../ode.js';
 
 /** An ODE at one time. Its results are scratch, valid in the active lanes. */
 export interface Instant {
-  derivatives(state: LaneArray): LaneArray;
+  derivatives(stateOf: (index: Index) => Value): LaneArray;
+  /** One derivative, written in place. It asks only for the states that it needs. */
+  derivative(index: number, stateOf: (index: number) => Value): Value;
   /** ∂fᵢ/∂yⱼ for each of the ODE's `jacobianEntries`, then ∂f/∂t. */
   jacobian(state: LaneArray): LaneArray;
 }
@@ -18,12 +21,32 @@ export interface Instant {
 /** An ODE in a lane program. Its time is that elapsed in the interval being integrated. */
 export interface LaneOde {
   readonly size: number;
+  /** The states that each derivative needs. Undefined if they are too dear to write one by one. */
+  dependencies(): number[][] | undefined;
   /** A step asks for all its times at once, so that what depends only on them can be kept. */
   at(times: readonly Value[]): Instant[];
   /** The row and the column of each entry of the Jacobian that is not always 0. */
   readonly jacobianEntries: readonly (readonly [number, number])[];
   /** The derivatives, for code that seldom runs. The inputs move by about the share `inputNudge`. */
   probe(elapsed: Value, state: LaneArray, inputNudge?: Operand): LaneArray;
+}
+
+/** What a step does to one state. `gain` is what an error in its derivative would do to it. */
+export interface Outcome {
+  readonly value: Value;
+  readonly error: Value;
+  readonly gain: Value;
+}
+
+/** Where a step starts and ends. `rates` are the derivatives at its start, where they are known. */
+export interface Leg {
+  readonly state: LaneArray;
+  readonly rates?: LaneArray;
+  readonly from: Value;
+  readonly to: Value;
+  readonly length: Value;
+  /** Writes code for each state, in any order, as soon as its outcome is known. */
+  readonly onOutcome?: (index: Index, outcome: Outcome) => void;
 }
 
 /** An accepted step, from one elapsed time to another. */
@@ -45,6 +68,8 @@ export interface LaneProblem {
   readonly length: Variable;
   /** Whether an interval may be integrated again, and should then take the same steps. */
   readonly replays: boolean;
+  /** Whether nothing but integration changes the state or the derivatives between two intervals. */
+  readonly isUndisturbed?: boolean;
   /** How many times tighter than given the tolerance is, if that can change. */
   readonly tightening?: Variable | undefined;
   /** Writes code for the lanes that have just taken a step. */

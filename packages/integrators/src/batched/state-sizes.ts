@@ -1,4 +1,4 @@
-import type { Index, LaneArray, Lanes, Mask, Value } from '@couplet/compiler/internal/lanes';
+import type { Flag, Index, LaneArray, Lanes, Mask, Value } from '@couplet/compiler/internal/lanes';
 import { STATE_SIZE_RULE } from '../control.js';
 import type { Attempt } from './attempt.js';
 import type { LaneOde } from './lane-ode.js';
@@ -13,6 +13,7 @@ export class StateSizes {
   private readonly floors: LaneArray;
   /** The rounding error of each derivative, where that has been found to limit the steps. */
   private readonly noise: LaneArray;
+  private readonly isNoisy: Flag;
 
   constructor(
     private readonly lanes: Lanes,
@@ -22,6 +23,7 @@ export class StateSizes {
     this.accepted = lanes.array(ode.size);
     this.floors = lanes.array(ode.size);
     this.noise = lanes.array(ode.size);
+    this.isNoisy = lanes.flag();
   }
 
   reset(): void {
@@ -32,11 +34,17 @@ export class StateSizes {
     const { lanes, floors, noise } = this;
     lanes.assign(floors, (i) => this.accepted.get(i));
     lanes.assign(noise, (i) => isReplay.select(noise.get(i), 0));
+    this.isNoisy.set(this.isNoisy.get().and(isReplay));
+  }
+
+  /** The lanes whose tolerance allows for rounding, as it does until the interval's end. */
+  hasNoise(): Mask {
+    return this.isNoisy.get();
   }
 
   /** The error allowed in a state that is now of this magnitude. */
-  tolerance(index: Index, magnitude: Value, attempt: Attempt): Value {
-    const rounding = attempt.gain(index).mul(this.noise.get(index));
+  tolerance(index: Index, magnitude: Value, gain: Value): Value {
+    const rounding = gain.mul(this.noise.get(index));
     return magnitude.max(this.floors.get(index)).mulAdd(this.relative, rounding);
   }
 
@@ -45,11 +53,10 @@ export class StateSizes {
     return this.floors.get(index).mul(1 / STATE_SIZE_RULE.leastShare);
   }
 
-  /** Takes in the state from which a good step left. */
-  observe(state: LaneArray): void {
-    const { floors } = this;
-    const least = (i: Index): Value => state.get(i).abs().mul(STATE_SIZE_RULE.leastShare);
-    this.lanes.assign(floors, (i) => least(i).max(floors.get(i)));
+  /** Takes in the value of a state from which a good step left. */
+  observe(index: Index, value: Value): void {
+    const least = value.abs().mul(STATE_SIZE_RULE.leastShare);
+    this.floors.set(index, least.max(this.floors.get(index)));
   }
 
   /**
@@ -80,6 +87,7 @@ export class StateSizes {
     lanes.assign(accepted, (i) => accepted.get(i).max(negligible));
     lanes.assign(floors, (i) => floors.get(i).max(negligible));
 
+    this.isNoisy.set(true);
     // Each state moves by its own share, so that a difference of two moves as well.
     const nudge = STATE_SIZE_RULE.nudgeInUlps * lanes.target.epsilon;
     const rates = ode.probe(elapsed, state);

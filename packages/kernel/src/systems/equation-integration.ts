@@ -18,6 +18,8 @@ export interface IntegratedSystem {
   readonly ode: FormulaOde;
   readonly accepted: LaneArray;
   readonly modes: Modes | undefined;
+  /** Whether it has no input, switch or event, nor anything else that changes between steps. */
+  readonly isUndisturbed: boolean;
   readonly signalsAt: (elapsed: Value) => Signals;
   readonly visible: (elapsed: Value) => Value;
   readonly readAt: (elapsed: Value, state: LaneArray) => Reading;
@@ -57,6 +59,7 @@ export class EquationIntegration {
       {
         lanes,
         replays,
+        isUndisturbed: system.isUndisturbed && !replays,
         ode,
         initial: accepted,
         length: step.length,

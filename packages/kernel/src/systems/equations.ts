@@ -1,11 +1,6 @@
 import { totalDerivatives } from '@couplet/compiler';
-import {
-  plus,
-  type LaneArray,
-  type Mask,
-  type Value,
-  type Variable,
-} from '@couplet/compiler/internal/lanes';
+import { plus, sumOf } from '@couplet/compiler/internal/lanes';
+import type { LaneArray, Mask, Value, Variable } from '@couplet/compiler/internal/lanes';
 import { doubtBit, ERROR_RULE } from '@couplet/core/internal';
 import { FormulaOde, signalRates, slopeName, TIME, TimeTerms } from '@couplet/integrators/internal';
 import { FormulaBlock, type LaneIntegrator, type Signals } from '@couplet/integrators/internal';
@@ -74,7 +69,8 @@ export class LaneEquations implements LaneSystem {
     const { outputs } = analysis;
     const rates = signalRates(inputs);
     states.forEach(({ name }, index) => rates.set(name, analysis.derivatives[index]));
-    const ends = terms.hoist([...outputs, ...totalDerivatives(outputs, rates)], outputs.length);
+    const slopes = context.isProbed ? totalDerivatives(outputs, rates) : [];
+    const ends = terms.hoist([...outputs, ...slopes], outputs.length);
     this.endTerms = new TimeTerms(lanes, terms, ends, replays);
     const within = new FormulaBlock(lanes, ode.symbols, ends.slice(0, outputs.length));
     const isSame = analysis.switches.length === 0;
@@ -99,6 +95,9 @@ export class LaneEquations implements LaneSystem {
       spec,
       ode,
       modes,
+      isUndisturbed:
+        [inputs, analysis.timeSwitches, analysis.roots].every((list) => list.length === 0) &&
+        !this.update,
       accepted: this.accepted,
       signalsAt: (elapsed) => this.signalsAt(elapsed),
       visible: (elapsed) => this.visible(elapsed),
@@ -162,20 +161,20 @@ export class LaneEquations implements LaneSystem {
   }
 
   results(): ReturnType<LaneSystem['results']> {
-    const { lanes, step } = this.context;
+    const { lanes, step, isProbed } = this.context;
     const { state, checksState } = this.integrator;
     const count = this.spec.outputs.length;
     const signals = this.signalsAt(step.length.get());
     this.endTerms.addTo([signals]);
-    const ends = this.blocks.ends.evaluate(state, signals);
-    const ofOutputs = lanes.reduce(count, 0, (sum, index) => sum.add(ends.get(index)));
+    const ends = this.blocks.ends.evaluateInPlace(state, signals);
+    const ofOutputs = sumOf(lanes, count, (index) => ends.get(index));
     return {
       states: this.withDiscrete(state),
       outputs: lanes.arrayOf(count, (index) => ends.get(index)),
-      slopes: lanes.arrayOf(count, (index) => ends.get(plus(count, index))),
-      health: lanes.reduce(checksState ? 0 : state.length, ofOutputs, (sum, i) =>
-        sum.add(state.get(i)),
-      ),
+      slopes: lanes.arrayOf(count, (index) => (isProbed ? ends.get(plus(count, index)) : 0)),
+      health: checksState
+        ? ofOutputs
+        : ofOutputs.add(sumOf(lanes, state.length, (i) => state.get(i))),
     };
   }
 

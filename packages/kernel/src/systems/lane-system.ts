@@ -84,7 +84,7 @@ export interface LaneContext {
   readonly settings: Settings;
   readonly inputs: SystemInputs;
   readonly watchers: readonly Watcher[];
-  /** Whether steps are integrated more than once, and whether `probed` will be asked for. */
+  /** Whether steps are integrated more than once, and whether `probed` and slopes will be asked for. */
   readonly replays: boolean;
   readonly isProbed: boolean;
   /** How many pieces of its input a delay may keep. */
