@@ -48,30 +48,30 @@ export class ErrorControl {
     this.lastMiss.set(NaN);
   }
 
-  /** Estimates the error of each input over the solved step. */
-  measure(): void {
+  /** Estimates the error of each input over the solved step. Returns the lanes in which all are allowed. */
+  measure(): Mask {
     const { lanes, layout, clock } = this.context;
-    const { scheme, systems, errors } = this;
-    if (!this.accuracy && !this.unchecked) return;
-    if (!scheme.iterates) {
-      return lanes.each(this.count, (i) =>
-        errors.overwrite(i, scheme.endOf(i).sub(scheme.inputs.values.get(i)).abs()),
+    const { scheme, systems } = this;
+    if (!this.accuracy && !this.unchecked) return lanes.mask(true);
+    const isMet = lanes.flag(true);
+    const note = (input: Index, error: Value): void => {
+      this.errors.overwrite(input, error);
+      if (this.accuracy) isMet.overwrite(isMet.get().and(error.le(this.allowed(input))));
+    };
+    if (scheme.iterates) {
+      const outputs = lanes.array(layout.outputCount);
+      systems.readOutputs('probed', outputs);
+      const elapsed = clock.length.get().mul(ERROR_RULE.probeShare);
+      systems.eachWire([...Array(this.count).keys()], (input, dispatch) => {
+        const gap = scheme.inputs.at(input, elapsed).value.sub(dispatch(outputs));
+        note(input, gap.abs().mul(ERROR_RULE.peakPerProbe));
+      });
+    } else {
+      lanes.each(this.count, (i) =>
+        note(i, scheme.endOf(i).sub(scheme.inputs.values.get(i)).abs()),
       );
     }
-    const outputs = lanes.array(layout.outputCount);
-    systems.readOutputs('probed', outputs);
-    const elapsed = clock.length.get().mul(ERROR_RULE.probeShare);
-    systems.eachWire([...Array(this.count).keys()], (input, dispatch) => {
-      const gap = scheme.inputs.at(input, elapsed).value.sub(dispatch(outputs));
-      errors.overwrite(input, gap.abs().mul(ERROR_RULE.peakPerProbe));
-    });
-  }
-
-  /** The lanes whose errors are all within what is allowed. */
-  isMet(): Mask {
-    const { lanes } = this.context;
-    if (!this.accuracy) return lanes.mask(true);
-    return lanes.every(this.count, (i) => this.errors.get(i).le(this.allowed(i)));
+    return isMet.get();
   }
 
   /** The largest error, in units of what is allowed. */

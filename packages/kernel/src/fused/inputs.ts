@@ -7,9 +7,9 @@ import type {
   Value,
   Variable,
 } from '@couplet/compiler/internal/lanes';
-import { STEP_RULE } from '@couplet/core/internal';
 import { cubicAt, type Cubic, type Signal } from '../systems/lane-system.js';
 import type { Clock } from './clock.js';
+import type { Predictor } from './predictor.js';
 
 /** The inputs of all systems over the macro-step in hand. */
 export interface Inputs {
@@ -67,22 +67,13 @@ export class CubicInputs implements Inputs {
   /** The coefficients of the second and third power, over this step. */
   private readonly squares: LaneArray;
   private readonly cubes: LaneArray;
-  /**
-   * The cubics that the next guess continues, about their end. They go through the accepted values
-   * and slopes less their `remainders`. A guess that passes unchanged would otherwise be continued,
-   * step after step, until it fails.
-   */
-  private readonly lastValues: LaneArray;
-  private readonly lastSlopes: LaneArray;
-  private readonly lastSquares: LaneArray;
-  private readonly lastCubes: LaneArray;
-  private readonly lastLength: Variable;
   private readonly inverseLength: Variable;
 
   /** Held inputs keep the zeros with which the arrays of coefficients begin. */
   constructor(
     private readonly lanes: Lanes,
     private readonly clock: Clock,
+    private readonly predictor: Predictor,
     readonly count: number,
     total: number,
   ) {
@@ -91,28 +82,23 @@ export class CubicInputs implements Inputs {
     this.squares = lanes.array(total);
     this.cubes = lanes.array(total);
     this.remainders = lanes.array(2 * count);
-    this.lastValues = lanes.array(count);
-    this.lastSlopes = lanes.array(count);
-    this.lastSquares = lanes.array(count);
-    this.lastCubes = lanes.array(count);
     this.unknowns = lanes.array(2 * count);
     this.dispatched = lanes.array(2 * count);
     this.free = lanes.array(count);
     this.hasFree = lanes.flag();
-    this.lastLength = lanes.variable();
     this.inverseLength = lanes.variable();
   }
 
   /** Begins a new case. */
   reset(): void {
     this.lanes.assign(this.slopes, () => 0);
-    this.lastLength.set(0);
+    this.predictor.reset();
   }
 
   /** Goes on from consistent values. Those that `reached` marks lose their slopes. */
   restart(reached: LaneArray): void {
     this.lanes.assign(this.free, (input) => reached.get(input).max(this.free.get(input)));
-    this.lanes.assign(this.lastValues, (input) => this.values.get(input));
+    this.predictor.restart(this.values);
     this.hasFree.set(true);
   }
 
@@ -121,29 +107,20 @@ export class CubicInputs implements Inputs {
     const { lanes } = this;
     const length = this.clock.length.get();
     this.inverseLength.set(length.reciprocal());
-    lanes.assign(this.remainders, () => 0);
-    const isOutOfReach = length.gt(this.lastLength.get().mul(STEP_RULE.extrapolationReach));
+    const isOutOfReach = this.predictor.isOutOfReach(length);
     lanes.where(isOutOfReach.or(this.hasFree.get()), () => {
       lanes.each(this.count, (input) => {
         const isFree = this.free.get(input).ne(0);
         this.slopes.set(input, isFree.select(0, this.slopes.get(input)));
-        this.lastSlopes.set(input, this.slopes.get(input));
-        for (const terms of [this.lastSquares, this.lastCubes]) {
-          terms.set(input, isFree.or(isOutOfReach).select(0, terms.get(input)));
-        }
+        this.predictor.setSlope(input, this.slopes.get(input));
+        this.predictor.straighten(input, isFree.or(isOutOfReach));
       });
     });
   }
 
-  /** From now on the last cubics are continued as straight lines. */
-  forgetCurvature(): void {
-    this.lanes.assign(this.lastSquares, () => 0);
-    this.lanes.assign(this.lastCubes, () => 0);
-  }
-
   /** Sets the unknowns so that they continue the last cubics. */
   guessExtrapolated(): void {
-    this.guess((input) => this.extrapolated(input));
+    this.guess(this.predictor.guesser(this.clock.length.get()));
   }
 
   /** Sets the unknowns of the paper's first call: a parabola back to the accepted value. */
@@ -198,31 +175,21 @@ export class CubicInputs implements Inputs {
     const { count, unknowns, remainders } = this;
     const [length, inverse] = [this.clock.length.get(), this.inverseLength.get()];
     this.lanes.where(this.hasFree.get(), () => {
-      this.lanes.assign(this.lastSlopes, (input) => this.slopes.get(input));
+      this.lanes.each(count, (input) => this.predictor.setSlope(input, this.slopes.get(input)));
       this.lanes.assign(this.free, () => 0);
       this.hasFree.set(false);
     });
-    this.lanes.each(count, (input) => {
-      const [value, slope] = [input, plus(count, input)].map((i) =>
-        unknowns.get(i).sub(remainders.get(i)),
-      );
-      const secant = value.sub(this.lastValues.get(input)).mul(inverse);
-      const atEnd = slope.sub(secant);
-      const bend = atEnd.sub(secant.sub(this.lastSlopes.get(input)));
-      this.values.set(input, unknowns.get(input));
-      this.slopes.set(input, unknowns.get(plus(count, input)));
-      this.lastValues.set(input, value);
-      this.lastSlopes.set(input, slope);
-      this.lastSquares.set(input, atEnd.add(bend).mul(inverse));
-      this.lastCubes.set(input, bend.mul(inverse.mul(inverse)));
+    // The next guess continues the solution, not the accepted guess. One that passed unchanged
+    // would otherwise be continued, step after step, until it failed.
+    this.predictor.accept(length, inverse, (input) => {
+      const [value, slope] = [input, plus(count, input)].map((i) => unknowns.get(i));
+      this.values.set(input, value);
+      this.slopes.set(input, slope);
+      return {
+        value: value.sub(remainders.get(input)),
+        slope: slope.sub(remainders.get(plus(count, input))),
+      };
     });
-    this.lastLength.set(length);
-  }
-
-  private extrapolated(input: Index): Signal {
-    const terms = [this.lastValues, this.lastSlopes, this.lastSquares, this.lastCubes];
-    const [value, slope, square, cube] = terms.map((term) => term.get(input));
-    return cubicAt({ value, slope, square, cube }, this.clock.length.get());
   }
 
   private guess(endOf: (input: Index) => Signal): void {

@@ -122,8 +122,7 @@ export class MacroStep {
   /** Most steps are of full size, within the accuracy, and end nowhere special. */
   private isRoutine(): Mask {
     const { systems, errors, search } = this.parts;
-    errors.measure();
-    const isPlain = this.context.clock.isRoutine().and(errors.isMet());
+    const isPlain = errors.measure().and(this.context.clock.isRoutine());
     if (!systems.hasCrossings) return isPlain;
     search.crossing.overwrite(systems.least((system) => system.crossing));
     return isPlain.and(search.crossing.get().eq(Infinity));

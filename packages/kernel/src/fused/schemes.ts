@@ -5,11 +5,16 @@ import { normConverged } from '../solver/convergence.js';
 import { QuasiNewton } from '../solver/quasi-newton.js';
 import type { KernelContext } from './context.js';
 import { CubicInputs } from './inputs.js';
+import { MissHistory } from './miss-history.js';
+import { Predictor } from './predictor.js';
 import { SignalSizes, type Part } from './signal-sizes.js';
 import { ExplicitScheme } from './explicit-scheme.js';
 import { sizesFor, type LaneScheme, type Verdict } from './lane-scheme.js';
 
 const MOST_ITERATIONS = 50;
+
+/** Among many inputs, some plain guess fails on most steps. Among few, a history costs more than it saves. */
+const LEAST_INPUTS_FOR_HISTORY = 13;
 
 /** `predictive`: the solver starts from the last cubics, continued. */
 class PredictiveScheme implements LaneScheme {
@@ -17,12 +22,21 @@ class PredictiveScheme implements LaneScheme {
   readonly inputs: CubicInputs;
   readonly sizes: SignalSizes;
   protected readonly solver: QuasiNewton;
+  private readonly predictor: Predictor;
 
   constructor(protected readonly context: KernelContext) {
-    const { lanes, clock, layout } = context;
+    const { lanes, clock, job, layout } = context;
     const { wiring, continuous } = layout;
-    this.inputs = new CubicInputs(lanes, clock, continuous, wiring.length);
     this.sizes = sizesFor(context);
+    const keepsHistory =
+      continuous >= LEAST_INPUTS_FOR_HISTORY &&
+      job.settings.scheme === 'predictive' &&
+      lanes.target.epsilon === Number.EPSILON;
+    const history = keepsHistory
+      ? new MissHistory(lanes, continuous, (input) => this.sizes.of(input))
+      : undefined;
+    this.predictor = new Predictor(lanes, continuous, history);
+    this.inputs = new CubicInputs(lanes, clock, this.predictor, continuous, wiring.length);
     this.solver = new QuasiNewton(lanes, {
       unknowns: this.inputs.unknowns,
       dependencies: stepDependencies(wiring, [...Array(continuous).keys()]),
@@ -48,7 +62,7 @@ class PredictiveScheme implements LaneScheme {
   recover(isRough: Mask): void {
     const { lanes, clock } = this.context;
     const { sizes, solver } = this;
-    this.inputs.forgetCurvature();
+    this.predictor.forgetCurvature();
     solver.forget();
     sizes.shorten(0.5);
     sizes.relax();
@@ -90,9 +104,9 @@ class PredictiveScheme implements LaneScheme {
 
   judge(isBroken: Mask): Verdict {
     const { lanes } = this.context;
-    const { unknowns, dispatched } = this.inputs;
+    const { unknowns, dispatched, remainders } = this.inputs;
     const { sizes } = this;
-    const residual = this.couplingResidual();
+    const residual = lanes.array(unknowns.length);
     sizes.noteTrial(dispatched);
     const isClose = lanes.flag(true);
     this.eachUnknown((unknown, input, part) => {
@@ -101,14 +115,16 @@ class PredictiveScheme implements LaneScheme {
         .abs()
         .mulAdd(sizes.tolerance.relative, sizes.absolute(input, part))
         .mul(sizes.shareOf(input));
-      isClose.overwrite(isClose.get().and(residual.get(unknown).abs().le(allowed)));
+      const mismatch = this.mismatchOf(unknown);
+      residual.overwrite(unknown, mismatch);
+      isClose.overwrite(isClose.get().and(mismatch.abs().le(allowed)));
     });
     const isSolved = isClose.get().andNot(isBroken);
     sizes.noteSolution(isSolved);
-    lanes.whereMostlyAll(isSolved.and(this.isFirstCall()), () => {
-      const correction = this.solver.correction(residual);
-      lanes.assign(this.inputs.remainders, (i) => correction.get(i));
-    });
+    lanes.whereMostlyAll(isSolved.and(this.isFirstCall()), () =>
+      this.solver.correct(residual, (i, correction) => remainders.set(i, correction)),
+    );
+    lanes.where(isSolved.andNot(this.isFirstCall()), () => lanes.assign(remainders, () => 0));
     return { isSolved, hasFailed: this.solver.advance(isSolved.not(), residual, isBroken) };
   }
 
@@ -124,11 +140,6 @@ class PredictiveScheme implements LaneScheme {
     const { inputs } = this;
     inputs.accept();
     this.sizes.observe(inputs.values, inputs.slopes, this.context.clock.length.get());
-  }
-
-  /** The paper's γ. */
-  protected couplingResidual(): LaneArray {
-    return this.context.lanes.arrayOf(this.inputs.unknowns.length, (i) => this.mismatchOf(i));
   }
 
   private eachUnknown(body: (unknown: Index, input: Index, part: Part) => void): void {
@@ -161,7 +172,7 @@ class PublishedScheme extends PredictiveScheme {
     const { lanes } = this.context;
     const { unknowns, dispatched } = this.inputs;
     const isFirst = this.isFirstCall();
-    const residual = this.couplingResidual();
+    const residual = lanes.arrayOf(unknowns.length, (i) => this.mismatchOf(i));
     const isClose = normConverged(lanes, unknowns, residual, this.sizes.tolerance);
     const isSolved = isClose.andNot(isBroken).andNot(isFirst);
     const hasGivenUp = this.solver.advance(isSolved.or(isFirst).not(), residual, isBroken);

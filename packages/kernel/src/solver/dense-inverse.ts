@@ -1,4 +1,5 @@
-import { cell, DenseLu, type LaneArray, type Lanes } from '@couplet/compiler/internal/lanes';
+import { cell, DenseLu } from '@couplet/compiler/internal/lanes';
+import type { Index, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import type { Differences, JacobianModel, Secant } from './jacobian-model.js';
 
 /** The inverse Jacobian of a small interface, kept current by Broyden's update. */
@@ -38,7 +39,7 @@ export class DenseInverse implements JacobianModel {
     const { lanes, size, inverse } = this;
     const direction = lanes.arrayOf(size, (i) => change.get(i).mul(weights.get(i)));
     const length = lanes.reduce(size, 0, (sum, i) => direction.get(i).mulAdd(change.get(i), sum));
-    const predicted = this.solve(change);
+    const predicted = this.times(change);
     const reciprocal = length.reciprocal();
     lanes.each(size, (row) => {
       const miss = step.get(row).sub(predicted.get(row)).mul(reciprocal);
@@ -49,7 +50,12 @@ export class DenseInverse implements JacobianModel {
     });
   }
 
-  solve(residual: LaneArray): LaneArray {
+  solve(residual: LaneArray, use: (index: Index, value: Value) => void): void {
+    const step = this.times(residual);
+    this.lanes.each(this.size, (i) => use(i, step.get(i)));
+  }
+
+  private times(residual: LaneArray): LaneArray {
     const { lanes, size, inverse } = this;
     return lanes.arrayOf(size, (row) =>
       lanes.reduce(size, 0, (sum, j) =>

@@ -26,6 +26,6 @@ export interface JacobianModel {
   reset(): void;
   rebuild(differences: Differences): void;
   learn(secant: Secant): void;
-  /** J⁻¹ times the residual. */
-  solve(residual: LaneArray): LaneArray;
+  /** Gives `use` each element of J⁻¹ times the residual. */
+  solve(residual: LaneArray, use: (index: Index, value: Value) => void): void;
 }

@@ -1,5 +1,6 @@
 import type {
   Flag,
+  Index,
   LaneArray,
   Lanes,
   Mask,
@@ -52,6 +53,7 @@ export class QuasiNewton implements Iterates {
   /** What `review` gets, and what it gives. */
   private readonly residual: LaneArray;
   private readonly hasGivenUp: Flag;
+  private readonly stepFromBase: () => void;
   private readonly review: () => void;
   readonly forget: () => void;
 
@@ -70,10 +72,11 @@ export class QuasiNewton implements Iterates {
     this.damping = lanes.variable();
     this.hasGivenUp = lanes.flag();
     this.probes = new Probes(lanes, dependencies, this);
-    this.model =
-      size <= (lanes.target.indexesArrays ? LARGEST_DENSE : LARGEST_UNROLLED_DENSE)
-        ? new DenseInverse(lanes, size)
-        : new SparseFactors(lanes, dependencies);
+    const isDense = size <= (lanes.target.indexesArrays ? LARGEST_DENSE : LARGEST_UNROLLED_DENSE);
+    this.model = isDense ? new DenseInverse(lanes, size) : new SparseFactors(lanes, dependencies);
+    const step = (): void =>
+      this.correct(this.baseResidual, (i, change) => unknowns.set(i, this.base.get(i).sub(change)));
+    this.stepFromBase = isDense ? step : lanes.procedure(step);
     this.forget = lanes.seldom(() => this.model.reset());
     this.review = this.writeReview();
   }
@@ -109,19 +112,14 @@ export class QuasiNewton implements Iterates {
     return hasGivenUp.get();
   }
 
-  /** The step that the solver would take from this residual. */
-  correction(residual: LaneArray): LaneArray {
-    return this.model.solve(residual);
+  /** Gives `use` each element of the step that the solver would take from this residual. */
+  correct(residual: LaneArray, use: (unknown: Index, step: Value) => void): void {
+    this.model.solve(residual, use);
   }
 
   private moveBase(residual: LaneArray): void {
     this.lanes.assign(this.base, (i) => this.unknowns.get(i));
     this.lanes.assign(this.baseResidual, (i) => residual.get(i));
-  }
-
-  private stepFromBase(): void {
-    const step = this.model.solve(this.baseResidual);
-    this.lanes.assign(this.unknowns, (i) => this.base.get(i).sub(step.get(i)));
   }
 
   /** Decides how to go on from any evaluation but a solve's first. */
@@ -190,9 +188,11 @@ export class QuasiNewton implements Iterates {
     });
     lanes.compactly(() => {
       lanes.where(isNewton, () => {
-        const [first, next] = [baseResidual, residual].map((vector) =>
-          merit(this.model.solve(vector)),
-        );
+        const [first, next] = [baseResidual, residual].map((vector) => {
+          const step = lanes.array(size);
+          this.correct(vector, (i, value) => step.overwrite(i, value));
+          return merit(step);
+        });
         ratio.set(next.div(first));
       });
       const isBetter = ratio.get().lt(damping.get().mulAdd(-SUFFICIENT_DECREASE, 1));

@@ -1,5 +1,5 @@
 import { planElimination, SparseLu } from '@couplet/compiler/internal/lanes';
-import type { Elimination, LaneArray, Lanes } from '@couplet/compiler/internal/lanes';
+import type { Elimination, Index, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import type { Dependencies, Differences, JacobianModel } from './jacobian-model.js';
 
 /** A pattern that needs more multiplications than this to factor is not worth a kernel. */
@@ -44,7 +44,7 @@ export class SparseFactors implements JacobianModel {
 
   learn(): void {}
 
-  solve(residual: LaneArray): LaneArray {
-    return this.factors.solve(residual);
+  solve(residual: LaneArray, use: (index: Index, value: Value) => void): void {
+    this.factors.solveEach(residual, use);
   }
 }
