@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { uniformStream } from '../../sweep/src/cases/random.js';
 import { BLOCK_CELLS, createCellWriter } from '../src/csv/cells.js';
+import { formatOrdinaryRows } from '../src/csv/ordinary-rows.js';
 import { formatRows, parseRows } from '../src/csv/rows.js';
 import { csvText } from '../src/csv/text.js';
 
@@ -16,6 +17,7 @@ const columns = [
 /** Few cells and many are written in different ways, which must agree. */
 function textOf(rows, schema = columns) {
   const text = Buffer.from(formatRows(schema, Float64Array.from(rows))).toString();
+  expect(Buffer.from(formatRows(schema, Float64Array.from(rows), Infinity)).toString()).toBe(text);
   const first = Float64Array.from(rows.slice(0, BLOCK_CELLS));
   const block = Buffer.from(writeCells(schema, 0, first)).toString();
   expect(text.slice(0, block.length)).toBe(block);
@@ -52,6 +54,33 @@ test('the digits are those of String, at every magnitude and around round number
   }
   const lines = textOf(values, [columns[1]]).split('\n');
   expect(values.filter((value, index) => String(value) !== lines[index])).toEqual([]);
+});
+
+test('ordinary rows of any layout are written as the block writer does, and others refused', () => {
+  const flags = { name: 'doubt', type: 'flags', labels: ['$1', 'b'] };
+  const layouts = fc.array(fc.constantFrom(...columns, flags), { minLength: 1, maxLength: 12 });
+  const numbers = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);
+  const property = fc.property(
+    layouts,
+    fc.infiniteStream(numbers),
+    fc.nat(1),
+    (schema, stream, label) => {
+      const row = () => schema.map(({ labels }) => (labels ? label : stream.next().value));
+      const rows = Float64Array.from([...row(), ...row(), ...row()]);
+      const expected = Buffer.from(writeCells(schema, 0, rows)).toString();
+      expect(formatOrdinaryRows(schema, rows)).toBe(expected);
+    },
+  );
+  fc.assert(property, { seed: 6, numRuns: 200 });
+
+  for (const second of [
+    [1, 2, 1, 3],
+    [1, -0, 0, 3],
+    [1, 2, 0, NaN],
+    [1, Infinity, 0, 3],
+  ]) {
+    expect(formatOrdinaryRows(columns, Float64Array.of(0, 2, 0, 3, ...second))).toBeUndefined();
+  }
 });
 
 test('NaN is spelled out in a column that has no empty cells', () => {

@@ -139,7 +139,7 @@ class Sweep {
     let tally = unfinished?.tally ?? EMPTY_TALLY;
     const resumed = tally.cases;
 
-    await executor.prestart?.(job, source.count - resumed);
+    executor.prestart?.(job, source.count - resumed);
     const planned = await plan(this.prepared, {
       // Back ends round differently, and `auto` may choose another for fewer cases.
       backend: unfinished?.metadata.backend ?? this.options.backend ?? 'auto',

@@ -1,18 +1,31 @@
 // This is an entry point of its own, so that a sweep's threads need not load the model's reader.
 import { hasLabels, valueOfLabel, type Column } from '../columns.js';
 import { BLOCK_CELLS, cellText, createCellWriter, type CellWriter } from './cells.js';
+import { formatOrdinaryRows } from './ordinary-rows.js';
 
-/** So many cells are written in about the time that making the fast writer takes. */
+/** So many cells are written one by one in about the time that making the fast writer takes. */
 const FEW_CELLS = 4096;
+/** So many cells of ordinary rows are written before V8 would have optimised the fast writer. */
+const FEW_ORDINARY_CELLS = 300_000;
 
 let cellsSoFar = 0;
 let writeCells: CellWriter | undefined;
 let scratch = Buffer.alloc(0);
 
-/** Rows as the bytes of CSV lines. */
-export function formatRows(columns: readonly Column[], rows: Float64Array): Uint8Array {
+/** Rows as the bytes of CSV lines. `cellsInAll` counts those of later calls too, where it is known. */
+export function formatRows(
+  columns: readonly Column[],
+  rows: Float64Array,
+  cellsInAll = 0,
+): Uint8Array {
   cellsSoFar += rows.length;
-  if (cellsSoFar <= FEW_CELLS) return formatPlainly(columns, rows);
+  const cells = Math.max(cellsSoFar, cellsInAll);
+  const text = cells <= FEW_ORDINARY_CELLS ? formatOrdinaryRows(columns, rows) : undefined;
+  if (text !== undefined) return Buffer.from(text, 'latin1');
+  return cells <= FEW_CELLS ? formatPlainly(columns, rows) : formatInBlocks(columns, rows);
+}
+
+function formatInBlocks(columns: readonly Column[], rows: Float64Array): Uint8Array {
   writeCells ??= createCellWriter();
   let length = 0;
   for (let start = 0; start < rows.length; start += BLOCK_CELLS) {

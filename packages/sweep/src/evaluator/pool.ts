@@ -20,7 +20,7 @@ export class Pool {
   threads = 0;
   private readonly setup: ChunkSetup;
   private readonly policy: ChunkPolicy;
-  private readonly others: Promise<Thread>[] = [];
+  private readonly others: Thread[] = [];
   /** What makes a chunk on each thread that is ready. */
   private readonly makers: Make[] = [];
   private own: ChunkMaker | undefined;
@@ -96,7 +96,7 @@ export class Pool {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await Promise.allSettled(this.others.map(async (thread) => (await thread).stop()));
+    await Promise.allSettled(this.others.map((thread) => thread.stop()));
     await this.own?.runner.dispose?.();
   }
 
@@ -136,9 +136,8 @@ export class Pool {
   }
 
   private async addThread(): Promise<void> {
-    const starting = Thread.start();
-    this.others.push(starting);
-    const thread = await starting;
+    const thread = new Thread();
+    this.others.push(thread);
     await thread.open(this.setup);
     this.makers.push((task) => (this.own ? thread.make(task) : thread.makeGuarded(task)));
   }

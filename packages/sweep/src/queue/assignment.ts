@@ -143,7 +143,7 @@ export class Assignment {
   }
 
   private async startThread(setup: ChunkSetup): Promise<Thread> {
-    const thread = await Thread.start();
+    const thread = new Thread();
     if (this.ending) {
       await thread.stop();
       throw new Error('The sweep is over.');

@@ -108,10 +108,11 @@ export class ChunkMaker {
             wanted.rows ? undefined : this.reuseRows,
           )
         : new Float64Array();
+    const cellsInAll = (this.source?.count ?? 0) * layout.rowsPerCase * layout.columns.length;
     return {
       first,
       tally,
-      csv: wanted.csv ? formatRows(layout.columns, rows) : new Uint8Array(),
+      csv: wanted.csv ? formatRows(layout.columns, rows, cellsInAll) : new Uint8Array(),
       rows: wanted.rows ? rows : new Float64Array(),
       seconds: (performance.now() - began) / 1000,
     };

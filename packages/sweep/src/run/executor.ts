@@ -10,7 +10,7 @@ export interface Executor {
   /** The most threads that have worked at once. */
   readonly threads: number;
   /** Gets ready while the kernel compiles. */
-  prestart?(job: Job, cases: number): Promise<void>;
+  prestart?(job: Job, cases: number): void;
   /** Does all that may fail before the first case. */
   open(work: Work): Promise<void>;
   /** Adds slots to the scheduler, now and as the sweep goes. */

@@ -23,7 +23,7 @@ const LONG_CASE_SECONDS = 0.05;
 export class LocalExecutor implements Executor {
   readonly chunkSeconds = 0.03;
   threads = 0;
-  private readonly others: Promise<Thread>[] = [];
+  private readonly others: Thread[] = [];
   private connected = 0;
   private own: ChunkMaker | undefined;
   private ownSeconds = 0;
@@ -33,9 +33,8 @@ export class LocalExecutor implements Executor {
   constructor(private readonly mostThreads: number) {}
 
   /** Starts the threads that are sure to be needed, so that they load while the kernel compiles. */
-  async prestart(job: Job, cases: number): Promise<void> {
+  prestart(job: Job, cases: number): void {
     this.startThreads(Math.min(this.usefulThreads(cases * leastSecondsPerCase(job)), cases) - 1);
-    await Promise.all(this.others);
   }
 
   async open(work: Work): Promise<void> {
@@ -62,7 +61,7 @@ export class LocalExecutor implements Executor {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled(this.others.map(async (thread) => (await thread).stop()));
+    await Promise.allSettled(this.others.map((thread) => thread.stop()));
     await this.own?.runner.dispose?.();
   }
 
@@ -89,7 +88,7 @@ export class LocalExecutor implements Executor {
   }
 
   private startThreads(count: number): void {
-    while (this.others.length < count) this.others.push(Thread.start());
+    while (this.others.length < count) this.others.push(new Thread());
   }
 
   private connectThreads(scheduler: Scheduler): void {
@@ -103,8 +102,7 @@ export class LocalExecutor implements Executor {
     );
   }
 
-  private async connect(starting: Promise<Thread>, scheduler: Scheduler): Promise<void> {
-    const thread = await starting;
+  private async connect(thread: Thread, scheduler: Scheduler): Promise<void> {
     const opening = thread.open(this.shared);
     if (!this.own) {
       await opening;

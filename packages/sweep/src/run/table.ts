@@ -40,50 +40,75 @@ export function doubtsOf(mask: number): Doubt[] {
   return DOUBTS.filter((_, bit) => mask & (1 << bit));
 }
 
-/** The rows of `count` cases from case `first` on, in an array that `allocate` gives. */
+/** The parameters and records of `count` cases from case `first` on. */
+interface RunCases {
+  readonly first: number;
+  readonly count: number;
+  readonly parameters: Float64Array;
+  readonly records: Float64Array;
+}
+
+/** The rows of some cases, in an array that `allocate` gives. */
 export function rowsOf(
-  {
-    columns,
-    signalOrder,
-    statusColumn,
-    endTime,
-    hasDoubt,
-    rowsPerCase,
-    times,
-    record,
-  }: TableLayout,
-  cases: { first: number; count: number; parameters: Float64Array; records: Float64Array },
+  layout: TableLayout,
+  { first, count, parameters, records }: RunCases,
   allocate = (length: number): Float64Array => new Float64Array(length),
 ): Float64Array {
-  const { first, count, parameters, records } = cases;
+  const { columns, signalOrder, statusColumn, rowsPerCase, times, record } = layout;
   const varied = statusColumn - 1;
-  const signals = record.metrics - record.finals;
-  const rows = allocate(count * rowsPerCase * columns.length);
-  let cell = 0;
-  for (let index = 0; index < count; index++) {
-    const start = index * record.width;
-    const status = records[start + FIELD.status];
-    const end = records[start + FIELD.time];
-    // In float32, the stop time may have been rounded down.
-    const isWhole = status === 0 && (!times || end === Math.fround(times[rowsPerCase - 1]));
-    for (let row = 0; row < rowsPerCase; row++) {
-      rows[cell++] = first + index;
-      for (let i = 0; i < varied; i++) rows[cell++] = parameters[index * varied + i];
-      rows[cell++] = status;
-      if (times) rows[cell++] = times[row];
+  const caseCells = rowsPerCase * columns.length;
+  const rows = allocate(count * caseCells);
+  const numbers = new Float64Array(count).map((_, index) => first + index);
 
-      const values = start + (times ? record.trajectory + row * signals : record.finals);
-      const isReached = isWhole || (times && (status === 0 ? times[row] <= end : times[row] < end));
-      for (let i = 0; i < signals; i++)
-        rows[cell++] = isReached ? records[values + signalOrder[i]] : NaN;
-      if (endTime !== undefined) rows[cell++] = status === 0 ? end : NaN;
-      for (let i = record.metrics; i < record.trajectory; i++) {
-        rows[cell++] = status === 0 ? records[start + i] : NaN;
-      }
-      if (hasDoubt) rows[cell++] = records[start + FIELD.doubtful];
-    }
+  // A column at a time, since one small loop is optimised far sooner than one over whole rows.
+  let cell = 0;
+  const add = (source: Float64Array, from: number, step = record.width): void =>
+    copyStrided(source, from, step, rows, cell++, caseCells);
+  for (let row = 0; row < rowsPerCase; row++) {
+    add(numbers, 0, 1);
+    for (let i = 0; i < varied; i++) add(parameters, i, varied);
+    add(records, FIELD.status);
+    if (times) add(times, row, 0);
+    const values = times ? record.trajectory + row * signalOrder.length : record.finals;
+    for (const signal of signalOrder) add(records, values + signal);
+    if (layout.endTime !== undefined) add(records, FIELD.time);
+    for (let i = record.metrics; i < record.trajectory; i++) add(records, i);
+    if (layout.hasDoubt) add(records, FIELD.doubtful);
+  }
+
+  for (let index = 0; index < count; index++) {
+    const status = records[index * record.width + FIELD.status];
+    if (status === 0 && !times) continue;
+    const end = records[index * record.width + FIELD.time];
+    emptyUnknown(layout, rows.subarray(index * caseCells), status === 0, end);
   }
   return rows;
+}
+
+function copyStrided(
+  source: Float64Array,
+  from: number,
+  step: number,
+  target: Float64Array,
+  to: number,
+  stride: number,
+): void {
+  for (; to < target.length; to += stride, from += step) target[to] = source[from];
+}
+
+/** In the rows of one case, empties the signals past its `end`, and the metrics of a failure. */
+function emptyUnknown(layout: TableLayout, rows: Float64Array, isOk: boolean, end: number): void {
+  const { columns, signalOrder, statusColumn, hasDoubt, rowsPerCase, times } = layout;
+  // In float32, the stop time may have been rounded down.
+  if (isOk && (!times || end === Math.fround(times[rowsPerCase - 1]))) return;
+  const signals = statusColumn + (times ? 2 : 1);
+  const metrics = signals + signalOrder.length;
+  for (let row = 0; row < rowsPerCase; row++) {
+    const start = row * columns.length;
+    const isReached = times && (isOk ? times[row] <= end : times[row] < end);
+    if (!isReached) rows.fill(NaN, start + signals, start + metrics);
+    if (!isOk) rows.fill(NaN, start + metrics, start + columns.length - (hasDoubt ? 1 : 0));
+  }
 }
 
 /** Rows as columns. */

@@ -1,41 +1,49 @@
-// The tasks of a pool thread. Piscina may overlap them, so each waits for the one before it.
-import { InputError } from '@couplet/core';
-import { workerData } from 'node:worker_threads';
+// What a thread of a sweep runs. Requests may arrive while it works, so each waits for the one before.
+import { workerData, type MessagePort } from 'node:worker_threads';
 import { Heartbeat } from '../unfused/heartbeat.js';
 import { ChunkMaker, type Chunk, type ChunkSetup, type ChunkTask } from './chunk.js';
 
-/** An error loses its class between threads, so bad input comes back as a value. */
-export type ThreadAnswer = Chunk | { readonly inputError: string };
+/** What a thread is started with. Users' code may post to `parentPort`, so it has a port of its own. */
+export interface ThreadData {
+  readonly port: MessagePort;
+  readonly heartbeat: SharedArrayBuffer;
+}
 
-const heartbeat = new Heartbeat(workerData as SharedArrayBuffer);
+/** A chunk to make, or the sweep to open after freeing the last one's runner. */
+export type ThreadRequest =
+  { readonly task: ChunkTask } | { readonly setup: ChunkSetup | undefined };
+
+/** An error loses its class between threads, so bad input is marked. */
+export type ThreadAnswer =
+  { readonly chunk: Chunk | undefined } | { readonly error: Error; readonly isBadInput: boolean };
+
+const { port, heartbeat } = workerData as ThreadData;
 let maker: ChunkMaker | undefined;
-let last: Promise<unknown> = Promise.resolve();
+let last = Promise.resolve();
 
-function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-  const result = last.then(work, work);
-  last = result;
-  return result;
-}
-
-/** Frees the runner, and opens the next sweep's if there is one. */
-export function open(setup: ChunkSetup | undefined): Promise<void> {
-  return inTurn(async () => {
-    const earlier = maker;
-    maker = undefined;
-    await earlier?.runner.dispose?.();
-    maker = setup && (await ChunkMaker.open(setup, heartbeat));
-  });
-}
-
-/** Piscina loads the default export as the thread starts. */
-export default function make(task: ChunkTask): Promise<ThreadAnswer> {
-  return inTurn(async () => {
+async function serve(request: ThreadRequest): Promise<Chunk | undefined> {
+  if ('task' in request) {
     if (!maker) throw new Error('The thread has no sweep open.');
-    try {
-      return await maker.make(task);
-    } catch (error) {
-      if (error instanceof InputError) return { inputError: error.message };
-      throw error;
-    }
-  });
+    return maker.make(request.task);
+  }
+  const earlier = maker;
+  maker = undefined;
+  await earlier?.runner.dispose?.();
+  maker = request.setup && (await ChunkMaker.open(request.setup, new Heartbeat(heartbeat)));
+  return undefined;
 }
+
+async function answerTo(request: ThreadRequest): Promise<ThreadAnswer> {
+  try {
+    return { chunk: await serve(request) };
+  } catch (thrown) {
+    // A thread that only runs a kernel has no other use for this package.
+    const { InputError } = await import('@couplet/core');
+    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    return { error, isBadInput: error instanceof InputError };
+  }
+}
+
+port.on('message', (request: ThreadRequest) => {
+  last = last.then(async () => port.postMessage(await answerTo(request)));
+});
