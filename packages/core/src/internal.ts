@@ -6,7 +6,8 @@ export {
   START_TIGHTENING,
 } from './solving/consistent-inputs.js';
 export { smallestScale } from './solving/convergence.js';
-export { SIZE_RULE, toleranceOf } from './solving/signal-sizes.js';
+export { SIZE_RULE } from './solving/signal-size.js';
+export { toleranceOf } from './solving/signal-sizes.js';
 export { doubtBit } from './contracts/doubts.js';
 export { accuracyOf, ERROR_RULE, probeTime, type Accuracy } from './stepping/coupling-error.js';
 export { RESTART_RULE } from './stepping/restart.js';
@@ -30,3 +31,4 @@ export type { OutputGrid } from './stepping/time-grid.js';
 export { leastShare, TIGHTENING_RULE } from './solving/tightening.js';
 export { firstStepShare } from './stepping/first-step.js';
 export { nudgeInUlps } from './stepping/rounding.js';
+export { descriptionOf } from './systems/description.js';

@@ -7,8 +7,9 @@ import { Coupling } from './coupling/coupling.js';
 import { wire } from './coupling/wiring.js';
 import { Recorder } from './rows/recorder.js';
 import { ConsistentInputs } from './solving/consistent-inputs.js';
-import { createStepper, type Stepper } from './solving/schemes.js';
+import { createStepper } from './solving/schemes.js';
 import { SignalSizes, toleranceOf } from './solving/signal-sizes.js';
+import type { Stepper } from './solving/stepper.js';
 import { ErrorControl } from './stepping/error-control.js';
 import { failureOf, fatality, inconsistency } from './stepping/failure.js';
 import { Restart } from './stepping/restart.js';
@@ -20,7 +21,7 @@ class Orchestrator implements CoSimulation {
   readonly counts: Counts = { steps: 0, rejected: 0, iterations: 0, integrations: 0 };
   readonly columns: readonly string[];
   readonly values: Float64Array;
-  time: number;
+  time = NaN;
   failure: Failure | undefined;
   doubts: readonly Doubt[] = [];
   private readonly coupling: Coupling;
@@ -31,6 +32,9 @@ class Orchestrator implements CoSimulation {
   private readonly restart: Restart;
   private readonly recorder: Recorder;
   private readonly hasSwitches: boolean;
+  // Copied from the options, whose shape differs from caller to caller and slows each step.
+  private readonly stop: number;
+  private readonly onStep: CoSimulationOptions['onStep'];
   private hasStarted = false;
   /** Whether a system has ended the simulation before the stop time. */
   private hasEnded = false;
@@ -45,7 +49,7 @@ class Orchestrator implements CoSimulation {
     const tolerance = toleranceOf(scheme, options.tolerance ?? DEFAULT_TOLERANCE);
     const wiring = wire(group.members, options.connections);
     const coupling = new Coupling(group, wiring, counts);
-    const sizes = new SignalSizes(coupling, tolerance);
+    const sizes = new SignalSizes(coupling.signals, tolerance);
     const startMethod = { solver: options.startSolver ?? solver, tolerance, monitor };
     const stepper = createStepper(scheme, { coupling, solver, sizes, counts, monitor, warn });
     const errors = new ErrorControl(group, coupling, sizes, options, warn);
@@ -70,6 +74,8 @@ class Orchestrator implements CoSimulation {
     this.columns = this.recorder.columns;
     this.values = this.recorder.values;
     this.time = options.time.start;
+    this.stop = options.time.stop;
+    this.onStep = options.onStep?.bind(options);
   }
 
   advance(): boolean {
@@ -95,12 +101,12 @@ class Orchestrator implements CoSimulation {
   };
 
   private isOver(): boolean {
-    return this.failure !== undefined || this.hasEnded || this.time >= this.options.time.stop;
+    return this.failure !== undefined || this.hasEnded || this.time >= this.stop;
   }
 
   private takeStep(): Failure | undefined {
     const { search, recorder, counts } = this;
-    const { stop } = this.options.time;
+    const { stop } = this;
     const { iterations, rejected } = counts;
     const jump = this.group.nextJump(this.time);
     this.hasEnded = jump === -Infinity;
@@ -124,7 +130,7 @@ class Orchestrator implements CoSimulation {
     const { coupling, recorder } = this;
     const { start, end } = coupling.step;
     recorder.recordBefore(end);
-    this.options.onStep?.({
+    this.onStep?.({
       start,
       end,
       iterations,
@@ -135,7 +141,7 @@ class Orchestrator implements CoSimulation {
     this.group.accept();
     coupling.accept();
     this.sizes.observe(end - start);
-    if (this.search.mayBeRinging()) coupling.isFree.fill(1);
+    if (this.search.mayBeRinging()) for (const signal of coupling.signals) signal.isFree = true;
     this.search.control.accept(end, growth);
     this.time = end;
     this.counts.steps++;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { inputSlope, inputValue, StepRefused } from '../src/index.js';
-import { integrator, link, simulate, source } from './support.js';
+import { integrator, link, newton, simulate, source } from './support.js';
 
 // With u = −y and y = x + 3u, the loop has gain 3, and x = exp(−t / 4).
 const LOOP = [link('a', 'a', { gain: -1 })];
@@ -81,6 +81,51 @@ it('takes one integration a step where the last cubics go on being right', () =>
   const tolerance = { absolute: 1e-6, relative: 1e-6 };
   simulate(systems, { connections, tolerance });
   expect(systems.a.calls.filter(({ start }) => start > 0)).toHaveLength(9);
+});
+
+describe('a series of equal steps on smooth signals', () => {
+  // With y = x + gain × u in both, the states turn at the rate 1 / (1 + gain²), and decay at gain times that.
+  function damped(gain, solver, more) {
+    const systems = { a: integrator(1, gain), b: integrator(0, gain) };
+    const tolerance = { absolute: 1e-6, relative: 1e-6, followsSize: true };
+    const time = { start: 0, stop: 5, step: 0.01 };
+    const result = simulate(systems, { connections: OSCILLATOR, time, tolerance, solver, ...more });
+    const rate = 5 / (1 + gain ** 2);
+    expect(result.rows.at(-1)[1]).toBeCloseTo(Math.exp(-gain * rate) * Math.cos(rate), 6);
+    return result;
+  }
+
+  function counting(keepsSolvedGuess) {
+    const solver = { name: 'counting', calls: 0 };
+    solver.open = (size) => ({
+      keepsSolvedGuess,
+      solve(problem, x) {
+        solver.calls++;
+        return newton.open(size).solve(problem, x);
+      },
+    });
+    return solver;
+  }
+
+  it.each([0, 0.5, 3])('takes about one integration a step, at a loop gain of %d²', (gain) => {
+    const { counts } = damped(gain, newton);
+    expect(counts.integrations).toBeLessThan(1.1 * counts.steps);
+  });
+
+  it('spares only a solver that says it may be, and gives the same rows', () => {
+    const [always, spared] = [counting(undefined), counting(true)];
+    const { rows, counts } = damped(0.5, always);
+    expect(damped(0.5, spared).rows).toEqual(rows);
+    expect(always.calls).toBeGreaterThanOrEqual(counts.steps);
+    expect(spared.calls).toBeLessThan(0.05 * counts.steps);
+  });
+
+  it('tells the monitor of every solve, also of those that were spared', () => {
+    const stops = [];
+    const monitor = (event) => event.kind === 'stop' && event.end > 0 && stops.push(event);
+    const { counts } = damped(0.5, counting(true), { monitor });
+    expect(stops).toHaveLength(counts.steps + counts.rejected);
+  });
 });
 
 it('has order 1 in the explicit scheme, with one integration a step', () => {

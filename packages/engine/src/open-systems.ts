@@ -4,6 +4,7 @@ import { isBlackBox } from '@couplet/model/internal';
 import { availableParallelism } from 'node:os';
 import { DEFAULT_TIMEOUT, type WorkerMode, type WorkerOptions } from './worker-options.js';
 import { planPartitions } from './workers/plan.js';
+import { CurrentGroup } from './systems/current-group.js';
 import { distinctWarnings } from './systems/distinct-warnings.js';
 import type { HostedMember } from './systems/host.js';
 import { startInlineHost, type SystemHost } from './systems/inline.js';
@@ -113,15 +114,17 @@ async function open(
         onSpent,
       });
     }
-    let current = await host.open(settings.parameters);
-    const { members } = current;
+    const first = await host.open(settings.parameters);
+    const { members } = first;
+    const group = new CurrentGroup(first.group);
     checkModuleConnections(model, members);
     const reset = async (parameters: ReadonlyMap<string, number>): Promise<void> => {
       if (!host) throw new Error('The systems have been closed.');
-      current = await host.open(new Map([...settings.parameters, ...parameters]));
-      expectSamePorts(model, members, current.members);
+      const next = await host.open(new Map([...settings.parameters, ...parameters]));
+      group.current = next.group;
+      expectSamePorts(model, members, next.members);
     };
-    return { group: forwardTo(() => current.group), abilities: members, mode, reset, close };
+    return { group, abilities: members, mode, reset, close };
   } catch (error) {
     await close();
     throw error;
@@ -138,23 +141,4 @@ function expectSamePorts(model: Model, first: readonly Member[], now: readonly M
   if (!changed) return;
   const message = 'its inputs, outputs or states differ from case to case';
   throw new SystemFault(message, 'system-error', changed.name);
-}
-
-function forwardTo(current: () => SystemGroup): SystemGroup {
-  return {
-    get members() {
-      return current().members;
-    },
-    evaluate: (time, inputs, outputs) => current().evaluate(time, inputs, outputs),
-    step: (step, outputs, slopes) => current().step(step, outputs, slopes),
-    accept: () => current().accept(),
-    readStates: (states) => current().readStates(states),
-    sample: (time, states, outputs) => current().sample(time, states, outputs),
-    nextJump: (time) => current().nextJump(time),
-    crossing: () => current().crossing?.() ?? Infinity,
-    update: (time, inputs, updates) => current().update?.(time, inputs, updates),
-    doubts: () => current().doubts?.() ?? 0,
-    // `reset` and `close` free the systems.
-    dispose() {},
-  };
 }

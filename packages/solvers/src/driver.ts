@@ -32,6 +32,7 @@ const SUCCESSES: readonly SolveResult[] = Array.from({ length: 32 }, (_, iterati
 
 /** The one loop of all solvers: it scales, tests, reports and counts. */
 export class Driver implements SolverSession {
+  readonly keepsSolvedGuess = true;
   private scaled: ScaledProblem | undefined;
   private readonly current: Point;
   private readonly previous: Float64Array;

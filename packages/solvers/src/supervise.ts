@@ -36,6 +36,7 @@ export class ContractBreach extends InputError {}
 
 /** A session of an outside solver, held to the contract. */
 class SupervisedSession implements SolverSession {
+  readonly keepsSolvedGuess: boolean;
   private readonly session: SolverSession;
   private readonly lastX: Float64Array;
   private readonly lastResidual: Float64Array;
@@ -54,6 +55,7 @@ class SupervisedSession implements SolverSession {
     if (typeof this.session?.solve !== 'function') {
       throw this.breach('opened a session that has no solve(problem, x)');
     }
+    this.keepsSolvedGuess = this.session.keepsSolvedGuess === true;
   }
 
   solve(problem: NonlinearProblem, x: Float64Array): SolveResult {

@@ -36,6 +36,8 @@ export interface SolveResult {
 export interface SolverSession {
   /** Improves the guess `x` in place. */
   solve(problem: NonlinearProblem, x: Float64Array): SolveResult;
+  /** Whether `solve` leaves a guess that passes the test as it is. It is then spared such calls. */
+  readonly keepsSolvedGuess?: boolean;
   /** Drops what was learnt: the next problem is unlike the last. */
   forget?(): void;
   /** Frees what the session holds. */

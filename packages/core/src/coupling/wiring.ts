@@ -25,6 +25,8 @@ export interface Wire {
   readonly isDense: boolean;
   /** Whether the source's system may replay inexactly. */
   readonly isInexact: boolean;
+  /** Whether the source is a black box, whose switches and rounding Couplet cannot see. */
+  readonly isOpaque: boolean;
   /** Whether the input's system is stiff. */
   readonly isIntoStiff: boolean;
   /**
@@ -114,6 +116,7 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
       unused.delete(input);
       const source = sources.get(portName(connection.output));
       if (!source) throw new InputError(`there is no output ${portName(connection.output)}`);
+      const isDense = systems[source.system].denseOutput ?? false;
       wiring.push({
         connection,
         source: source.index,
@@ -123,8 +126,9 @@ export function wire(systems: readonly NamedSystem[], connections: readonly Conn
         to,
         held: source.discrete || discrete.has(name) || sampled.has(name),
         isSampled: sampled.has(name),
-        isDense: systems[source.system].denseOutput ?? false,
+        isDense,
         isInexact: source.isInexact,
+        isOpaque: source.isInexact || !isDense,
         isIntoStiff: system.isStiff === true,
         isStiffExchange:
           system.isStiff === true &&

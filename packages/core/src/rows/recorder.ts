@@ -18,15 +18,19 @@ export class Recorder {
   private readonly canSample: boolean;
   private readonly snap: number;
   private readonly rowBeforeEvents: Float64Array;
+  private readonly stop: number;
+  private readonly onRow: CoSimulationOptions['onRow'];
   private nextRow = 0;
   private lastRowTime = -Infinity;
 
   constructor(
     private readonly group: SystemGroup,
-    private readonly options: CoSimulationOptions,
+    options: CoSimulationOptions,
   ) {
     const { members } = group;
     const { time } = options;
+    this.stop = time.stop;
+    this.onRow = options.onRow?.bind(options);
     this.columns = columnsOf(members);
     this.values = new Float64Array(this.columns.length).fill(NaN);
     this.sampledRow = new Float64Array(this.columns.length);
@@ -58,26 +62,26 @@ export class Recorder {
   recordBefore(end: number): void {
     for (let time = this.nextRowTime(); time < end - this.snap; time = this.nextRowTime()) {
       this.sample(time, this.sampledRow);
-      this.options.onRow?.(time, this.sampledRow);
+      this.onRow?.(time, this.sampledRow);
       this.nextRow++;
     }
   }
 
   /** Keeps the row from before any event of this instant. A grid has no place for it. */
   readonly keepBeforeEvents = (outputs: Float64Array): void => {
-    if (this.grid || !this.options.onRow) return;
+    if (this.grid || !this.onRow) return;
     this.group.readStates(this.states);
     this.assemble(outputs, this.rowBeforeEvents);
   };
 
   /** Reports that row, so that the results have both sides of the jump. */
   recordBeforeEvents(time: number): void {
-    if (!this.grid) this.options.onRow?.(time, this.rowBeforeEvents);
+    if (!this.grid) this.onRow?.(time, this.rowBeforeEvents);
   }
 
   /** Reports the last row of a run that an event has ended between two times of the grid. */
   recordEarlyEnd(time: number): void {
-    if (this.grid && this.lastRowTime < time - this.snap) this.options.onRow?.(time, this.values);
+    if (this.grid && this.lastRowTime < time - this.snap) this.onRow?.(time, this.values);
   }
 
   /** Reports the accepted state. If a column is not finite, returns its name instead. */
@@ -91,9 +95,9 @@ export class Recorder {
     for (let i = 0; i < values.length; i++) values[i] = sampledRow[i];
 
     const due = this.grid ? this.nextRowTime() : time;
-    const isLastRow = due === this.options.time.stop;
+    const isLastRow = due === this.stop;
     if (isLastRow ? time === due : due <= time + this.snap) {
-      this.options.onRow?.(due, this.values);
+      this.onRow?.(due, this.values);
       this.lastRowTime = due;
       this.nextRow++;
     }

@@ -5,8 +5,8 @@ import { instantDependencies } from '../coupling/dependencies.js';
 import { solveOrder, type Stage } from '../coupling/solve-order.js';
 import { countOf, dispatch, type Wiring } from '../coupling/wiring.js';
 import { describeStop, type AttemptFailure } from '../stepping/failure.js';
-import { eachComponentConverged, norm, smallestScale, worstComponent } from './convergence.js';
-import { SIZE_RULE } from './signal-sizes.js';
+import { norm, smallestScale, worstComponent, type WorstComponent } from './convergence.js';
+import { SIZE_RULE } from './signal-size.js';
 import { solveWatched, type Monitor } from './monitoring.js';
 
 /**
@@ -159,7 +159,12 @@ export class ConsistentInputs {
     const absolute = Float64Array.from(looped, (input) =>
       followsSize ? relative * this.sizes[input] : tolerance.absolute,
     );
-    const bounds = { absolute, relative };
+    const allowed = new Float64Array(looped.length);
+    const worstOf = (values: Float64Array, residual: Float64Array): WorstComponent => {
+      for (let i = 0; i < values.length; i++)
+        allowed[i] = relative * Math.abs(values[i]) + absolute[i];
+      return worstComponent(residual, allowed);
+    };
     const problem: NonlinearProblem = {
       scale,
       dependencies: () => instantDependencies(this.wiring, looped),
@@ -170,8 +175,7 @@ export class ConsistentInputs {
           residual[i] = values[i] - dispatch(this.wiring[input], this.outputs);
         }
       },
-      converged: (values, residual) =>
-        worstComponent(values, residual, bounds).excess <= START_TIGHTENING,
+      converged: (values, residual) => worstOf(values, residual).excess <= START_TIGHTENING,
     };
 
     const residual = new Float64Array(looped.length);
@@ -192,10 +196,9 @@ export class ConsistentInputs {
       problem.residual(unknowns, residual);
       // Far enough out, any mismatch passes a relative test, as that of u = u + 1 would.
       const isEarned =
-        norm(residual) <= START_TIGHTENING * firstNorm ||
-        eachComponentConverged(given, residual, bounds);
-      if (isEarned && eachComponentConverged(unknowns, residual, bounds)) return undefined;
-      const { index } = worstComponent(unknowns, residual, bounds);
+        norm(residual) <= START_TIGHTENING * firstNorm || worstOf(given, residual).excess <= 1;
+      const { index, excess } = worstOf(unknowns, residual);
+      if (isEarned && excess <= 1) return undefined;
       return {
         reason: 'no-convergence',
         cause: describeStop(solver, result, residual[index]),

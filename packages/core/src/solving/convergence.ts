@@ -1,13 +1,5 @@
 import type { Tolerance } from '../contracts/options.js';
 
-/** A tolerance with an absolute part for each component. */
-export interface Bounds {
-  readonly absolute: Float64Array;
-  readonly relative: number;
-  /** The share of that tolerance which each component is allowed. Default: all of it. */
-  readonly shares?: Float64Array;
-}
-
 /** The component of a residual that is furthest from its tolerance. */
 export interface WorstComponent {
   readonly index: number;
@@ -15,33 +7,17 @@ export interface WorstComponent {
   readonly excess: number;
 }
 
-export function worstComponent(
-  unknowns: Float64Array,
-  residual: Float64Array,
-  { absolute, relative, shares }: Bounds,
-): WorstComponent {
+export function worstComponent(residual: Float64Array, allowed: Float64Array): WorstComponent {
   let index = 0;
   let excess = 0;
   for (let i = 0; i < residual.length; i++) {
-    if (residual[i] === 0) continue;
-    const allowed = (relative * Math.abs(unknowns[i]) + absolute[i]) * (shares ? shares[i] : 1);
-    const ratio = Math.abs(residual[i]) / allowed;
-    if (Number.isNaN(ratio)) return { index: i, excess: Infinity };
-    if (ratio > excess) {
-      index = i;
-      excess = ratio;
-    }
+    const ratio = residual[i] === 0 ? 0 : Math.abs(residual[i]) / allowed[i];
+    if (ratio <= excess) continue;
+    index = i;
+    excess = Number.isNaN(ratio) ? Infinity : ratio;
+    if (excess === Infinity) break;
   }
   return { index, excess };
-}
-
-/** |γᵢ| ≤ ε_rel |zᵢ| + ε_abs for every i. */
-export function eachComponentConverged(
-  unknowns: Float64Array,
-  residual: Float64Array,
-  bounds: Bounds,
-): boolean {
-  return worstComponent(unknowns, residual, bounds).excess <= 1;
 }
 
 /** The paper's test, ‖γ‖ < ε_rel ‖z‖ + ε_abs √(2n). */
@@ -56,7 +32,7 @@ export function normConverged(
 
 export function norm(vector: Float64Array): number {
   let sum = 0;
-  for (const value of vector) sum += value * value;
+  for (let i = 0; i < vector.length; i++) sum += vector[i] * vector[i];
   return Math.sqrt(sum);
 }
 

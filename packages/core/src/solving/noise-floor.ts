@@ -1,7 +1,7 @@
 import type { Warn } from '../contracts/doubts.js';
 import type { Coupling } from '../coupling/coupling.js';
 import { connectionName } from '../coupling/wiring.js';
-import { smallestScale, worstComponent } from './convergence.js';
+import { smallestScale } from './convergence.js';
 import type { SignalSizes } from './signal-sizes.js';
 
 /** The residuals that one measurement takes. */
@@ -29,9 +29,9 @@ export class NoiseFloor {
     private readonly sizes: SignalSizes,
     private readonly warn: Warn,
   ) {
-    this.levels = new Float64Array(coupling.tried.length);
-    this.best = new Float64Array(coupling.tried.length);
-    this.excess = new Float64Array(coupling.tried.length);
+    this.levels = new Float64Array(2 * coupling.signals.length);
+    this.best = new Float64Array(2 * coupling.signals.length);
+    this.excess = new Float64Array(2 * coupling.signals.length);
   }
 
   /** The part of a residual that stands out of the noise. The array is reused. */
@@ -47,9 +47,11 @@ export class NoiseFloor {
     this.bestExcess = Infinity;
   }
 
-  /** To be told every residual of a solve. */
-  observe(unknowns: Float64Array, residual: Float64Array): void {
-    const { excess } = worstComponent(unknowns, this.beyond(residual), this.sizes.bounds);
+  /** To be told every residual of a solve, and its worst component in units of the tolerance. */
+  observe(unknowns: Float64Array, residual: Float64Array, worst: number): void {
+    const excess = this.isRaised
+      ? this.sizes.worstOf(unknowns, this.beyond(residual)).excess
+      : worst;
     if (excess >= this.bestExcess) return;
     this.bestExcess = excess;
     for (let i = 0; i < unknowns.length; i++) this.best[i] = unknowns[i];
@@ -61,12 +63,12 @@ export class NoiseFloor {
     if (this.bestExcess === Infinity) return false;
     let hasRisen = false;
     for (const [i, roughness] of this.roughness().entries()) {
-      const { isInexact, connection } = coupling.wireOf(i);
+      const { isInexact, connection } = coupling.signalOf(i).wire;
       const level = 2 * roughness * this.unitOf(i);
-      const signal = i % coupling.continuous.length;
+      const signal = i % coupling.signals.length;
       const size = Math.max(
         Math.abs(best[signal]),
-        sizes.peaks[signal],
+        sizes.of(i).peak,
         smallestScale(sizes.tolerance),
       );
       const matters = 2 * roughness > this.allowance(i) && level > LEAST_RISE * levels[i];
@@ -90,7 +92,9 @@ export class NoiseFloor {
     const samples = Array.from({ length: SAMPLES }, (_, k) => {
       const unknowns = this.best.map((value, i) => value + k * this.allowance(i));
       const residual = new Float64Array(unknowns.length);
-      this.coupling.couplingResidual(unknowns, residual);
+      this.coupling.aimAt(unknowns);
+      this.coupling.measureGaps();
+      this.coupling.readResidual(unknowns, residual);
       return residual;
     });
     const bendAt = (i: number, k: number): number =>
@@ -99,12 +103,14 @@ export class NoiseFloor {
   }
 
   private allowance(unknown: number): number {
-    const { absolute, relative } = this.sizes.bounds;
-    return absolute[unknown] + relative * Math.abs(this.best[unknown]);
+    const { each, tolerance } = this.sizes;
+    const size = this.sizes.of(unknown);
+    const absolute = unknown < each.length ? size.absolute : size.absoluteOfSlope;
+    return absolute + tolerance.relative * Math.abs(this.best[unknown]);
   }
 
   private unitOf(unknown: number): number {
-    const { continuous, step } = this.coupling;
-    return unknown < continuous.length ? 1 : step.end - step.start;
+    const { signals, length } = this.coupling;
+    return unknown < signals.length ? 1 : length;
   }
 }

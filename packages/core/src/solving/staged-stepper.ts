@@ -34,7 +34,7 @@ export class StagedStepper implements Stepper {
       most = Math.max(most, counts.integrations - before);
     }
     counts.integrations = before + most;
-    coupling.stage = undefined;
+    coupling.leaveStages();
     return failed;
   }
 
@@ -44,8 +44,7 @@ export class StagedStepper implements Stepper {
 
   private take(stage: StepStage, solver: Stepper | undefined): AttemptFailure | undefined {
     const { coupling } = this;
-    coupling.stage = stage;
-    for (const input of stage.incoming) coupling.followSource(input);
+    coupling.enter(stage);
     if (solver) return solver.attempt();
     coupling.integrate();
     return coupling.refusal && failureOf(coupling.refusal);

@@ -1,5 +1,5 @@
 import { DEFAULT_TOLERANCE, type Tolerance } from '../contracts/options.js';
-import type { Coupling } from '../coupling/coupling.js';
+import type { Wire } from '../coupling/wiring.js';
 
 /** Which signals get only a share of the tolerance and of the accuracy. */
 export const TIGHTENING_RULE = {
@@ -27,65 +27,43 @@ export function leastShare(
     : 1;
 }
 
-/** The share of its tolerances that each continuous input is allowed. */
+/** The share of its tolerances that a continuous input is allowed. */
 export class Tightening {
-  /** For every unknown: the values, then the slopes. */
-  readonly shares: Float64Array;
-  private readonly firstValues: Float64Array;
-  private readonly ofSwing: Float64Array;
-  private readonly ofExchange: Float64Array;
-  private readonly leastOfExchange: Float64Array;
-  private readonly ofBlackBoxes: readonly number[];
+  share = 1;
+  private firstValue = NaN;
+  private ofSwing = 1;
+  private ofExchange = 1;
+  private leastOfExchange = 1;
 
-  constructor(coupling: Coupling, tolerance: Tolerance) {
-    const wires = coupling.continuous.map((input) => coupling.wiring[input]);
-    this.ofBlackBoxes = [...wires.keys()].filter((i) => wires[i].isInexact || !wires[i].isDense);
-    this.shares = new Float64Array(2 * wires.length);
-    this.firstValues = new Float64Array(wires.length).fill(NaN);
-    this.ofSwing = new Float64Array(wires.length).fill(leastShare('swing', tolerance));
-    this.leastOfExchange = Float64Array.from(wires, ({ isStiffExchange }) =>
-      isStiffExchange ? leastShare('stiffExchange', tolerance) : 1,
-    );
-    this.ofExchange = this.leastOfExchange.slice();
-    for (const signal of wires.keys()) this.update(signal);
+  constructor({ isStiffExchange }: Wire, tolerance: Tolerance) {
+    this.ofSwing = leastShare('swing', tolerance);
+    if (isStiffExchange) this.leastOfExchange = leastShare('stiffExchange', tolerance);
+    this.ofExchange = this.leastOfExchange;
+    this.update();
   }
 
   /** Takes in a consistent value, or that at the end of a solved step. */
-  observe(signal: number, value: number, peak: number): void {
-    const { firstValues, ofSwing, ofExchange, leastOfExchange } = this;
-    if (ofSwing[signal] >= 1 && leastOfExchange[signal] === 1) return;
-    if (Number.isNaN(firstValues[signal])) firstValues[signal] = value;
-    const swing = TIGHTENING_RULE.swingReach * Math.abs(value - firstValues[signal]);
-    ofSwing[signal] = Math.max(ofSwing[signal], peak > 0 ? swing / peak : 1);
-    ofExchange[signal] = Math.max(
-      leastOfExchange[signal],
-      TIGHTENING_RULE.returning * ofExchange[signal],
-    );
-    this.update(signal);
+  observe(value: number, peak: number): void {
+    if (this.ofSwing >= 1 && this.leastOfExchange === 1) return;
+    if (Number.isNaN(this.firstValue)) this.firstValue = value;
+    const swing = TIGHTENING_RULE.swingReach * Math.abs(value - this.firstValue);
+    this.ofSwing = Math.max(this.ofSwing, peak > 0 ? swing / peak : 1);
+    this.ofExchange = Math.max(this.leastOfExchange, TIGHTENING_RULE.returning * this.ofExchange);
+    this.update();
   }
 
-  relax(signal: number): void {
-    for (const shares of [this.ofSwing, this.ofExchange]) {
-      shares[signal] = Math.min(1, TIGHTENING_RULE.relaxing * shares[signal]);
-    }
-    this.update(signal);
+  relax(): void {
+    this.ofSwing = Math.min(1, TIGHTENING_RULE.relaxing * this.ofSwing);
+    this.ofExchange = Math.min(1, TIGHTENING_RULE.relaxing * this.ofExchange);
+    this.update();
   }
 
   /** For a signal that has turned out to be rough. */
-  giveUp(signal: number): void {
-    for (const shares of [this.ofSwing, this.ofExchange, this.leastOfExchange]) shares[signal] = 1;
-    this.update(signal);
+  giveUp(): void {
+    this.ofSwing = this.ofExchange = this.leastOfExchange = this.share = 1;
   }
 
-  /** What a black box gives may be rounded too coarsely for any tightening. Returns whether any had one. */
-  spareBlackBoxes(): boolean {
-    const tightened = this.ofBlackBoxes.filter((signal) => this.shares[signal] < 1);
-    for (const signal of tightened) this.giveUp(signal);
-    return tightened.length > 0;
-  }
-
-  private update(signal: number): void {
-    const share = Math.min(this.ofSwing[signal], this.ofExchange[signal]);
-    this.shares[signal] = this.shares[this.firstValues.length + signal] = share;
+  private update(): void {
+    this.share = Math.min(this.ofSwing, this.ofExchange);
   }
 }

@@ -1,7 +1,7 @@
 import type { CoSimulationOptions, Scheme, Tolerance } from '../contracts/options.js';
 import type { SystemGroup } from '../contracts/system.js';
 import type { Coupling } from '../coupling/coupling.js';
-import { inputValue } from '../coupling/hermite.js';
+import type { Signal } from '../coupling/signal.js';
 import { countOf, dispatch } from '../coupling/wiring.js';
 import { smallestScale } from '../solving/convergence.js';
 import type { SignalSizes } from '../solving/signal-sizes.js';
@@ -57,9 +57,7 @@ export function probeTime({ start, end }: { start: number; end: number }): numbe
 
 /** Estimates how far each input is from its source within the step that has just been solved. */
 export class CouplingError {
-  /** The largest error of each continuous input, after `measure`. */
-  readonly errors: Float64Array;
-  /** The input whose error is largest for its size, after `excess`. */
+  /** The number of the signal whose error is largest for its size, after `excess`. */
   worst = 0;
   private readonly probed: { states: Float64Array; outputs: Float64Array } | undefined;
 
@@ -69,49 +67,47 @@ export class CouplingError {
     private readonly scheme: Scheme,
   ) {
     const { members } = group;
-    this.errors = new Float64Array(coupling.continuous.length);
-    if (scheme === 'jacobi' || !coupling.continuous.some((_, i) => coupling.wireOf(i).isDense))
-      return;
+    if (scheme === 'jacobi' || !coupling.signals.some(({ wire }) => wire.isDense)) return;
     this.probed = {
       states: new Float64Array(countOf(members, 'states')),
       outputs: new Float64Array(countOf(members, 'outputs')),
     };
   }
 
-  /** `mayRepeat` allows two more integrations where nothing else shows the inside of the step. */
+  /**
+   * Sets each signal's `error`. `mayRepeat` allows two more integrations where nothing else shows
+   * the inside of the step.
+   */
   measure(mayRepeat: boolean): void {
-    const { coupling, errors, probed } = this;
-    const { step, continuous, tried, values } = coupling;
-    const time = probeTime(step);
-    if (probed) this.group.sample(time, probed.states, probed.outputs);
+    const { probed } = this;
+    const { step, signals } = this.coupling;
+    if (probed) this.group.sample(probeTime(step), probed.states, probed.outputs);
     let hasBlind = false;
-    for (let i = 0; i < errors.length; i++) {
-      const wire = coupling.wireOf(i);
-      if (this.scheme === 'jacobi') {
-        errors[i] = Math.abs(tried[i] - values[continuous[i]]);
-      } else if (probed && wire.isDense) {
-        errors[i] = this.errorAtProbe(i, probed.outputs);
-      } else {
-        errors[i] = this.errorFromEnds(i);
-        hasBlind ||= this.isBlind(i);
+    for (let i = 0; i < signals.length; i++) {
+      const signal = signals[i];
+      if (this.scheme === 'jacobi') signal.error = Math.abs(signal.endValue - signal.value);
+      else if (probed && signal.wire.isDense) this.measureAtProbe(signal, probed.outputs);
+      else if (!this.isBlind(signal)) this.measureFromEnds(signal);
+      else {
+        this.measureBend(signal);
+        hasBlind = true;
       }
     }
     if (hasBlind && mayRepeat) this.stepToProbe();
   }
 
   /** The largest error, in units of what is allowed. */
-  excess({ share, least, most }: Accuracy, sizes: SignalSizes): number {
-    const { errors } = this;
-    const { continuous, tried, values } = this.coupling;
-    const { absolute, relative, shares } = sizes.bounds;
+  excess({ share, least, most }: Accuracy, { each, tolerance }: SignalSizes): number {
     let largest = 0;
-    for (let i = 0; i < errors.length; i++) {
-      if (errors[i] === 0) continue;
-      const value = Math.max(Math.abs(values[continuous[i]]), Math.abs(tried[i]));
-      if (sizes.isUnknown(i)) sizes.allow(i, value);
-      const size = Math.max(value, least, Math.min(most, sizes.of(i)));
-      const allowed = share * size + ERROR_RULE.tolerances * (absolute[i] + relative * value);
-      const excess = errors[i] / (allowed * shares[i]);
+    for (let i = 0; i < each.length; i++) {
+      const own = each[i];
+      const { signal } = own;
+      if (signal.error === 0) continue;
+      const value = Math.max(Math.abs(signal.value), Math.abs(signal.endValue));
+      if (own.isUnknown) own.allow(value);
+      const size = Math.max(value, least, Math.min(most, own.size));
+      const left = ERROR_RULE.tolerances * (own.absolute + tolerance.relative * value);
+      const excess = signal.error / ((share * size + left) * own.tightening.share);
       if (excess <= largest) continue;
       largest = excess;
       this.worst = i;
@@ -119,47 +115,45 @@ export class CouplingError {
     return largest;
   }
 
-  private errorAtProbe(unknown: number, outputs: Float64Array): number {
-    const { step, continuous } = this.coupling;
-    const source = dispatch(this.coupling.wireOf(unknown), outputs);
-    const gap = inputValue(step, continuous[unknown], probeTime(step)) - source;
-    return Number.isNaN(gap) ? Infinity : ERROR_RULE.peakPerProbe * Math.abs(gap);
+  private measureAtProbe(signal: Signal, outputs: Float64Array): void {
+    const { step } = this.coupling;
+    const gap = signal.at(probeTime(step) - step.start) - dispatch(signal.wire, outputs);
+    signal.error = Number.isNaN(gap) ? Infinity : ERROR_RULE.peakPerProbe * Math.abs(gap);
   }
 
   /** Whether a source has no dense output, and no last cubic to compare with either. */
-  private isBlind(unknown: number): boolean {
-    const { step, previous, continuous, isFree } = this.coupling;
-    if (this.coupling.wireOf(unknown).isDense) return false;
-    if (!previous || isFree[continuous[unknown]]) return true;
-    return step.end - step.start > STEP_RULE.extrapolationReach * (previous.end - previous.start);
+  private isBlind({ wire, isFree }: Signal): boolean {
+    const { length, lastLength } = this.coupling;
+    return !wire.isDense && (isFree || length > STEP_RULE.extrapolationReach * lastLength);
   }
 
   /** Reads the blind sources at the probe by a shorter step, and returns them to the end. */
   private stepToProbe(): void {
-    const { coupling, errors } = this;
-    const blind = [...errors.keys()].filter((i) => this.isBlind(i));
+    const { coupling } = this;
+    const { start, end, inputs } = coupling.step;
+    const blind = coupling.signals.filter((signal) => this.isBlind(signal));
     const skipped = new Uint8Array(this.group.members.length).fill(1);
-    for (const i of blind) skipped[coupling.wireOf(i).from] = 0;
-    coupling.integrate({ ...coupling.step, end: probeTime(coupling.step), skipped });
+    for (const { wire } of blind) skipped[wire.from] = 0;
+    coupling.integrate({ start, end: probeTime(coupling.step), inputs, skipped });
     if (!coupling.refusal)
-      for (const i of blind) errors[i] = this.errorAtProbe(i, coupling.outputs);
-    coupling.integrate({ ...coupling.step, skipped });
-    if (coupling.refusal) errors.fill(Infinity);
+      for (const signal of blind) this.measureAtProbe(signal, coupling.outputs);
+    coupling.integrate({ start, end, inputs, skipped });
+    if (coupling.refusal) for (const signal of coupling.signals) signal.error = Infinity;
+  }
+
+  /** With nothing to compare with, takes the parabola's whole departure from its chord. */
+  private measureBend(signal: Signal): void {
+    const { endValue, endSlope, value } = signal;
+    signal.error = Math.abs(endValue - this.coupling.length * endSlope - value) / 4;
   }
 
   /** For a source without dense output, only the ends of this step and the last are known. */
-  private errorFromEnds(unknown: number): number {
-    const { step, previous, tried, continuous, values } = this.coupling;
-    const input = continuous[unknown];
-    const size = step.end - step.start;
-    if (!previous || this.isBlind(unknown)) {
-      // With nothing to compare with, take the parabola's whole departure from its chord.
-      const endSlope = tried[continuous.length + unknown];
-      return Math.abs(tried[unknown] - size * endSlope - values[input]) / 4;
-    }
+  private measureFromEnds(signal: Signal): void {
+    const { length, lastLength } = this.coupling;
     // The last cubic misses this end by u⁗ h² (h + h₋)² / 24, and this one errs by u⁗ h⁴ / 384.
     // A step shorter than the last gets no credit for that, as the miss may be a jump within it.
-    const miss = Math.abs(tried[unknown] - inputValue(previous, input, step.end));
-    return (miss / 16) * Math.max(0.5, size / (step.end - previous.start)) ** 2;
+    const miss = Math.abs(signal.endValue - signal.continuedValue(length));
+    const share = Math.max(0.5, length / (length + lastLength));
+    signal.error = (miss / 16) * share * share;
   }
 }

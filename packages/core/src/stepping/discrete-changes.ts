@@ -58,8 +58,8 @@ export class DiscreteChanges {
   }
 
   private readonly differs = (input: number): boolean => {
-    const { wiring, outputs, values } = this.coupling;
-    return dispatch(wiring[input], outputs) !== values[input];
+    const { wire, value } = this.coupling.inputs[input];
+    return dispatch(wire, this.coupling.outputs) !== value;
   };
 
   private changesBy(end: number): boolean {

@@ -3,10 +3,11 @@ import type { CoSimulationOptions } from '../contracts/options.js';
 import type { Member, SystemGroup } from '../contracts/system.js';
 import type { Coupling } from '../coupling/coupling.js';
 import { connectionName } from '../coupling/wiring.js';
-import { SIZE_RULE, type SignalSizes } from '../solving/signal-sizes.js';
+import type { SignalSize } from '../solving/signal-size.js';
+import type { SignalSizes } from '../solving/signal-sizes.js';
 import { accuracyOf, CouplingError, ERROR_RULE, type Accuracy } from './coupling-error.js';
 import type { AttemptFailure } from './failure.js';
-import { ResolutionWatch, RESOLUTION_RULE } from './resolution.js';
+import { ResolutionWatch } from './resolution.js';
 
 /** Whether shortening a step cannot make a system more accurate. */
 export function needsFullSteps({ keepsSteps, rollsBack, inputs }: Member): boolean {
@@ -24,7 +25,7 @@ export class ErrorControl {
   /** The end of the last step that missed the accuracy. */
   private lastMiss = NaN;
   /** For each signal that has missed it: its largest such error, and the time of the first. */
-  private readonly misses = new Map<number, { error: number; time: number }>();
+  private readonly misses = new Map<SignalSize, { error: number; time: number }>();
 
   constructor(
     private readonly group: SystemGroup,
@@ -48,14 +49,13 @@ export class ErrorControl {
 
   /** The connection with the largest error in the last step that was judged. */
   get worst(): AttemptFailure {
-    const { connection } = this.coupling.wireOf(this.estimate.worst);
+    const { connection } = this.coupling.signals[this.estimate.worst].wire;
     return { reason: 'no-convergence', cause: 'no step is accurate enough', connection };
   }
 
   /** Whether that connection comes from a system whose switches Couplet cannot see. */
   get isWorstOpaque(): boolean {
-    const { isDense, isInexact } = this.coupling.wireOf(this.estimate.worst);
-    return isInexact || !isDense;
+    return this.coupling.signals[this.estimate.worst].wire.isOpaque;
   }
 
   /** The error of the solved step, where 1 is what is allowed. */
@@ -66,16 +66,16 @@ export class ErrorControl {
 
   /** Looks at the step that is about to be accepted. */
   observe(): void {
-    this.watch?.observe(this.accuracy ? undefined : this.estimate.errors);
+    this.watch?.observe(!this.isOn);
   }
 
   /** Accepts a step that misses the accuracy although it is as short as can be. */
   acceptMiss(): void {
     const { coupling, sizes, estimate, accuracy } = this;
     const { start, end } = coupling.step;
-    const signal = estimate.worst;
-    const error = estimate.errors[signal];
-    const peak = Math.max(sizes.peaks[signal], Math.abs(coupling.tried[signal]));
+    const size = sizes.each[estimate.worst];
+    const { error, endValue } = size.signal;
+    const peak = Math.max(size.peak, Math.abs(endValue));
     const isRepeated = start === this.lastMiss;
     this.lastMiss = end;
     if (
@@ -83,12 +83,12 @@ export class ErrorControl {
       Number.isFinite(error) &&
       (isRepeated || error <= ERROR_RULE.roughness * peak)
     ) {
-      sizes.allow(signal, (ERROR_RULE.roughnessMargin * error) / accuracy.share);
+      size.allow((ERROR_RULE.roughnessMargin * error) / accuracy.share);
     }
     // A lone jump in formulas has just been located, so it does no harm.
     if (!isRepeated && !this.isWorstOpaque) return;
-    const known = this.misses.get(signal);
-    this.misses.set(signal, {
+    const known = this.misses.get(size);
+    this.misses.set(size, {
       error: Math.max(error, known?.error ?? 0),
       time: known?.time ?? start,
     });
@@ -120,17 +120,12 @@ export class ErrorControl {
 
   /** Only the end shows how large a signal gets, and so whether an early miss matters. */
   private reportMisses(): void {
-    const { coupling, sizes } = this;
-    for (const [signal, { error, time }] of this.misses) {
-      const harmless = Math.max(
-        RESOLUTION_RULE.coarse * sizes.peaks[signal],
-        SIZE_RULE.rounding * sizes.largest,
-      );
-      if (error <= harmless) continue;
+    for (const [{ signal, harmlessError }, { error, time }] of this.misses) {
+      if (error <= harmlessError) continue;
       return this.warn(
         'accuracy-missed',
         `The accuracy was missed even on the smallest step, first at t = ${time}. The signal on ` +
-          `"${connectionName(coupling.wireOf(signal).connection)}" probably jumps there.`,
+          `"${connectionName(signal.wire.connection)}" probably jumps there.`,
       );
     }
   }

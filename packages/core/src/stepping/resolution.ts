@@ -1,6 +1,7 @@
 import type { Warn } from '../contracts/doubts.js';
 import type { Tolerance } from '../contracts/options.js';
 import type { Coupling } from '../coupling/coupling.js';
+import type { Signal } from '../coupling/signal.js';
 import { connectionName, dispatch } from '../coupling/wiring.js';
 
 /** When a signal counts as too fast or too small. */
@@ -13,46 +14,49 @@ export const RESOLUTION_RULE = {
   negligible: 1e-13,
 } as const;
 
+/** The worst that one signal has shown so far. */
+class SignalRecord {
+  peak = 0;
+  mismatch = 0;
+  error = 0;
+  /** The start of the step with that error. */
+  time = 0;
+
+  constructor(readonly signal: Signal) {}
+}
+
 /** The input whose error is the largest share of its signal's size. */
 interface Finding {
-  readonly unknown: number;
+  readonly record: SignalRecord;
   readonly size: number;
   readonly share: number;
 }
 
 /** Notices signals that are too fast for the macro-step, or too small for the tolerance. */
 export class ResolutionWatch {
-  private readonly peaks: Float64Array;
-  private readonly mismatches: Float64Array;
-  private readonly errors: Float64Array;
-  /** The start of the step with each input's largest error. */
-  private readonly times: Float64Array;
+  private readonly records: readonly SignalRecord[];
 
   constructor(
     private readonly coupling: Coupling,
     private readonly tolerance: Tolerance,
   ) {
-    const count = coupling.continuous.length;
-    this.peaks = new Float64Array(count);
-    this.mismatches = new Float64Array(count);
-    this.errors = new Float64Array(count);
-    this.times = new Float64Array(count);
+    this.records = coupling.signals.map((signal) => new SignalRecord(signal));
   }
 
-  /** Looks at the step that is about to be accepted. `unchecked` has errors that nothing bounds. */
-  observe(unchecked: Float64Array | undefined): void {
-    const { coupling, peaks, mismatches, errors } = this;
-    for (let i = 0; i < peaks.length; i++) {
-      const value = dispatch(coupling.wireOf(i), coupling.outputs);
-      const startValue = coupling.values[coupling.continuous[i]];
-      peaks[i] = Math.max(peaks[i], Math.abs(value), Math.abs(startValue));
-      mismatches[i] = Math.max(mismatches[i], Math.abs(coupling.tried[i] - value));
+  /** Looks at the step that is about to be accepted. `isUnchecked`: nothing bounds its errors. */
+  observe(isUnchecked: boolean): void {
+    const { records } = this;
+    const { outputs, step } = this.coupling;
+    for (let i = 0; i < records.length; i++) {
+      const record = records[i];
+      const { signal } = record;
+      const source = dispatch(signal.wire, outputs);
+      record.peak = Math.max(record.peak, Math.abs(source), Math.abs(signal.value));
+      record.mismatch = Math.max(record.mismatch, Math.abs(signal.endValue - source));
       // Without dense output, a step after a jump shows its error in how it predicts the next.
-      const isKnown = coupling.wireOf(i).isDense || !coupling.isFree[coupling.continuous[i]];
-      const error = unchecked && isKnown ? unchecked[i] : 0;
-      if (error > errors[i]) {
-        errors[i] = error;
-        this.times[i] = coupling.step.start;
+      if (isUnchecked && (signal.wire.isDense || !signal.isFree) && signal.error > record.error) {
+        record.error = signal.error;
+        record.time = step.start;
       }
     }
   }
@@ -61,7 +65,7 @@ export class ResolutionWatch {
   report(warn: Warn, advice: string): void {
     const { relative } = this.tolerance;
     const { coarse, unresolved } = RESOLUTION_RULE;
-    const small = this.worst(this.mismatches, Math.max(unresolved, relative / unresolved));
+    const small = this.worst('mismatch', Math.max(unresolved, relative / unresolved));
     if (small && this.tolerance.followsSize) {
       return warn(
         'accuracy-missed',
@@ -70,12 +74,12 @@ export class ResolutionWatch {
       );
     }
     if (small) return warn('below-tolerance', this.describeSmall(small));
-    const fast = this.worst(this.errors, coarse);
+    const fast = this.worst('error', coarse);
     if (fast) {
       warn(
         'step-too-long',
         `The macro-step is too long for the signal on "${this.nameOf(fast)}", which jumps or ` +
-          `changes quickly near t = ${this.times[fast.unknown]}, so the results may be ` +
+          `changes quickly near t = ${fast.record.time}, so the results may be ` +
           `inaccurate. ${advice}`,
       );
     }
@@ -100,21 +104,23 @@ export class ResolutionWatch {
   }
 
   /** Outputs of one name are sized together, or the quiet end of a chain would always stand out. */
-  private worst(errors: Float64Array, threshold: number): Finding | undefined {
-    const kinds = Array.from(errors, (_, i) => this.coupling.wireOf(i).connection.output.name);
+  private worst(kind: 'mismatch' | 'error', threshold: number): Finding | undefined {
+    const outputOf = ({ signal }: SignalRecord): string => signal.wire.connection.output.name;
     const sizes = new Map<string, number>();
-    kinds.forEach((kind, i) => sizes.set(kind, Math.max(sizes.get(kind) ?? 0, this.peaks[i])));
+    for (const record of this.records) {
+      sizes.set(outputOf(record), Math.max(sizes.get(outputOf(record)) ?? 0, record.peak));
+    }
     let worst: Finding | undefined;
-    for (const [unknown, kind] of kinds.entries()) {
-      const size = sizes.get(kind) ?? 0;
-      const share = errors[unknown] / size;
+    for (const record of this.records) {
+      const size = sizes.get(outputOf(record)) ?? 0;
+      const share = record[kind] / size;
       if (size > RESOLUTION_RULE.negligible && share > (worst?.share ?? threshold))
-        worst = { unknown, size, share };
+        worst = { record, size, share };
     }
     return worst;
   }
 
-  private nameOf({ unknown }: Finding): string {
-    return connectionName(this.coupling.wireOf(unknown).connection);
+  private nameOf({ record }: Finding): string {
+    return connectionName(record.signal.wire.connection);
   }
 }

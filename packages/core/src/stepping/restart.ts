@@ -47,8 +47,8 @@ export class Restart {
     beforeEvents?: (outputs: Float64Array) => void,
   ): AttemptFailure | undefined {
     const { coupling, consistent, sizes } = this;
-    if (coupling.previous) consistent.inputs.set(coupling.values);
-    for (const [i, input] of coupling.continuous.entries()) consistent.sizes[input] = sizes.of(i);
+    if (coupling.lastLength > 0) consistent.inputs.set(coupling.acceptedValues());
+    for (const { signal, size } of sizes.each) consistent.sizes[signal.input] = size;
     this.isAffected.fill(Number(reachesAll || !this.group.update));
 
     let failed = consistent.solve(time);
@@ -86,15 +86,16 @@ export class Restart {
   /** The outputs of a system may bend if it has switched, or if an input or output of it jumps. */
   private findReached(): void {
     const { isAffected, isReached } = this;
-    const { wiring, values, continuous } = this.coupling;
-    const { absolute, relative } = this.sizes.bounds;
-    let unknown = 0;
-    for (let input = 0; input < wiring.length; input++) {
-      const isContinuous = continuous[unknown] === input;
-      const allowed = isContinuous ? absolute[unknown++] + relative * Math.abs(values[input]) : 0;
-      const change = Math.abs(this.consistent.inputs[input] - values[input]);
-      if (wiring[input].isSampled || change <= RESTART_RULE.jumpInTolerances * allowed) continue;
-      isAffected[wiring[input].from] = isAffected[wiring[input].to] = 1;
+    const { wiring, inputs } = this.coupling;
+    const { each, tolerance } = this.sizes;
+    let signal = 0;
+    for (const { wire, input, value } of inputs) {
+      const allowed = wire.held
+        ? 0
+        : each[signal++].absolute + tolerance.relative * Math.abs(value);
+      const change = Math.abs(this.consistent.inputs[input] - value);
+      if (wire.isSampled || change <= RESTART_RULE.jumpInTolerances * allowed) continue;
+      isAffected[wire.from] = isAffected[wire.to] = 1;
     }
     for (let input = 0; input < wiring.length; input++) {
       isReached[input] = isAffected[wiring[input].from];

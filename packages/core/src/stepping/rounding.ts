@@ -14,18 +14,16 @@ export function nudgeInUlps(input: number): number {
 export function roundingOf(group: SystemGroup, coupling: Coupling, time: number): Float64Array {
   // The true inputs come last, so that the systems are left as they were.
   const [further, nudged, plain] = [2, 1, 0].map((times) => {
-    const inputs = coupling.values.slice();
-    for (const [i, input] of coupling.continuous.entries()) {
+    const inputs = coupling.acceptedValues();
+    for (const [i, { input }] of coupling.signals.entries()) {
       inputs[input] *= 1 + times * nudgeInUlps(i) * Number.EPSILON;
     }
     const outputs = new Float64Array(coupling.outputs.length);
     group.evaluate(time, inputs, outputs);
     return outputs;
   });
-  return Float64Array.from(coupling.continuous, (input) => {
-    const [a, b, c] = [plain, nudged, further].map((outputs) =>
-      dispatch(coupling.wiring[input], outputs),
-    );
+  return Float64Array.from(coupling.signals, ({ wire }) => {
+    const [a, b, c] = [plain, nudged, further].map((outputs) => dispatch(wire, outputs));
     // The lesser, so that a switch which a nudge has flipped does not pass for rounding.
     const noise = Math.min(Math.abs(b - a), Math.abs(c - b));
     return Number.isFinite(noise) ? noise : 0;

@@ -1,5 +1,5 @@
 import type { TimeSpan } from '../contracts/options.js';
-import { gridTime, SNAP } from './time-grid.js';
+import { countingGrid, SNAP, timeOnGrid, type CountingGrid } from './time-grid.js';
 
 /** The constants of macro-step control. */
 export const STEP_RULE = {
@@ -59,9 +59,9 @@ export function creepingTime({ start, stop, step }: TimeSpan): number {
 export class StepControl {
   readonly largest: number;
   /** The length that the next step is planned to have. */
-  size: number;
+  size = NaN;
   private readonly creepingTime: number;
-  private anchor: number;
+  private grid: CountingGrid;
   private count = 0;
   /** The rejected attempts since a time that is less than `creepingTime` ago. */
   private rejections = { since: -Infinity, count: 0 };
@@ -70,7 +70,7 @@ export class StepControl {
     this.largest = Math.min(step, stop - start);
     this.size = this.largest;
     this.creepingTime = creepingTime({ start, stop, step });
-    this.anchor = start;
+    this.grid = countingGrid(start, this.size);
   }
 
   /** How close two times must be to count as one. */
@@ -119,7 +119,7 @@ export class StepControl {
   }
 
   private plannedEnd(): number {
-    return gridTime(this.anchor, this.size, this.count + 1);
+    return timeOnGrid(this.grid, this.count + 1);
   }
 
   /** The smallest step. */
@@ -129,7 +129,7 @@ export class StepControl {
   }
 
   private restart(anchor: number, size: number): void {
-    this.anchor = anchor;
+    this.grid = countingGrid(anchor, size);
     this.size = size;
     this.count = 0;
   }

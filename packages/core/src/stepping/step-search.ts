@@ -3,14 +3,13 @@ import type { Failure } from '../contracts/errors.js';
 import type { CoSimulationOptions, Counts } from '../contracts/options.js';
 import type { SystemGroup } from '../contracts/system.js';
 import type { Coupling } from '../coupling/coupling.js';
-import type { Stepper } from '../solving/schemes.js';
-import { SIZE_RULE, type SignalSizes } from '../solving/signal-sizes.js';
+import type { Stepper } from '../solving/stepper.js';
+import type { SignalSizes } from '../solving/signal-sizes.js';
 import { ERROR_RULE } from './coupling-error.js';
 import { DiscreteChanges } from './discrete-changes.js';
 import { needsFullSteps, type ErrorControl } from './error-control.js';
 import { creeping, stepFailure, type AttemptFailure } from './failure.js';
 import { firstStepShare } from './first-step.js';
-import { RESOLUTION_RULE } from './resolution.js';
 import { roundingOf } from './rounding.js';
 import { factorForError, STEP_RULE, StepControl } from './step-control.js';
 
@@ -58,7 +57,7 @@ export class StepSearch {
   constructor(private readonly context: SearchContext) {
     const { group, coupling, options, warn } = context;
     this.control = new StepControl(options.time);
-    const isExact = coupling.wiring.every(({ isDense, isInexact }) => isDense && !isInexact);
+    const isExact = !coupling.wiring.some(({ isOpaque }) => isOpaque);
     this.mayProbeRounding =
       isExact &&
       context.sizes.tolerance.followsSize === true &&
@@ -164,19 +163,18 @@ export class StepSearch {
       return;
     this.probedAt = time;
     for (const [signal, noise] of roundingOf(group, coupling, time).entries()) {
-      sizes.grant(signal, noise / sizes.bounds.relative);
+      sizes.each[signal].grant(noise / sizes.tolerance.relative);
     }
   }
 
   private shortenForError(factor: number): boolean {
     const { coupling, errors, sizes } = this.context;
     const { start, end } = coupling.step;
-    if (end - start < STEP_RULE.roughStep * this.control.largest)
-      sizes.tightening.spareBlackBoxes();
+    if (end - start < STEP_RULE.roughStep * this.control.largest) sizes.spareBlackBoxes();
     if (errors.isWorstOpaque && end - start < LEAST_OPAQUE_STEP * this.control.largest)
       return false;
     this.hasShortenedForError = true;
-    sizes.shorten(factor);
+    for (const size of sizes.each) size.shorten(factor);
     return this.control.reject(start, end, factor);
   }
 
@@ -185,8 +183,10 @@ export class StepSearch {
     const { coupling, sizes, options } = this.context;
     const { control } = this;
     const { start, end } = coupling.step;
-    sizes.shorten(STEP_RULE.halving);
-    sizes.relax();
+    for (const size of sizes.each) {
+      size.shorten(STEP_RULE.halving);
+      size.relax();
+    }
     if (failed.mismatch && end - start < STEP_RULE.roughStep * control.largest) {
       this.allowRoughness(failed.mismatch, end - start);
     }
@@ -201,15 +201,10 @@ export class StepSearch {
   /** A mismatch that even short steps leave is let pass if it is rounding, or far below the peak. */
   private allowRoughness({ unknown, gap }: { unknown: number; gap: number }, length: number): void {
     const { sizes } = this.context;
-    const signal = unknown % sizes.peaks.length;
-    const error = Math.abs(gap) * (unknown === signal ? 1 : length);
-    const harmless = Math.max(
-      RESOLUTION_RULE.coarse * sizes.peaks[signal],
-      SIZE_RULE.rounding * sizes.largest,
-    );
-    const { values, continuous } = this.context.coupling;
-    if (Math.max(error, Math.abs(values[continuous[signal]])) > harmless) return;
-    sizes.allow(signal, (ERROR_RULE.roughnessMargin * error) / sizes.bounds.relative);
+    const size = sizes.of(unknown);
+    const error = Math.abs(gap) * (unknown < sizes.each.length ? 1 : length);
+    if (Math.max(error, Math.abs(size.signal.value)) > size.harmlessError) return;
+    size.allow((ERROR_RULE.roughnessMargin * error) / sizes.tolerance.relative);
   }
 
   private giveWay(time: number): boolean {

@@ -19,8 +19,7 @@ export function countingGrid(start: number, step: number): CountingGrid {
   return startsOnGrid ? { anchor: 0, first, perUnit } : { anchor: start, first: 0, perUnit };
 }
 
-export function gridTime(start: number, step: number, count: number): number {
-  const { anchor, first, perUnit } = countingGrid(start, step);
+export function timeOnGrid({ anchor, first, perUnit }: CountingGrid, count: number): number {
   return anchor + (first + count) / perUnit;
 }
 
@@ -35,10 +34,11 @@ export interface OutputGrid {
 /** Times `outputStep` apart from the start. The last is the stop time, even if it comes sooner. */
 export function outputGrid({ start, stop }: TimeSpan, outputStep: number): OutputGrid {
   const intervals = Math.max(1, Math.ceil((stop - start) / outputStep - SNAP));
+  const grid = countingGrid(start, outputStep);
   return {
     count: intervals + 1,
     spacing: outputStep,
-    at: (index) => (index >= intervals ? stop : gridTime(start, outputStep, index)),
+    at: (index) => (index >= intervals ? stop : timeOnGrid(grid, index)),
   };
 }
 

@@ -2,7 +2,8 @@ import { StepRefused, SystemFault } from '../contracts/errors.js';
 import { UPDATES } from '../contracts/system.js';
 import type { Member, Step, System, SystemGroup } from '../contracts/system.js';
 import { COEFFICIENTS } from '../coupling/hermite.js';
-import { Participant } from './participant.js';
+import { descriptionOf } from './description.js';
+import { Participant, type StepResult } from './participant.js';
 
 /** A member's place in the group's vectors, and its own copies of its parts of them. */
 interface Slot {
@@ -37,23 +38,12 @@ function placeSystems(systems: ReadonlyMap<string, System>): Slot[] {
 }
 
 function describe({ name, participant: { system, denseOutput } }: Slot): Member {
-  const { inputs, outputs, states, discrete, feedthrough, inputGuesses } = system;
   return {
     name,
     denseOutput,
-    inputs,
-    outputs,
-    states,
-    discrete,
-    feedthrough,
-    inputGuesses,
-    sampled: system.sampled,
-    unrecorded: system.unrecorded,
-    replaysInexactly: system.replaysInexactly,
-    keepsSteps: system.keepsSteps,
-    isStiff: system.isStiff,
     rollsBack: system.rollback !== undefined,
     hasSwitches: system.update !== undefined,
+    ...descriptionOf(system),
   };
 }
 
@@ -74,6 +64,12 @@ function named(error: unknown, system: string): StepRefused | SystemFault {
   return new SystemFault(message, 'system-error', system);
 }
 
+/** Outside a step there is nothing else to try, so there a refusal is a fault. */
+function faultIn({ name }: Slot, error: unknown): SystemFault {
+  const { message, reason } = named(error, name);
+  return new SystemFault(message, reason, name);
+}
+
 class InlineGroup implements SystemGroup {
   readonly members: readonly Member[];
 
@@ -82,10 +78,14 @@ class InlineGroup implements SystemGroup {
   }
 
   evaluate(time: number, inputs: Float64Array, outputs: Float64Array): void {
-    this.forEach((slot) => {
+    for (const slot of this.slots) {
       const own = extract(inputs, slot.firstInput, slot.inputs);
-      insert(outputs, slot.firstOutput, slot.participant.evaluate(time, own));
-    });
+      try {
+        insert(outputs, slot.firstOutput, slot.participant.evaluate(time, own));
+      } catch (error) {
+        throw faultIn(slot, error);
+      }
+    }
   }
 
   step({ start, end, inputs, skipped }: Step, outputs: Float64Array, slopes: Float64Array): void {
@@ -96,59 +96,90 @@ class InlineGroup implements SystemGroup {
       if (skipped?.[member]) continue;
       const slot = this.slots[member];
       const own = extract(inputs, COEFFICIENTS * slot.firstInput, slot.cubics);
+      let result: StepResult;
       try {
-        const result = slot.participant.step({ start, end, inputs: own });
-        insert(outputs, slot.firstOutput, result.outputs);
-        insert(slopes, slot.firstOutput, result.slopes);
+        result = slot.participant.step({ start, end, inputs: own });
       } catch (error) {
         if (!(error instanceof StepRefused)) throw named(error, slot.name);
         refusal ??= named(error, slot.name);
+        continue;
       }
+      insert(outputs, slot.firstOutput, result.outputs);
+      insert(slopes, slot.firstOutput, result.slopes);
     }
     if (refusal) throw refusal;
   }
 
   accept(): void {
-    this.forEach((slot) => slot.participant.accept());
+    const { slots } = this;
+    for (let member = 0; member < slots.length; member++) {
+      try {
+        slots[member].participant.accept();
+      } catch (error) {
+        throw faultIn(slots[member], error);
+      }
+    }
   }
 
   readStates(states: Float64Array): void {
-    this.forEach((slot) => {
-      slot.participant.readStates(slot.states);
+    const { slots } = this;
+    for (let member = 0; member < slots.length; member++) {
+      const slot = slots[member];
+      if (slot.states.length === 0) continue;
+      try {
+        slot.participant.readStates(slot.states);
+      } catch (error) {
+        throw faultIn(slot, error);
+      }
       insert(states, slot.firstState, slot.states);
-    });
+    }
   }
 
   sample(time: number, states: Float64Array, outputs: Float64Array): void {
-    this.forEach((slot) => {
-      slot.participant.sample(time, slot.states, slot.outputs);
+    const { slots } = this;
+    for (let member = 0; member < slots.length; member++) {
+      const slot = slots[member];
+      try {
+        slot.participant.sample(time, slot.states, slot.outputs);
+      } catch (error) {
+        throw faultIn(slot, error);
+      }
       insert(states, slot.firstState, slot.states);
       insert(outputs, slot.firstOutput, slot.outputs);
-    });
+    }
   }
 
   nextJump(time: number): number {
+    const { slots } = this;
     let first = Infinity;
-    this.forEach(({ participant }) => {
-      first = Math.min(first, participant.nextJump(time));
-    });
+    for (let member = 0; member < slots.length; member++) {
+      try {
+        first = Math.min(first, slots[member].participant.nextJump(time));
+      } catch (error) {
+        throw faultIn(slots[member], error);
+      }
+    }
     return first;
   }
 
   crossing(): number {
+    const { slots } = this;
     let first = Infinity;
-    for (const { participant } of this.slots) {
-      first = Math.min(first, participant.system.crossing?.() ?? Infinity);
+    for (let member = 0; member < slots.length; member++) {
+      first = Math.min(first, slots[member].participant.system.crossing?.() ?? Infinity);
     }
     return first;
   }
 
   update(time: number, inputs: Float64Array, updates: Float64Array): void {
-    let member = 0;
-    this.forEach((slot) => {
+    for (const [member, slot] of this.slots.entries()) {
       const own = extract(inputs, slot.firstInput, slot.inputs);
-      updates[member++] = UPDATES.indexOf(slot.participant.update(time, own));
-    });
+      try {
+        updates[member] = UPDATES.indexOf(slot.participant.update(time, own));
+      } catch (error) {
+        throw faultIn(slot, error);
+      }
+    }
   }
 
   doubts(): number {
@@ -168,18 +199,6 @@ class InlineGroup implements SystemGroup {
       }
     }
     if (faults.length > 0) throw faults[0];
-  }
-
-  /** Outside a step there is nothing else to try, so there a refusal is a fault. */
-  private forEach(action: (slot: Slot) => void): void {
-    for (const slot of this.slots) {
-      try {
-        action(slot);
-      } catch (error) {
-        const { message, reason } = named(error, slot.name);
-        throw new SystemFault(message, reason, slot.name);
-      }
-    }
   }
 }
 

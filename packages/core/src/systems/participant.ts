@@ -18,6 +18,9 @@ class Reading {
   }
 }
 
+/** The outputs at the end of a step, and their slopes. */
+export type StepResult = Pick<Reading, 'outputs' | 'slopes'>;
+
 /** A system with what it lacks supplied: replays, output slopes and values inside a step. */
 export class Participant {
   readonly denseOutput: boolean;
@@ -56,9 +59,10 @@ export class Participant {
     return accepted.outputs;
   }
 
-  step(step: Step): Pick<Reading, 'outputs' | 'slopes'> {
+  step(step: Step): StepResult {
     const { engine, accepted, latest } = this;
-    if (!this.isPending && !this.denseOutput) engine.readStates(accepted.states);
+    if (!this.isPending && !this.denseOutput && accepted.states.length > 0)
+      engine.readStates(accepted.states);
     this.rollBack();
     this.isPending = true;
     engine.step(step, latest.outputs, latest.slopes);

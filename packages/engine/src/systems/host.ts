@@ -16,6 +16,7 @@ import { ownError } from './own-error.js';
 import { divertPrinting, show } from './printing.js';
 import { withLog, type Recorder } from './recorder.js';
 import { Stopwatch, type Spent } from './stopwatch.js';
+import { watched, type Watch } from './watched.js';
 
 /** Who hears from a host. */
 export interface Listeners {
@@ -48,7 +49,7 @@ export class Host {
   members: readonly HostedMember[] = [];
   /** The name of the system that is being called, if it is a watched one. */
   running: string | undefined;
-  private readonly systems = new Map<string, System & Pick<HostedMember, 'steppingReport'>>();
+  private readonly systems = new Map<string, System>();
   private readonly stopwatch: Stopwatch | undefined;
 
   constructor(
@@ -66,6 +67,7 @@ export class Host {
     recorder.clear();
     const setup = { ...this.setup, settings: { ...this.setup.settings, parameters } };
     const shared = sharedContext(setup.settings);
+    const reports: (SteppingReport | undefined)[] = [];
     for (const [index, spec] of setup.systems.entries()) {
       const isShown = spec.kind === 'fmu' && spec.log;
       const log = (line: string): void => {
@@ -76,6 +78,7 @@ export class Host {
       watch.enter();
       try {
         const system = await createSystem(spec, setup, { ...shared, name: spec.name, warn, log });
+        reports.push((system as Pick<HostedMember, 'steppingReport'>).steppingReport);
         this.systems.set(spec.name, isWorker || isBlackBox(spec) ? watched(system, watch) : system);
       } catch (thrown) {
         const error = ownError(thrown);
@@ -85,15 +88,13 @@ export class Host {
       }
     }
     this.group = groupSystems(this.systems);
-    this.members = [...this.systems.values()].map(
-      ({ rollback, givesSlopes, nextJump, steppingReport }, index) => ({
-        ...this.group.members[index],
-        rollback: rollback !== undefined,
-        givesSlopes,
-        hasJumps: nextJump !== undefined,
-        steppingReport,
-      }),
-    );
+    this.members = [...this.systems.values()].map(({ rollback, givesSlopes, nextJump }, index) => ({
+      ...this.group.members[index],
+      rollback: rollback !== undefined,
+      givesSlopes,
+      hasJumps: nextJump !== undefined,
+      steppingReport: reports[index],
+    }));
   }
 
   /** Disposes of every system. The results stand by now, so a failure is only a warning. */
@@ -140,54 +141,6 @@ export class Host {
   }
 }
 
-/** What happens around each call to one system. */
-interface Watch {
-  enter(): void;
-  leave(): void;
-  fault(error: unknown): SystemFault;
-}
-
 function messageOf(error: unknown): string {
   return String((error as Error | undefined)?.message ?? error);
-}
-
-function watched(system: System, watch: Watch): System {
-  function around<A, B, C, Result>(
-    method: (a: A, b: B, c: C) => Result,
-  ): (a?: A, b?: B, c?: C) => Result {
-    return (a, b, c) => {
-      watch.enter();
-      try {
-        return method.call(system, a as A, b as B, c as C);
-      } catch (thrown) {
-        const error = ownError(thrown);
-        throw error instanceof StepRefused ? error : watch.fault(error);
-      } finally {
-        watch.leave();
-      }
-    };
-  }
-  const { inputs, outputs, states, discrete, feedthrough, inputGuesses, givesSlopes } = system;
-  // V8 gives a literal that begins with a spread a new shape each time, which slows every case.
-  return Object.assign({}, system, {
-    // A class may have these as getters, which spreading leaves out.
-    inputs,
-    outputs,
-    states,
-    discrete,
-    feedthrough,
-    inputGuesses,
-    givesSlopes,
-    evaluate: around(system.evaluate),
-    step: around(system.step),
-    accept: around(system.accept),
-    readStates: around(system.readStates),
-    rollback: system.rollback && around(system.rollback),
-    sample: system.sample && around(system.sample),
-    nextJump: system.nextJump && around(system.nextJump),
-    crossing: system.crossing && around(system.crossing),
-    update: system.update && around(system.update),
-    doubts: system.doubts && around(system.doubts),
-    dispose: system.dispose && around(system.dispose),
-  });
 }

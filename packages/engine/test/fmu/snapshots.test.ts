@@ -172,7 +172,8 @@ describe.skipIf(lacksSnapshots)('rollback by memory snapshot', () => {
     );
     const { final, warnings } = await finish(
       decay({ fmu: archive, integrator: { method: 'rk4', step: 0.01 } }),
-      { workers: 'threads' },
+      // At this tolerance no guess passes as it is, so each step is taken again.
+      { workers: 'threads', tolerance: 1e-12 },
     );
     expect(final['box.x']).toBeCloseTo(Math.exp(-2), 6);
     expect(warnings).toEqual([expect.stringMatching(/writes a file.*replaying/)]);

@@ -42,6 +42,7 @@ export class Heartbeat {
   private watchSession(session: SolverSession): SolverSession {
     let last: { problem: NonlinearProblem; watched: NonlinearProblem } | undefined;
     return {
+      keepsSolvedGuess: session.keepsSolvedGuess,
       solve: (problem, x) => {
         if (last?.problem !== problem) last = { problem, watched: this.watchProblem(problem) };
         this.enterSolver();
