@@ -5,7 +5,7 @@ typedef intptr_t Word;
 typedef void (*Function)(void);
 
 /* Integers and pointers pass alike, and a C function ignores arguments that it does not declare. */
-enum { WORDS, TIME, STEP, EXPERIMENT, RESULT, STATUSLESS };
+enum { WORDS, TIME, STEP, EXPERIMENT, RESULT, STATUSLESS, PAIR };
 typedef int (*Words)(Word, Word, Word, Word, Word, Word, Word, Word);
 typedef int (*Time)(Word, double);
 typedef int (*Step)(Word, double, double, Word, Word, Word, Word, Word);
@@ -33,6 +33,8 @@ static int makeCall(int shape, Function function, const double *arguments, Heade
     return ((Step)function)(W(0), arguments[1], arguments[2], W(3), W(4), W(5), W(6), W(7));
   case EXPERIMENT:
     return ((Experiment)function)(W(0), W(1), arguments[2], arguments[3], W(4), arguments[5]);
+  case PAIR:
+    return ((int (*)(Word, Word))function)(W(0), W(1));
   case STATUSLESS:
     ((void (*)(Word, Word, Word))function)(W(0), W(1), W(2));
     return OK;

@@ -30,10 +30,10 @@ export interface Stepping {
 export const MODE_ACCURACY: Readonly<Record<SteppingMode, string>> = {
   polynomial:
     'It is iterated on polynomial inputs, of the highest order that it proves to accept. ' +
-    'The coupling is of order 3; the error of its own solver comes on top.',
+    'The coupling is of order 3 or 4; the error of its own solver comes on top.',
   'sub-steps':
     'It is iterated on inputs held over sub-steps, and its slopes are differences. ' +
-    'The coupling is of order 2 or 3; the error of its own solver comes on top.',
+    'The coupling is of order 2 to 4; the error of its own solver comes on top.',
   'model-exchange':
     'Couplet integrates it, with its events, on cubic inputs. The coupling is of order 4.',
   'no-rollback':

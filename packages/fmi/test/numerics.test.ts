@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { conversion, doubtAbout } from '../src/description/units.js';
 import { formatMessage } from '../src/native/printf.js';
-import { heldValue, heldWeights, subStepEnds, taylorPiece } from '../src/systems/input-pieces.js';
-import { OutputSlopes } from '../src/systems/output-slopes.js';
+import { heldWeights, subStepEnds, writeTaylorPiece } from '../src/systems/input-pieces.js';
+import { OutputSlope } from '../src/systems/output-slope.js';
 import { sizeBetween } from '../src/systems/step-sizes.js';
 
 const SEEDED = { seed: 1, numRuns: 200 };
@@ -19,7 +19,10 @@ describe('inputs in pieces', () => {
   it('are held so that they keep the end value, the integral and the first moment', () => {
     const property = fc.property(cubics, fc.constantFrom(3, 4, 7, 25, Infinity), (cubic, slots) => {
       const ends = subStepEnds(0, slots);
-      const held = heldWeights(ends).map((weights) => heldValue(stepOf(cubic), 0, weights));
+      const held = heldWeights(ends).map(
+        ({ linear, square, cube }) =>
+          cubic[0] + 2 * linear * cubic[1] + 4 * square * cubic[2] + 8 * cube * cubic[3],
+      );
       const heldMoment = (n) =>
         held.reduce(
           (sum, value, k) =>
@@ -35,9 +38,9 @@ describe('inputs in pieces', () => {
 
   it('keep the end value and the integral as polynomials of each order', () => {
     const property = fc.property(cubics, fc.constantFrom(1, 2, 3), (cubic, order) => {
-      const piece = taylorPiece(stepOf(cubic), 0, 3, 5, order).map(
-        (value, k) => value / [1, 1, 2, 6][k],
-      );
+      const derivatives = new Float64Array(order + 1);
+      writeTaylorPiece(stepOf(cubic), 0, 3, 5, derivatives);
+      const piece = derivatives.map((value, k) => value / [1, 1, 2, 6][k]);
       expect(piece.reduce((sum, c, k) => sum + c * 2 ** k, 0)).toBeCloseTo(
         inputValue(stepOf(cubic), 0, 5),
         12,
@@ -58,15 +61,26 @@ describe('inputs in pieces', () => {
 
 describe('output slopes', () => {
   it("take an FMU's own slope only where it has proved right", () => {
-    const estimator = new OutputSlopes(2);
-    const slopes = new Float64Array(2);
-    for (const time of [10, 11, 12]) {
-      estimator.offered.set([3 * time ** 2, 0]);
-      estimator.estimate(1, Array(2).fill((time - 1) ** 3), Array(2).fill(time ** 3), slopes);
-      estimator.accept();
-    }
+    const slopeAt12 = (offeredAt) => {
+      const estimator = new OutputSlope();
+      estimator.restart(9 ** 3);
+      return [10, 11, 12].map((time) => {
+        estimator.offered = offeredAt(time);
+        const slope = estimator.estimate(1, time ** 3);
+        estimator.accept();
+        return slope;
+      })[2];
+    };
+    expect(slopeAt12((time) => 3 * time ** 2)).toBe(432);
     // A parabola's slope is off by h² y‴ / 3.
-    expect([...slopes]).toEqual([432, 430]);
+    expect(slopeAt12(() => 0)).toBe(430);
+  });
+
+  it('are exact for a parabola in a first step too, by its middle', () => {
+    const estimator = new OutputSlope();
+    estimator.restart(3 ** 2);
+    estimator.noteMiddle(1, 4 ** 2);
+    expect(estimator.estimate(2, 5 ** 2)).toBe(10);
   });
 });
 

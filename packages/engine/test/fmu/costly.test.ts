@@ -42,12 +42,15 @@ describe.skipIf(lacksCompiler)('a system on no feedback cycle', () => {
       systems: { sink: { fmu: fmu(sink) }, ...paper.systems },
       connections: { ...paper.connections, 'sink.u': 'plate.v_C' },
     });
-    const { final, rows, steps, rejected, integrations } = await finish(file);
+    // At this tolerance no guess passes as it is.
+    const tight = { tolerance: 1e-10 };
+    const { final, rows, steps, rejected, integrations } = await finish(file, tight);
     expect(final['body.x_L'] / expectedPosition(0.64)).toBeCloseTo(1, 6);
     expect(final['sink.sum']).toBeCloseTo(final['plate.x_C'], 6);
     expect(integrations).toBeGreaterThan(1.5 * steps);
-    expect(Number(readFileSync(calls, 'utf8'))).toBeLessThanOrEqual(steps + rejected);
-    expect((await finish(file, { workers: 'processes' })).rows).toEqual(rows);
+    // The first step is also taken to its middle, for the slopes.
+    expect(Number(readFileSync(calls, 'utf8'))).toBeLessThanOrEqual(steps + rejected + 1);
+    expect((await finish(file, { ...tight, workers: 'processes' })).rows).toEqual(rows);
   });
 
   it('may lie between two cycles', async () => {

@@ -33,17 +33,17 @@ async function solve(path, { D_D = 0.64, ...options } = {}) {
 describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
   it.each([4, 0.64, 0.01])('is right for D_D = %d with rollback alone', async (D_D) => {
     const { error, integrations, warnings } = await solve(paper({}), { D_D });
-    expect(error).toBeLessThan(1e-6);
-    expect(integrations).toBeLessThan(2500);
+    expect(error).toBeLessThan(1e-7);
+    expect(integrations).toBeLessThan(1200);
     expect(warnings).toEqual([]);
   });
 
   it.each([
-    ['FMI 3 co-simulation', 'sub-steps', 3, { version: 3 }],
+    ['FMI 3 co-simulation', 'sub-steps', 4, { version: 3 }],
     [
       'outputs that only a step computes',
       'sub-steps',
-      3,
+      4,
       { traits: { isStale: true, isStrict: true } },
     ],
     [
@@ -53,9 +53,9 @@ describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
       { capabilities: { canHandleVariableCommunicationStepSize: false } },
     ],
     ['order 1, and an error for more', 'polynomial', 3, polynomial(1, ERROR)],
-    ['order 2, and a warning for more', 'polynomial', 3, polynomial(2, WARNING)],
+    ['order 2, and a warning for more', 'polynomial', 4, polynomial(2, WARNING)],
     ['order 1, ignoring more in silence', 'polynomial', 3, polynomial(1, OK)],
-    ['order 3', 'polynomial', 3, polynomial(3, ERROR)],
+    ['order 3', 'polynomial', 4, polynomial(3, ERROR)],
     ['FMI 2 model exchange', 'model-exchange', 4, MODEL_EXCHANGE],
     [
       'FMI 3 with both interfaces and no saved state',
@@ -63,16 +63,16 @@ describe.skipIf(lacksCompiler)("the paper's model as two FMUs", () => {
       4,
       { version: 3, interfaces: ['ModelExchange', 'CoSimulation'], ...NO_STATE },
     ],
-    ['snapshots', 'sub-steps', 3, NO_STATE],
+    ['snapshots', 'sub-steps', 4, NO_STATE],
     ['no rollback', 'no-rollback', 2, { ...NO_STATE, rollback: 'none' }],
   ])('with %s is stepped in the mode %s, of order %d', async (_, mode, order, options) => {
     const path = paper(options);
     const { systems } = await checkModel(await loadModel(path), { workers: 'inline' });
     expect(systems.map((system) => system.road)).toEqual([mode, mode]);
-    const coarse = await solve(path, { step: 0.1, tolerance: 1e-9, errorControl: false });
-    const fine = await solve(path, { step: 0.05, tolerance: 1e-9, errorControl: false });
+    const coarse = await solve(path, { step: 0.05, tolerance: 1e-9, errorControl: false });
+    const fine = await solve(path, { step: 0.025, tolerance: 1e-9, errorControl: false });
     expect(Math.log2(coarse.error / fine.error)).toBeGreaterThan(order - 0.25);
-    expect(fine.error).toBeLessThan(0.05 ** order);
+    expect(fine.error).toBeLessThan(0.025 ** order);
     const costs = mode === 'no-rollback' ? [expect.stringMatching(/cannot roll back/)] : [];
     expect(fine.warnings.slice(0, 1)).toEqual(costs);
   });

@@ -1,34 +1,6 @@
-import type { Binary, Listener } from './binary.js';
+import type { Binary, Listener, ListMemory } from './binary.js';
+import { CALL_NUMBERS, CELL_BYTES, HEADER, RESULT_CALL_NUMBERS, SHAPE } from './list-layout.js';
 
-/** The kinds of C function that a list can call. host/calls.c has their prototypes. */
-export const SHAPE = {
-  words: 0,
-  time: 1,
-  step: 2,
-  experiment: 3,
-  result: 4,
-  statusless: 5,
-} as const;
-
-/** A call is its shape, its function and its arguments. */
-export const CALL_NUMBERS = 2 + 8;
-export const RESULT_CALL_NUMBERS = 2 + 12;
-
-/** The 32-bit fields with which a list's data begins. host/host.h explains them. */
-export const HEADER = {
-  callNumbers: 0,
-  dataBytes: 1,
-  leastLogStatus: 2,
-  status: 3,
-  lastCall: 4,
-  sideEffects: 5,
-  halt: 6,
-} as const;
-
-/** The byte offsets of what stays in the data from one list to the next. */
-export const CELL = { halt: 24, result: 32, instance: 40, state: 48, zero: 56 } as const;
-
-const CELL_BYTES = 64;
 /** Enough for the alignment and the small arguments of any one call. */
 const SPARE_BYTES = 256;
 
@@ -38,6 +10,28 @@ export type Values = ArrayBufferView & {
   readonly length: number;
 };
 
+/** Calls that have been added once, with their data, and can be added again in the same place. */
+export interface Recording {
+  readonly calls: Float64Array;
+  readonly words: Uint32Array;
+  /** The data, and the offset in it, to which the calls' arguments point. */
+  readonly data: Uint8Array;
+  readonly offset: number;
+  readonly outputs: readonly Output[];
+}
+
+/** Where a floating-point number stands in the data. */
+export interface NumberPlace {
+  readonly offset: number;
+  readonly isFloat32: boolean;
+}
+
+/** What is copied out of the data after a run, and from where. */
+interface Output {
+  readonly values: Values;
+  readonly offset: number;
+}
+
 function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, byteOffset, byteLength);
 }
@@ -46,19 +40,24 @@ function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Arra
  * Collects calls to a binary, so that many cross into C, or into another process, at the price of
  * one. The list ends early at a call that fails, or that sets the cell `halt`.
  */
-export class CallList {
-  private calls = new Float64Array(16 * CALL_NUMBERS);
+export class CallList implements ListMemory {
+  addresses: ListMemory['addresses'];
+  calls = new Float64Array(16 * CALL_NUMBERS);
   private callNumbers = 0;
-  private data = new Uint8Array(0);
+  data = new Uint8Array(0);
   private header = new Int32Array(0);
   private words = new Uint32Array(0);
   private doubles = new Float64Array(0);
+  private floats = new Float32Array(0);
   private base = 0;
   private used = CELL_BYTES;
-  /** What is copied out of the data after the run, and from where. */
-  private readonly outputs: Values[] = [];
-  private readonly outputOffsets: number[] = [];
+  private lastAllocated = 0;
+  private readonly outputs: Output[] = [];
   private outputCount = 0;
+  /** What this list repeats, and what the last one did, which may still stand in its place. */
+  private repeated: Recording | undefined;
+  private lastRepeated: Recording | undefined;
+  private repeatedAt = 0;
 
   constructor(private readonly binary: Binary) {
     this.makeRoom(4 * SPARE_BYTES);
@@ -66,6 +65,15 @@ export class CallList {
 
   get isEmpty(): boolean {
     return this.callNumbers === 0;
+  }
+
+  /** Where the next call will stand, and where the last values do. */
+  get nextCall(): number {
+    return this.callNumbers;
+  }
+
+  get lastOffset(): number {
+    return this.lastAllocated;
   }
 
   /** The function that the last run called last. */
@@ -100,6 +108,8 @@ export class CallList {
     this.header = new Int32Array(buffer);
     this.words = new Uint32Array(buffer);
     this.doubles = new Float64Array(buffer);
+    this.floats = new Float32Array(buffer);
+    this.addresses = undefined;
     this.base = this.binary.addressOf(this.data);
   }
 
@@ -168,8 +178,7 @@ export class CallList {
   /** An argument that points to room for these values. They are filled in by the run. */
   valuesOut(values: Values): number {
     const address = this.valuesIn(values);
-    this.outputs[this.outputCount] = values;
-    this.outputOffsets[this.outputCount++] = address - this.base;
+    this.outputs[this.outputCount++] = { values, offset: address - this.base };
     return address;
   }
 
@@ -188,10 +197,61 @@ export class CallList {
     calls[at + 9] = h;
   }
 
+  /** Adds a call with two arguments, which is quicker than `add` on either side. */
+  addPair(target: number, a: number, b: number): void {
+    const at = this.extend(CALL_NUMBERS);
+    const { calls } = this;
+    calls[at] = SHAPE.pair;
+    calls[at + 1] = target;
+    calls[at + 2] = a;
+    calls[at + 3] = b;
+  }
+
   /** Adds a call that returns no status. What it does return goes to the cell `result`. */
   addForResult(target: number, ...values: number[]): void {
     const at = this.extend(RESULT_CALL_NUMBERS);
     this.calls.fill(0, at, at + RESULT_CALL_NUMBERS).set([SHAPE.result, target, ...values], at);
+  }
+
+  /** Keeps a copy of what `add` adds, for which there must be room. */
+  record(add: () => void): Recording {
+    const { callNumbers, used, outputCount } = this;
+    add();
+    return {
+      calls: this.calls.slice(callNumbers, this.callNumbers),
+      words: this.words.slice(used >> 2, this.used >> 2),
+      data: this.data,
+      offset: used,
+      outputs: this.outputs.slice(outputCount, this.outputCount),
+    };
+  }
+
+  /** Adds recorded calls again. Returns false if their data cannot be where it was. */
+  repeat(recording: Recording): boolean {
+    const { calls, words, data, offset, outputs } = recording;
+    if (data !== this.data || offset !== this.used) return false;
+    const at = this.extend(calls.length);
+    this.allocate(4 * words.length);
+    if (recording !== this.lastRepeated || at !== this.repeatedAt) {
+      this.calls.set(calls, at);
+      this.words.set(words, offset >> 2);
+    }
+    this.repeated = recording;
+    this.repeatedAt = at;
+    for (let i = 0; i < outputs.length; i++) this.outputs[this.outputCount++] = outputs[i];
+    return true;
+  }
+
+  /** Changes the time and the size in a waiting call of the shape `step`. */
+  setStep(call: number, time: number, size: number): void {
+    this.calls[call + 3] = time;
+    this.calls[call + 4] = size;
+  }
+
+  /** Changes a number to which a waiting call points. */
+  setNumber({ offset, isFloat32 }: NumberPlace, value: number): void {
+    if (isFloat32) this.floats[offset >> 2] = value;
+    else this.doubles[offset >> 3] = value;
   }
 
   /** Makes the calls, empties the list, and gives the worst status. */
@@ -199,21 +259,23 @@ export class CallList {
     const { header, outputCount } = this;
     header[HEADER.callNumbers] = this.callNumbers;
     header[HEADER.dataBytes] = this.used;
+    this.lastRepeated = this.repeated;
+    this.repeated = undefined;
     this.callNumbers = this.outputCount = 0;
     this.used = CELL_BYTES;
-    this.binary.run(this.calls, this.data, listener);
-    for (let i = 0; i < outputCount; i++) this.copyOut(this.outputs[i], this.outputOffsets[i]);
+    this.binary.run(this, listener);
+    for (let i = 0; i < outputCount; i++) this.copyOut(this.outputs[i]);
     return header[HEADER.status];
   }
 
-  private copyOut(values: Values, offset: number): void {
+  private copyOut({ values, offset }: Output): void {
     if (values instanceof Float64Array) {
       for (let i = 0; i < values.length; i++) values[i] = this.doubles[(offset >> 3) + i];
     } else bytesOf(values).set(this.data.subarray(offset, offset + values.byteLength));
   }
 
   private allocate(bytes: number): number {
-    const offset = this.used;
+    const offset = (this.lastAllocated = this.used);
     this.used += (bytes + 7) & ~7;
     return offset;
   }
@@ -225,6 +287,7 @@ export class CallList {
       const calls = new Float64Array(2 * this.callNumbers);
       calls.set(this.calls);
       this.calls = calls;
+      this.addresses = undefined;
     }
     return at;
   }

@@ -1,7 +1,8 @@
 import { pathToFileURL } from 'node:url';
 import type { VariableType } from '../description/description.js';
 import type { Binary } from './binary.js';
-import { SHAPE, type Values } from './call-list.js';
+import type { Values } from './call-list.js';
+import { SHAPE } from './list-layout.js';
 import { bytesOfTexts, Instance } from './instance.js';
 import type { EventOutcome, Horizon, InstanceOptions } from './instance.js';
 import { STATUS } from './status.js';
@@ -26,6 +27,15 @@ function accessorsOf(type: VariableType): Accessors {
   if (type === 'Float64') return REAL;
   if (type === 'Boolean') return BOOLEAN;
   return type === 'String' ? STRING : INTEGER;
+}
+
+/** A sweep instantiates each FMU several times a case. */
+const URIS = new Map<string, string>();
+
+function uriOf(path: string): string {
+  const uri = URIS.get(path) ?? pathToFileURL(path).href;
+  URIS.set(path, uri);
+  return uri;
 }
 
 /** An instance of an FMI 2.0 FMU. */
@@ -123,7 +133,7 @@ export class Fmi2Instance extends Instance {
 
   protected addInstantiation(): void {
     const { list, options } = this;
-    const texts = [options.name, this.description.token, pathToFileURL(options.resources).href];
+    const texts = [options.name, this.description.token, uriOf(options.resources)];
     this.makeRoom(bytesOfTexts(texts));
     const [name, token, uri] = texts.map((text) => list.textIn(text));
     const type = options.interface === 'model-exchange' ? 0 : 1;

@@ -1,7 +1,8 @@
 import { sep } from 'node:path';
 import { VARIABLE_TYPES, type VariableType } from '../description/description.js';
 import type { Binary } from './binary.js';
-import { CELL, SHAPE, type Values } from './call-list.js';
+import type { Values } from './call-list.js';
+import { CELL, SHAPE } from './list-layout.js';
 import { bytesOfTexts, Instance } from './instance.js';
 import type { EventOutcome, Horizon, InstanceOptions } from './instance.js';
 

@@ -1,8 +1,9 @@
 import { SystemFault } from '@couplet/core';
 import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
-import type { Binary, Helper, Listener } from './binary.js';
-import { CallList, CELL, HEADER, SHAPE } from './call-list.js';
+import type { Binary, Helper, Listener, ListMemory } from './binary.js';
+import { CallList } from './call-list.js';
+import { CELL, HEADER, SHAPE } from './list-layout.js';
 import type { CompiledCaller } from './caller.js';
 import { STATUS } from './status.js';
 
@@ -86,11 +87,11 @@ export class FmuProcess implements Binary {
     return this.dataAddress;
   }
 
-  run(calls: Float64Array, data: Uint8Array, listener: Listener): void {
-    if (this.ending !== undefined || !this.caller.exchange(this.child, calls, data, listener)) {
+  run(memory: ListMemory, listener: Listener): void {
+    if (this.ending !== undefined || !this.caller.exchange(this.child, memory, listener)) {
       throw new SystemFault(`its process ${this.end()}`, 'crashed');
     }
-    this.sideEffects = data[4 * HEADER.sideEffects];
+    this.sideEffects = memory.data[4 * HEADER.sideEffects];
   }
 
   release(isCorrupt: boolean): void {

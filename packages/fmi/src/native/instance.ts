@@ -1,7 +1,8 @@
 import { SystemFault } from '@couplet/core';
 import type { InterfaceName, ModelDescription, VariableType } from '../description/description.js';
 import type { Binary, Listener } from './binary.js';
-import { CELL, SHAPE, type Values } from './call-list.js';
+import type { Values } from './call-list.js';
+import { CELL, SHAPE } from './list-layout.js';
 import { SNAPSHOT } from './fmu-process.js';
 import { Session } from './session.js';
 import { STATUS } from './status.js';
@@ -143,15 +144,14 @@ export abstract class Instance extends Session {
   /** Keeps the present state in place of the one kept before. */
   saveState(): void {
     const { list, frequent, names, handle } = this;
-    if (this.options.usesSnapshots)
-      return list.add(SHAPE.words, frequent.getState, SNAPSHOT.running);
+    if (this.options.usesSnapshots) return list.addPair(frequent.getState, SNAPSHOT.running, 0);
     const state = list.pointerTo(CELL.state);
     if (this.isSaved) {
-      list.add(SHAPE.words, frequent.freeState || this.addressOf(names.freeState), handle, state);
+      list.addPair(frequent.freeState || this.addressOf(names.freeState), handle, state);
       // Some FMUs leave the pointer as it was, and would then write to the freed state.
       list.add(SHAPE.statusless, frequent.copy, state, list.pointerTo(CELL.zero), 8);
     }
-    list.add(SHAPE.words, frequent.getState || this.addressOf(names.getState), handle, state);
+    list.addPair(frequent.getState || this.addressOf(names.getState), handle, state);
     this.isSaved = true;
   }
 
@@ -160,9 +160,9 @@ export abstract class Instance extends Session {
     const target = this.frequent.setState || this.addressOf(this.names.setState);
     this.hasEnded = false;
     if (this.options.usesSnapshots) {
-      list.add(SHAPE.words, target, SNAPSHOT.running);
+      list.addPair(target, SNAPSHOT.running, 0);
       if (!this.isCorrupt) this.worstStatus = STATUS.ok;
-    } else list.add(SHAPE.words, target, this.handle, list.valueIn(CELL.state));
+    } else list.addPair(target, this.handle, list.valueIn(CELL.state));
   }
 
   setTime(time: number): void {

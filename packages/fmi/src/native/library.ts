@@ -3,7 +3,7 @@ import type { LibraryHandle } from 'koffi';
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Binary, Helper, Listener } from './binary.js';
+import type { Binary, Helper, Listener, ListMemory } from './binary.js';
 import type { Caller } from './caller.js';
 import { symbolIn } from './koffi.js';
 import { loadWithOwnSymbols } from './own-symbols.js';
@@ -63,8 +63,8 @@ export class Library implements Binary {
     return Number(this.caller.koffi.address(data));
   }
 
-  run(calls: Float64Array, data: Uint8Array, listener: Listener): void {
-    this.caller.run(calls, data, listener);
+  run(memory: ListMemory, listener: Listener): void {
+    this.caller.run(memory, listener);
   }
 
   release(isCorrupt: boolean): void {

@@ -1,13 +1,13 @@
-import type { Helper, Listener } from './binary.js';
-import { CALL_NUMBERS, CELL, HEADER, RESULT_CALL_NUMBERS, SHAPE } from './call-list.js';
+import type { Helper, Listener, ListMemory } from './binary.js';
+import { CALL_NUMBERS, CELL, HEADER, RESULT_CALL_NUMBERS, SHAPE } from './list-layout.js';
 import type { Caller } from './caller.js';
 import { loadCLibrary, symbolIn, type Koffi } from './koffi.js';
 import { formatMessage, variadicLayout, variadicTypes } from './printf.js';
 import { STATUS } from './status.js';
 
 /** For each shape, whether each argument is a word or a double. */
-const ARGUMENTS = ['wwwwwwww', 'wd', 'wddwwwww', 'wwddwd', 'wwwwwwwwwwww', 'www'].map((kinds) =>
-  [...kinds].map((kind) => (kind === 'w' ? 'uintptr_t' : 'double')),
+const ARGUMENTS = ['wwwwwwww', 'wd', 'wddwwwww', 'wwddwd', 'wwwwwwwwwwww', 'www', 'ww'].map(
+  (kinds) => [...kinds].map((kind) => (kind === 'w' ? 'uintptr_t' : 'double')),
 );
 
 type NativeFunction = (...values: unknown[]) => number | bigint;
@@ -39,7 +39,7 @@ export class PlainCaller implements Caller {
     return this.helpers[name];
   }
 
-  run(calls: Float64Array, data: Uint8Array, listener: Listener): void {
+  run({ calls, data }: ListMemory, listener: Listener): void {
     const header = new Int32Array(data.buffer);
     const cells = new BigUint64Array(data.buffer);
     const base = Number(this.koffi.address(data));

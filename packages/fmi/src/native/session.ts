@@ -1,7 +1,8 @@
 import { StepRefused, SystemFault } from '@couplet/core';
 import type { ModelDescription } from '../description/description.js';
 import type { Binary, Listener } from './binary.js';
-import { CallList, HEADER } from './call-list.js';
+import { CallList } from './call-list.js';
+import { HEADER } from './list-layout.js';
 import { STATUS, statusName } from './status.js';
 
 const REMEMBERED_MESSAGES = 4;
@@ -16,7 +17,7 @@ const ADDRESSES = new WeakMap<Binary, Map<string, number>>();
 export abstract class Session {
   /** Whether the FMU has ended the simulation in a step. */
   hasEnded = false;
-  protected readonly list: CallList;
+  readonly list: CallList;
   protected worstStatus: number = STATUS.ok;
   private readonly addresses: Map<string, number>;
   /** What the FMU has logged during the last list. */
@@ -75,7 +76,7 @@ export abstract class Session {
   }
 
   /** Comes before the arguments of a call that has more than a few bytes of values. */
-  protected makeRoom(bytes: number): void {
+  makeRoom(bytes: number): void {
     if (this.list.hasRoomFor(bytes)) return;
     if (!this.list.isEmpty) this.flush();
     this.list.grow(bytes);

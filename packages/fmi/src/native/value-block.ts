@@ -2,7 +2,7 @@ import { StepRefused } from '@couplet/core';
 import type { Variable, VariableType } from '../description/description.js';
 import type { Signal } from '../description/signals.js';
 import { canHold, whatItTakes } from '../description/start-values.js';
-import type { Values } from './call-list.js';
+import type { NumberPlace, Values } from './call-list.js';
 import type { Instance } from './instance.js';
 
 const BUFFERS: Partial<Record<VariableType, new (length: number) => Values>> = {
@@ -38,14 +38,6 @@ interface Batch {
   readonly slots: readonly Slot[];
 }
 
-/** The batch of float64 variables, which most calls move, in the form that is quickest to copy. */
-interface Reals {
-  readonly references: Uint32Array;
-  readonly buffer: Float64Array;
-  readonly offsets: Int32Array;
-  readonly positions: Int32Array;
-}
-
 function store(
   { type, buffer }: Pick<Batch, 'type' | 'buffer'>,
   offset: number,
@@ -73,8 +65,9 @@ function converted({ name, variable }: Signal, value: number): number {
 
 /** Moves some of an FMU's signals, of any numeric types, to and from a vector of float64. */
 export class ValueBlock {
-  private readonly reals: Reals | undefined;
   private readonly batches: Batch[] = [];
+  /** The room that one transfer takes in a list of calls. */
+  readonly bytes: number;
 
   /**
    * `signals` has a hole for each position of the vector that the block leaves alone.
@@ -102,56 +95,77 @@ export class ValueBlock {
           : [];
       });
       const references = Uint32Array.from(offsets.keys(), ({ reference }) => reference);
-      if (buffer instanceof Float64Array) {
-        this.reals = {
-          references,
-          buffer,
-          offsets: Int32Array.from(slots, ({ offset }) => offset),
-          positions: Int32Array.from(slots, ({ position }) => position),
-        };
-      } else this.batches.push({ type, references, buffer, slots });
+      this.batches.push({ type, references, buffer, slots });
     }
+    this.bytes = this.batches.reduce((sum, { buffer }) => sum + 16 * (buffer.length + 1), 0);
   }
 
   /** It also makes the calls that wait. */
   read(instance: Instance, values: Float64Array): void {
-    const { reals, batches } = this;
+    this.request(instance);
+    this.collect(instance, values);
+  }
+
+  /** Adds the calls that read the signals. */
+  request(instance: Instance): void {
+    for (const { type, references, buffer } of this.batches) {
+      if (buffer instanceof Float64Array) instance.moveReals('getReals', references, buffer);
+      else instance.get(type, references, buffer);
+    }
+  }
+
+  /** Makes the calls that wait, of which the last are those of `request`. */
+  collect(instance: Instance, values: Float64Array): void {
+    const { batches } = this;
     const { hasEnded } = instance;
-    if (reals) instance.moveReals('getReals', reals.references, reals.buffer);
-    for (const { type, references, buffer } of batches) instance.get(type, references, buffer);
     instance.flush();
     // The step that has ended the simulation has ended its list too.
     if (instance.hasEnded && !hasEnded) return this.read(instance, values);
-    if (reals) {
-      const { offsets, positions, buffer } = reals;
-      for (let i = 0; i < offsets.length; i++) values[positions[i]] = buffer[offsets[i]];
-    }
-    for (const { type, buffer, slots } of batches) {
-      for (const { offset, position } of slots) {
-        values[position] = Number(type === 'Boolean' ? buffer[offset] !== 0 : buffer[offset]);
+    for (let i = 0; i < batches.length; i++) {
+      const { type, buffer, slots } = batches[i];
+      if (buffer instanceof Float64Array) copyReals(buffer, slots, values);
+      else {
+        for (const { offset, position } of slots) {
+          values[position] = Number(type === 'Boolean' ? buffer[offset] !== 0 : buffer[offset]);
+        }
       }
     }
   }
 
   /** Without `values`, writes those that the block was made with. */
   write(instance: Instance, values?: Float64Array): void {
-    const { reals } = this;
-    if (reals) {
-      const { offsets, positions, buffer } = reals;
-      for (let i = 0; values && i < offsets.length; i++) buffer[offsets[i]] = values[positions[i]];
-      instance.moveReals('setReals', reals.references, buffer);
+    for (const batch of this.batches) {
+      const { buffer, slots } = batch;
+      for (let i = 0; values && i < slots.length; i++) {
+        const { signal, offset, position } = slots[i];
+        if (buffer instanceof Float64Array) buffer[offset] = values[position];
+        else store(batch, offset, converted(signal, values[position]));
+      }
+      send(instance, batch);
     }
-    if (this.batches.length > 0) this.writeOthers(instance, values);
   }
 
-  private writeOthers(instance: Instance, values: Float64Array | undefined): void {
+  /** Adds the calls that write floating-point signals, and gives each one's place for its value. */
+  reserve(instance: Instance): NumberPlace[] {
+    const places: NumberPlace[] = [];
     for (const batch of this.batches) {
-      if (values) {
-        for (const { signal, offset, position } of batch.slots) {
-          store(batch, offset, converted(signal, values[position]));
-        }
+      send(instance, batch);
+      const first = instance.list.lastOffset;
+      const isFloat32 = batch.type === 'Float32';
+      for (const { offset, position } of batch.slots) {
+        places[position] = { offset: first + offset * (isFloat32 ? 4 : 8), isFloat32 };
       }
-      instance.set(batch.type, batch.references, batch.buffer);
     }
+    return places;
   }
+}
+
+function send(instance: Instance, { type, references, buffer }: Batch): void {
+  if (buffer instanceof Float64Array) instance.moveReals('setReals', references, buffer);
+  else instance.set(type, references, buffer);
+}
+
+/** Apart from the other types, so that the commonest loop sees only one kind of array. */
+function copyReals(buffer: Float64Array, slots: readonly Slot[], values: Float64Array): void {
+  for (let i = 0; i < slots.length; i++) values[slots[i].position] = buffer[slots[i].offset];
 }

@@ -2,25 +2,22 @@ import type { Step } from '@couplet/core';
 import { Derivatives } from './derivatives.js';
 import { copy, inputsAt, type Driver } from './fmu-system.js';
 import { ForwardStepper } from './forward-stepper.js';
-import { heldValue, heldWeights, subStepEnds, taylorPiece } from './input-pieces.js';
-import { OutputSlopes } from './output-slopes.js';
+import { OutputSlope } from './output-slope.js';
 import { directFeedthrough } from './ports.js';
 import type { Runtime } from './runtime.js';
-import { sizeBetween, slotsIn } from './step-sizes.js';
+import { slotsIn } from './step-sizes.js';
+import { SubSteps } from './sub-steps.js';
 
 /** The share of a macro-step over which an FMU is stepped to learn its outputs after a jump. */
 const PROBE_STEP = 1e-7;
 /** What an output may drift in that time, as a share of its change over the last macro-step. */
 const DRIFT = 1e3 * PROBE_STEP;
 
+/** In a step below this share of the time, sub-steps would round to nothing. */
+const LEAST_DIVISIBLE = 32 * Number.EPSILON;
+
 const isMotion = (coefficient: number, index: number): boolean =>
   index % 4 > 0 && coefficient !== 0;
-
-interface Division {
-  readonly slots: number;
-  readonly ends: readonly number[];
-  readonly weights: readonly (readonly number[])[];
-}
 
 /** Steps an FMU that has its own solver. */
 export class CoSimulationDriver implements Driver {
@@ -29,30 +26,35 @@ export class CoSimulationDriver implements Driver {
 
   private readonly feedthrough: readonly (readonly number[])[];
   private readonly hasFeedthrough: boolean;
-  private readonly slopes: OutputSlopes;
+  private readonly needsSlopes: boolean;
+  private readonly slopes: readonly OutputSlope[];
   private derivatives: Derivatives | undefined;
-  private division: Division | undefined;
+  private subSteps: SubSteps | undefined;
   private forward: ForwardStepper | undefined;
   /** Where the FMU's last step has left it. */
   private reached = NaN;
   private hasStepped = false;
   private haveInputsMoved = false;
   private isSaved = false;
-  /** Where the step in hand and the accepted one have ended, and what the FMU showed there. */
-  private latest: Arrival;
-  private accepted: Arrival;
-  /** The outputs from which the next step leaves. */
-  private readonly departure: Float64Array;
+  /** Whether the FMU has ended the simulation in the step in hand. */
+  private isEnding = false;
+  /** Where the accepted step has ended, and what the FMU showed there. */
+  private readonly accepted: {
+    time: number;
+    readonly inputs: Float64Array;
+    readonly reading: Float64Array;
+  };
   private readonly inputs: Float64Array;
 
   constructor(private readonly runtime: Runtime) {
     this.feedthrough = directFeedthrough(runtime.description, runtime.ports);
     this.hasFeedthrough = this.feedthrough.some((direct) => direct.length > 0);
-    this.slopes = new OutputSlopes(runtime.ports.outputs.length);
-    this.latest = new Arrival(runtime);
-    this.accepted = new Arrival(runtime);
-    this.departure = runtime.newReading();
+    this.needsSlopes =
+      !runtime.options.isUncoupled &&
+      runtime.ports.outputs.some(({ variable }) => variable.isContinuous);
+    this.slopes = runtime.ports.outputs.map(() => new OutputSlope());
     this.inputs = new Float64Array(runtime.ports.inputs.length);
+    this.accepted = { time: NaN, inputs: this.inputs.slice(), reading: runtime.newReading() };
   }
 
   start(inputs: Float64Array, reading: Float64Array): void {
@@ -63,8 +65,9 @@ export class CoSimulationDriver implements Driver {
     accepted.time = this.reached = runtime.context.start;
     if (runtime.startRefusal === undefined) runtime.read(reading);
     else this.probeStep(inputs, reading);
-    accepted.set(accepted.time, inputs, reading);
-    this.departure.set(reading);
+    accepted.inputs.set(inputs);
+    accepted.reading.set(reading);
+    this.restartSlopes(reading);
   }
 
   evaluate(inputs: Float64Array, reading: Float64Array): void {
@@ -76,37 +79,39 @@ export class CoSimulationDriver implements Driver {
     for (const [i, { variable }] of this.runtime.ports.outputs.entries()) {
       // Discrete signals must settle exactly, so the drift over a probe step must not show in them.
       const mayDrift = !variable.isContinuous && variable.type.startsWith('Float');
-      const drift = mayDrift ? DRIFT * Math.abs(this.slopes.change(i)) : 0;
+      const drift = mayDrift ? DRIFT * Math.abs(this.slopes[i].change) : 0;
       const isUnchanged = !isAffected[i] || Math.abs(reading[i] - accepted.reading[i]) <= drift;
       if (isUnchanged) reading[i] = accepted.reading[i];
     }
-    this.departure.set(reading);
-    this.slopes.forget();
+    this.restartSlopes(reading);
   }
 
   step(step: Step, reading: Float64Array, slopes: Float64Array): void {
-    const { runtime, inputs, latest, accepted } = this;
+    const { runtime, accepted } = this;
     if (!this.hasStepped) this.probe();
     this.hasStepped = true;
+    if (this.needsSlopes && this.slopes[0].isFirst && this.isDivisible)
+      this.readMiddle(step, reading);
     if (runtime.sideEffect === undefined) this.takeSubSteps(step, reading);
     else {
       this.forward ??= new ForwardStepper(runtime, this.reached);
       this.forward.step(step, accepted, this.hasFeedthrough, reading);
       this.reached = Math.max(this.reached, step.end);
     }
-    latest.set(step.end, inputsAt(step, step.end, inputs), reading);
-    latest.hasEnded = runtime.instance.hasEnded;
-    if (!latest.hasEnded) this.derivatives?.readSlopes(this.slopes.offered);
-    this.slopes.estimate(step.end - step.start, this.departure, reading, slopes);
+    this.isEnding = runtime.instance.hasEnded;
+    if (!this.isEnding) this.derivatives?.readSlopes(this.slopes);
+    for (let i = 0; i < slopes.length; i++) {
+      slopes[i] = this.slopes[i].estimate(step.end - step.start, reading[i]);
+    }
   }
 
-  accept(): void {
-    const { latest } = this;
-    this.latest = this.accepted;
-    this.accepted = latest;
-    this.hasEnded = this.accepted.hasEnded;
-    copy(this.accepted.reading, this.departure);
-    this.slopes.accept();
+  accept(step: Step, reading: Float64Array): void {
+    const { accepted, slopes } = this;
+    accepted.time = step.end;
+    inputsAt(step, step.end, accepted.inputs);
+    copy(reading, accepted.reading);
+    for (let i = 0; i < slopes.length; i++) slopes[i].accept();
+    this.hasEnded = this.isEnding;
     this.isSaved = false;
   }
 
@@ -115,27 +120,31 @@ export class CoSimulationDriver implements Driver {
     return !this.runtime.savesState && this.reached > this.accepted.time;
   }
 
+  /** Whether the FMU can be taken over any part of a step, and back. */
+  private get isDivisible(): boolean {
+    const { savesState, stepping, internalStep } = this.runtime;
+    return savesState && stepping.capabilities.variableStep && internalStep === undefined;
+  }
+
+  /** Without this, a first step has only secants for slopes, and must be tiny to be accurate. */
+  private readMiddle({ start, end, inputs }: Step, reading: Float64Array): void {
+    const middle = (start + end) / 2;
+    if (!(middle > start && middle < end)) return;
+    this.takeSubSteps({ start, end: middle, inputs }, reading);
+    for (const [i, slope] of this.slopes.entries()) slope.noteMiddle(middle - start, reading[i]);
+  }
+
+  private restartSlopes(reading: Float64Array): void {
+    for (const [i, slope] of this.slopes.entries()) slope.restart(reading[i]);
+  }
+
   private takeSubSteps(step: Step, reading: Float64Array): void {
     const { runtime, inputs } = this;
-    const { instance, savesState } = runtime;
-    const { ends, weights } = this.divide(step);
+    const subSteps = this.divide(step);
     this.goBack();
     if (runtime.continuous.length < inputs.length)
       runtime.writeDiscrete(inputsAt(step, step.start, inputs));
-    let from = step.start;
-    for (let k = 0; k < ends.length && !instance.hasEnded; k++) {
-      const to = ends[k] === 1 ? step.end : step.start + ends[k] * (step.end - step.start);
-      if (to <= from) continue;
-      if (this.derivatives) this.passPolynomials(this.derivatives, step, from, to);
-      else this.hold(step, weights[k]);
-      instance.doStep(from, sizeBetween(from, to), k === 0 || !savesState);
-      from = to;
-    }
-    const holdsMeans = ends.length === 1 && !this.derivatives && this.haveInputsMoved;
-    if (holdsMeans && this.hasFeedthrough && !instance.hasEnded) {
-      runtime.writeContinuous(inputsAt(step, step.end, inputs));
-    }
-    runtime.read(reading);
+    subSteps.take(step, reading);
     this.reached = step.end;
   }
 
@@ -180,12 +189,7 @@ export class CoSimulationDriver implements Driver {
     this.goBack();
     runtime.writeDiscrete(inputs);
     runtime.writeContinuous(inputs);
-    if (
-      runtime.savesState &&
-      runtime.stepping.capabilities.variableStep &&
-      runtime.internalStep === undefined &&
-      time + size <= runtime.context.stop
-    ) {
+    if (this.isDivisible && time + size <= runtime.context.stop) {
       const still = new Float64Array(runtime.continuous.length);
       for (let order = 1; order <= (derivatives?.order ?? 0); order++)
         derivatives?.write(order, still);
@@ -196,54 +200,19 @@ export class CoSimulationDriver implements Driver {
   }
 
   /** Inputs that have never moved need no sub-steps. Once they have, every replay is divided alike. */
-  private divide(step: Step): Division {
-    this.haveInputsMoved ||= step.inputs.some(isMotion);
-    const allowed = slotsIn(this.runtime, step.start, step.end);
-    const slots = this.runtime.savesState && this.haveInputsMoved ? allowed : 1;
-    if (this.division?.slots !== slots) {
-      const ends = subStepEnds(this.derivatives?.order ?? 0, slots);
-      this.division = { slots, ends, weights: heldWeights(ends) };
+  private divide(step: Step): SubSteps {
+    const { runtime } = this;
+    if (!this.haveInputsMoved && step.inputs.some(isMotion)) {
+      this.haveInputsMoved = true;
+      this.subSteps = undefined;
     }
-    return this.division;
-  }
-
-  private hold(step: Step, weights: readonly number[]): void {
-    const { continuous } = this.runtime;
-    for (let i = 0; i < continuous.length; i++) {
-      this.inputs[continuous[i]] = heldValue(step, continuous[i], weights);
+    const allowed = slotsIn(runtime, step.start, step.end);
+    const isLongEnough = step.end - step.start > LEAST_DIVISIBLE * Math.abs(step.end);
+    const slots = runtime.savesState && this.haveInputsMoved && isLongEnough ? allowed : 1;
+    if (this.subSteps?.slots !== slots) {
+      const feedsMotionThrough = this.haveInputsMoved && this.hasFeedthrough;
+      this.subSteps = new SubSteps(runtime, this.derivatives, slots, feedsMotionThrough);
     }
-    this.runtime.writeContinuous(this.inputs);
-  }
-
-  private passPolynomials(derivatives: Derivatives, step: Step, from: number, to: number): void {
-    const { continuous } = this.runtime;
-    const pieces = continuous.map((input) => taylorPiece(step, input, from, to, derivatives.order));
-    for (const [i, input] of continuous.entries()) this.inputs[input] = pieces[i][0];
-    this.runtime.writeContinuous(this.inputs);
-    for (let order = 1; order <= derivatives.order; order++) {
-      derivatives.write(
-        order,
-        Float64Array.from(pieces, (piece) => piece[order]),
-      );
-    }
-  }
-}
-
-/** An FMU at the end of a step. */
-class Arrival {
-  time = NaN;
-  hasEnded = false;
-  readonly inputs: Float64Array;
-  readonly reading: Float64Array;
-
-  constructor(runtime: Runtime) {
-    this.inputs = new Float64Array(runtime.ports.inputs.length);
-    this.reading = runtime.newReading();
-  }
-
-  set(time: number, inputs: Float64Array, reading: Float64Array): void {
-    this.time = time;
-    copy(inputs, this.inputs);
-    copy(reading, this.reading);
+    return this.subSteps;
   }
 }

@@ -1,7 +1,9 @@
 import { StepRefused, SystemFault } from '@couplet/core';
+import type { NumberPlace } from '../native/call-list.js';
 import type { Fmi2Instance } from '../native/fmi2.js';
 import { STATUS } from '../native/status.js';
 import { areEqual } from './fmu-system.js';
+import { OutputSlope } from './output-slope.js';
 import type { Runtime } from './runtime.js';
 import { inputChange } from './trials.js';
 
@@ -34,12 +36,20 @@ export class Derivatives {
     this.instance.setInputDerivatives(this.inputs, this.inputOrders[order - 1], values);
   }
 
-  /** Writes the slopes that the FMU offers for its outputs, if it offers any. */
-  readSlopes(slopes: Float64Array): void {
+  /** Adds the call for one derivative, and gives each continuous input's place for its value. */
+  reserve(order: number): NumberPlace[] {
+    this.write(order, new Float64Array(this.inputs.length));
+    const first = this.instance.list.lastOffset;
+    return Array.from(this.inputs, (_, i) => ({ offset: first + 8 * i, isFloat32: false }));
+  }
+
+  /** Passes on the slopes that the FMU offers for its outputs, if it offers any. */
+  readSlopes(slopes: readonly OutputSlope[]): void {
     if (!this.givesSlopes) return;
     this.instance.getOutputDerivatives(this.outputs, this.outputOrders, this.outputSlopes);
-    for (const [i, position] of this.outputPositions.entries())
-      slopes[position] = this.outputSlopes[i];
+    const { outputPositions, outputSlopes } = this;
+    for (let i = 0; i < outputSlopes.length; i++)
+      slopes[outputPositions[i]].offered = outputSlopes[i];
   }
 
   /**
@@ -74,7 +84,7 @@ export class Derivatives {
     this.givesSlopes =
       this.runtime.stepping.capabilities.givesOutputDerivatives && this.outputs.length > 0;
     this.givesSlopes &&= this.succeeds(() => {
-      this.readSlopes(this.runtime.newReading());
+      this.readSlopes(this.runtime.ports.outputs.map(() => new OutputSlope()));
       return true;
     });
   }

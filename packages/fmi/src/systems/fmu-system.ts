@@ -30,7 +30,8 @@ export interface Driver {
   evaluate(inputs: Float64Array, reading: Float64Array): void;
   /** Steps from the accepted state, wherever the FMU is now. */
   step(step: Step, reading: Float64Array, slopes: Float64Array): void;
-  accept(): void;
+  /** Accepts the last step, which gave this reading. */
+  accept(step: Step, reading: Float64Array): void;
   /** The next time at which the accepted state has an event. */
   readonly nextEventTime: number;
 }
@@ -57,7 +58,7 @@ export class FmuSystem implements System {
   private readonly latest: Float64Array;
   private readonly slopes: Float64Array;
   /** The step that the FMU has last taken, if it still stands at its end. */
-  private readonly taken: { end: number; readonly inputs: Float64Array };
+  private readonly taken: { start: number; end: number; readonly inputs: Float64Array };
 
   constructor(
     private readonly runtime: Runtime,
@@ -77,7 +78,7 @@ export class FmuSystem implements System {
     this.accepted = runtime.newReading();
     this.latest = runtime.newReading();
     this.slopes = new Float64Array(this.outputs.length);
-    this.taken = { end: NaN, inputs: new Float64Array(4 * this.inputs.length) };
+    this.taken = { start: NaN, end: NaN, inputs: new Float64Array(4 * this.inputs.length) };
   }
 
   evaluate(_time: number, inputs: Float64Array, outputs: Float64Array): void {
@@ -102,6 +103,7 @@ export class FmuSystem implements System {
     } else if (step.end !== taken.end || !areEqual(step.inputs, taken.inputs)) {
       taken.end = NaN;
       this.attempt(step);
+      taken.start = step.start;
       taken.end = step.end;
       copy(step.inputs, taken.inputs);
     }
@@ -114,7 +116,7 @@ export class FmuSystem implements System {
     this.isPending = false;
     if (driver.hasEnded) return;
     copy(this.latest, this.accepted);
-    driver.accept();
+    driver.accept(taken, this.latest);
     this.reportEnd(taken.end);
     if (driver.hasEnded || taken.end >= this.runtime.context.stop) this.runtime.log.report();
     taken.end = NaN;

@@ -14,14 +14,19 @@ export function subStepEnds(order: number, slots = Infinity): readonly number[] 
   return [...new Set(inner.filter((end) => end > 0)), 1];
 }
 
+/** What a sub-step holds in place of the powers 1, 2 and 3 of the step's share. */
+export interface HeldWeights {
+  readonly linear: number;
+  readonly square: number;
+  readonly cube: number;
+}
+
 /**
- * The values to hold on each sub-step, in place of the powers 1, 2 and 3 of the step's share.
- *
  * The standard forbids reading outputs after setting inputs, and many FMUs would show stale ones.
  * So the last sub-step holds the end value. The others hold their means, shifted along a line so
  * that the whole has the integral and the first moment of the polynomial.
  */
-export function heldWeights(ends: readonly number[]): number[][] {
+export function heldWeights(ends: readonly number[]): HeldWeights[] {
   const pieces = ends.map((end, k) => ({ from: ends[k - 1] ?? 0, end }));
   const widths = pieces.map(({ from, end }) => end - from);
   const middles = pieces.map(({ from, end }) => (from + end) / 2);
@@ -31,7 +36,7 @@ export function heldWeights(ends: readonly number[]): number[][] {
   const sum = (term: (k: number) => number): number =>
     widths.reduce((total, width, k) => total + width * term(k), 0);
 
-  const byPower = [1, 2, 3].map((power) => {
+  const [linear, square, cube] = [1, 2, 3].map((power) => {
     const means = pieces.map(
       ({ from, end }, k) => (end ** (power + 1) - from ** (power + 1)) / ((power + 1) * widths[k]),
     );
@@ -43,43 +48,39 @@ export function heldWeights(ends: readonly number[]): number[][] {
     const tilt = missingMoment / sum((k) => (k === last ? 0 : offsets[k] ** 2));
     return level.map((value, k) => (k === last ? value : value + tilt * offsets[k]));
   });
-  return ends.map((_, k) => byPower.map((values) => values[k]));
-}
-
-/** The value that a sub-step with these weights holds for an input. */
-export function heldValue(
-  { start, end, inputs }: Step,
-  input: number,
-  weights: readonly number[],
-): number {
-  const size = end - start;
-  const first = 4 * input;
-  const bend = weights[1] * inputs[first + 2] + size * weights[2] * inputs[first + 3];
-  return inputs[first] + size * (weights[0] * inputs[first + 1] + size * bend);
+  return ends.map((_, k) => ({ linear: linear[k], square: square[k], cube: cube[k] }));
 }
 
 /**
- * The value and the derivatives, at `from`, of a polynomial of `order` 1 to 3 that has the input's
- * mean between `from` and `to`, and its value at `to`.
+ * Writes the value and the derivatives, at `from`, of a polynomial of order 1 to 3 that has the
+ * input's mean between `from` and `to`, and its value at `to`. `piece` has the length for its order.
  */
-export function taylorPiece(
+export function writeTaylorPiece(
   step: Step,
   input: number,
   from: number,
   to: number,
-  order: number,
-): number[] {
-  const [first, middle, last] = [from, (from + to) / 2, to].map((time) =>
-    inputValue(step, input, time),
-  );
+  piece: Float64Array,
+): void {
+  const order = piece.length - 1;
+  const first = inputValue(step, input, from);
+  const last = inputValue(step, input, to);
   const size = to - from;
   const third = 6 * step.inputs[4 * input + 3];
   const curvature = 2 * step.inputs[4 * input + 2] + third * (from - step.start);
-  if (order === 3) return [first, inputSlope(step, input, from), curvature, third];
-  const middleCurvature = curvature + (third * size) / 2;
-  if (order === 2) {
-    return [first, (last - first) / size - (middleCurvature * size) / 2, middleCurvature];
+  if (order === 1) {
+    const mean = (first + 4 * inputValue(step, input, (from + to) / 2) + last) / 6;
+    piece[0] = 2 * mean - last;
+    piece[1] = (2 * (last - mean)) / size;
+  } else if (order === 2) {
+    const middleCurvature = curvature + (third * size) / 2;
+    piece[0] = first;
+    piece[1] = (last - first) / size - (middleCurvature * size) / 2;
+    piece[2] = middleCurvature;
+  } else {
+    piece[0] = first;
+    piece[1] = inputSlope(step, input, from);
+    piece[2] = curvature;
+    piece[3] = third;
   }
-  const mean = (first + 4 * middle + last) / 6;
-  return [2 * mean - last, (2 * (last - mean)) / size];
 }

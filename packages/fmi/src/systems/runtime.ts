@@ -1,5 +1,5 @@
 import type { SystemContext } from '@couplet/core';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { isNumeric, type Fmu, type ModelDescription } from '../description/description.js';
 import type { Signal } from '../description/signals.js';
 import type { Binary } from '../native/binary.js';
@@ -31,11 +31,13 @@ export class Runtime {
   /** Why the running instance was initialized without its inputs, if it was. */
   startRefusal: string | undefined;
 
-  private readonly continuousInputs: ValueBlock;
+  readonly continuousInputs: ValueBlock;
+  /** The outputs, followed by the recorded variables. */
+  readonly shown: ValueBlock;
   private readonly discreteInputs: ValueBlock;
-  private readonly shown: ValueBlock;
   private readonly textInputs: TextBlock | undefined;
   private readonly textOutputs: TextBlock | undefined;
+  private readonly paths: { readonly binary: string; readonly resources: string };
   private running: { instance: Instance; binary: Binary } | undefined;
   private ownProcess: FmuProcess | undefined;
   private isSilent = false;
@@ -53,6 +55,10 @@ export class Runtime {
     const settings = new StartSettings(fmu.description, options.set ?? new Map());
     this.description = fmu.description;
     this.settings = settings;
+    this.paths = {
+      binary: resolve(options.folder, stepping.binary.path),
+      resources: resolve(options.folder, 'resources'),
+    };
     this.ports = choosePorts(settings.signals, options);
     this.log = new FmuLog(context.log.bind(context), context.warn);
     this.internalStep =
@@ -134,7 +140,13 @@ export class Runtime {
 
   /** Reads the outputs, followed by the recorded variables. */
   read(values: Float64Array): void {
-    this.shown.read(this.instance, values);
+    this.shown.request(this.instance);
+    this.collect(values);
+  }
+
+  /** The same, where the calls of `shown.request` wait already. */
+  collect(values: Float64Array): void {
+    this.shown.collect(this.instance, values);
     this.textOutputs?.read(this.instance, values);
   }
 
@@ -206,8 +218,7 @@ export class Runtime {
     this.stop();
     if (!isSilent) this.log.clear();
     const { description, stepping, loader } = this;
-    const folder = resolve(this.options.folder);
-    const path = join(folder, stepping.binary.path);
+    const { binary: path, resources } = this.paths;
     const usesSnapshots = stepping.rollback === 'memory';
     if (usesSnapshots) this.ownProcess = loader.inOwnProcess(path);
     const binary =
@@ -216,7 +227,7 @@ export class Runtime {
       name: this.context.name,
       description,
       interface: stepping.interface,
-      resources: join(folder, 'resources'),
+      resources,
       usesSnapshots,
       logsAll: !isSilent && this.options.log === true,
       onMessage: (status, message) => {
