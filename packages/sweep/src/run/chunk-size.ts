@@ -11,6 +11,8 @@ const FULL_KERNEL = 8 * LANES;
 const FIRST_CASES = 8;
 /** How long a chunk may take for the sake of filling the lanes. */
 const LONGEST_SECONDS = 1;
+/** An unfused chunk may pass through a thread and a process, which takes a millisecond or two. */
+const UNFUSED_SECONDS = 0.25;
 /** Cases differ, so a measure is trusted only this far. */
 const MOST_GROWTH = 8;
 
@@ -35,7 +37,13 @@ export function chunkPolicy(
   const cells = Math.max(layout.record.width, layout.rowsPerCase * layout.columns.length);
   const fitting = (mostCells: number): number => Math.max(1, Math.floor(mostCells / cells));
   if (backend === undefined) {
-    return { seconds, first: 1, granule: 1, efficient: 1, most: fitting(MOST_CELLS) };
+    return {
+      seconds: Math.max(seconds, UNFUSED_SECONDS),
+      first: 1,
+      granule: 1,
+      efficient: 1,
+      most: fitting(MOST_CELLS),
+    };
   }
   if (backend === 'gpu') {
     const most = fitting(16 * MOST_CELLS);

@@ -1,7 +1,8 @@
 // The entry point of a process that runs whole cases.
 import { endWithLifeline, killOwnGroup } from '@couplet/engine/internal/process-group';
+import { writeSync } from 'node:fs';
 import type { CaseRunner } from '../case-runner.js';
-import { BEAT_MILLISECONDS, LIFELINE, type Order, type Report } from './case-process.js';
+import { BEAT_MILLISECONDS, LIFELINE, RECORDS, type Order, type Report } from './case-process.js';
 import { unfusedRunner } from './runner.js';
 
 let runner: CaseRunner | undefined;
@@ -18,8 +19,12 @@ async function runCases(own: CaseRunner, parameters: Float64Array, count: number
     const record = await own.run(parameters.subarray(index * width, (index + 1) * width), 1);
     const warnings = own.warnings?.().slice(reportedWarnings) ?? [];
     reportedWarnings += warnings.length;
-    await report({ record, message: own.messageOf?.(0), warnings });
+    const message = own.messageOf?.(0);
+    if (message !== undefined || warnings.length > 0) await report({ index, message, warnings });
+    const written = writeSync(RECORDS, record, 0, record.byteLength, index * record.byteLength);
+    if (written < record.byteLength) throw new Error('The disk is full.');
   }
+  await report('done');
 }
 
 async function obey(order: Order): Promise<void> {

@@ -3,7 +3,7 @@ import type { Job } from '@couplet/kernel/internal';
 import { FIELD, recordLayout, STATUSES } from '@couplet/kernel/internal/record';
 import type { CaseRunner } from '../case-runner.js';
 import { hasOutsideSolver } from '../prepare/code.js';
-import { CaseProcess, type CaseResult } from './case-process.js';
+import { CaseProcess, type Finished } from './case-process.js';
 import type { Hosting } from './runner.js';
 
 /** A case that is silent for this long is suspected of hanging, until that has proved wrong. */
@@ -57,31 +57,29 @@ export class IsolatedRunner implements CaseRunner {
     const records = new Float64Array(count * this.width);
     const varied = this.job.varied.length;
     let next = 0;
-    const keep = ({ record, message, warnings }: CaseResult): void => {
-      records.set(record, next * this.width);
-      if (message !== undefined) this.messages.set(next, message);
-      for (const warning of warnings) this.warned.add(warning);
-      next++;
+    const keep = (finished: Omit<Finished, 'outcome'>): void => {
+      const cases = finished.records.length / this.width;
+      records.set(finished.records, next * this.width);
+      for (const { index, message, warnings } of finished.remarks) {
+        if (message !== undefined && index < cases) this.messages.set(next + index, message);
+        for (const warning of warnings) this.warned.add(warning);
+      }
+      next += cases;
     };
     this.messages.clear();
     this.isBusy = true;
     while (next < count && !this.isDisposed) {
-      const rest = parameters.slice(next * varied, count * varied);
-      const outcome = this.staysOnWorkers
-        ? 'stalled'
-        : await (this.child ??= new CaseProcess(this.job, this.hosting)).run(
-            rest,
-            count - next,
-            this.patience,
-            keep,
-          );
-      if (outcome === 'done') break;
+      const finished = await this.runInProcess(
+        parameters.slice(next * varied, count * varied),
+        count - next,
+      );
+      keep(finished);
+      if (finished.outcome === 'done') break;
       await this.child?.end(false);
       this.child = undefined;
-      if (!this.isDisposed)
-        keep(
-          await this.runOnWorkers(parameters.slice(next * varied, (next + 1) * varied), outcome),
-        );
+      if (this.isDisposed || next === count) break;
+      const own = parameters.slice(next * varied, (next + 1) * varied);
+      keep(await this.runOnWorkers(own, finished.outcome));
     }
     this.isBusy = false;
     return records;
@@ -100,10 +98,17 @@ export class IsolatedRunner implements CaseRunner {
     await Promise.all([this.child?.end(!this.isBusy), this.onWorkers?.dispose?.()]);
   }
 
+  private async runInProcess(parameters: Float64Array, count: number): Promise<Finished> {
+    if (this.staysOnWorkers)
+      return { outcome: 'stalled', records: new Float64Array(), remarks: [] };
+    this.child ??= new CaseProcess(this.job, this.hosting);
+    return this.child.run(parameters, count, this.patience);
+  }
+
   private async runOnWorkers(
     parameters: Float64Array,
     outcome: 'ended' | 'stalled',
-  ): Promise<CaseResult> {
+  ): Promise<Omit<Finished, 'outcome'>> {
     const { unfusedRunner } = await import('./runner.js');
     const runner = (this.onWorkers ??= await unfusedRunner(this.job, this.hosting));
     const began = performance.now();
@@ -120,6 +125,6 @@ export class IsolatedRunner implements CaseRunner {
       const seconds = (performance.now() - began) / 1000;
       this.patience = Math.min(this.timeout, 2 * Math.max(this.patience, seconds));
     }
-    return { record, message: runner.messageOf?.(0), warnings };
+    return { records: record, remarks: [{ index: 0, message: runner.messageOf?.(0), warnings }] };
   }
 }
