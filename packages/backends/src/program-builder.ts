@@ -39,7 +39,12 @@ export class ProgramBuilder {
 
   /** The statements in the program for vectors. */
   size(): number {
-    return this.read<number>('size') ?? this.keep('size', sizeOf(this.program(VECTOR_TARGET)));
+    return this.figure('size', () => sizeOf(this.program(VECTOR_TARGET)));
+  }
+
+  /** A number that follows from the key, and that takes code to find which need not be loaded again. */
+  figure(name: string, find: () => number): number {
+    return this.read<number>(name) ?? this.keep(name, find());
   }
 
   js(): Built {

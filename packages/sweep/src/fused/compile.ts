@@ -43,7 +43,7 @@ function refuseNativeError(error: unknown): never {
 
 /** `native` where that is sooner done and can be had, and else `wasm`. */
 async function compileFastest(builder: ProgramBuilder, job: Job, cases: number): Promise<Compiled> {
-  if (!repaysCompiling(job, cases, builder.size())) return builder.wasm(cases);
+  if (!repaysCompiling(builder, job, cases)) return builder.wasm(cases);
   try {
     return await builder.native();
   } catch (error) {

@@ -1,4 +1,4 @@
-import { tuningOf } from '@couplet/backends/internal';
+import { tuningOf, type ProgramBuilder } from '@couplet/backends/internal';
 import { resolveIntegrator, type Job } from '@couplet/kernel/internal';
 
 /** About the least that an integrator with error control takes over a whole case. */
@@ -20,6 +20,7 @@ function stepsOfCase({ model, settings }: Job): number {
  * Whether a sweep is sooner done as native code. Neither the threads nor the cache have a say, so
  * that the same command always gives the same bytes.
  */
-export function repaysCompiling(job: Job, cases: number, size: number): boolean {
-  return cases * stepsOfCase(job) >= tuningOf(size).repayingSteps;
+export function repaysCompiling(builder: ProgramBuilder, job: Job, cases: number): boolean {
+  const steps = builder.figure('steps of a case', () => stepsOfCase(job));
+  return cases * steps >= tuningOf(builder.size()).repayingSteps;
 }
