@@ -12,12 +12,15 @@ const job = {
 
 /** In float64 a negative k fails. The final value is k, the metric 10 k, and the one row 2 k. */
 const recordOf = (k) => [k < 0 ? STATUSES.indexOf('stiff') : 0, 1, 1, 1, 0, k, 10 * k, 2 * k];
-const reference = { run: (inputs) => Float64Array.from(Array.from(inputs).flatMap(recordOf)) };
+const referenceWith = (peakOf) => ({
+  run: (inputs) =>
+    Float64Array.from([...inputs].flatMap((k) => recordOf(k).toSpliced(7, 0, peakOf(k)))),
+});
 const upTo = (count) => Array.from({ length: count }, (_, i) => i + 1);
 
 /** Checks records that `spoil` has changed, in one chunk or several. */
-function inspect(chunks, spoil) {
-  const check = new Float64Check(job, reference);
+function inspect(chunks, spoil, peakOf = (k) => 2 * k) {
+  const check = new Float64Check(job, referenceWith(peakOf));
   const statuses = chunks.flatMap((values) => {
     const records = Float64Array.from(values.flatMap((k) => Object.assign(recordOf(k), spoil(k))));
     check.inspect(Float64Array.from(values), records, values.length);
@@ -40,6 +43,16 @@ describe('the check in float64', () => {
   ])('warns once of a large one in %s', (_, change, words) => {
     const { warnings } = inspect([upTo(10), upTo(10)], (k) => k === 10 && change);
     expect(warnings).toEqual([expect.stringMatching(`^DO NOT TRUST.*${words} at k=10`)]);
+  });
+
+  it('measures a column that ends near 0 against its peak', () => {
+    const { notes, warnings } = inspect(
+      [[1]],
+      () => ({ 5: 2 }),
+      () => 1e5,
+    );
+    expect(notes).toMatch(/1\.0e-5 .* in a\.x/);
+    expect(warnings).toEqual([]);
   });
 
   it('runs every failed case again, and not only the sample', () => {

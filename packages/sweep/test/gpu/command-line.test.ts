@@ -67,6 +67,18 @@ function ring(count) {
 }
 
 describe.skipIf(lacksGpu)('a sweep on gpu', () => {
+  it('does not distrust a column that ends near 0', COMPILING, () => {
+    // x = 1000 k sin(πt), which is 0 at the end but for rounding.
+    const model = modelFile({
+      time: { stop: 1, step: 0.01 },
+      systems: { cell: { states: { x: 0 }, derivatives: { x: '1000 * k * pi * cos(pi * t)' } } },
+    });
+    const { summary, numbers } = sweep(model, '--vary k=1:2:8 --tolerance 1e-4');
+    expect(summary.warnings).toEqual([]);
+    expect(summary.notes.join()).toContain('Compared 8 of 8 cases');
+    expect(Math.max(...numbers('cell.x').map(Math.abs))).toBeLessThan(0.1);
+  });
+
   it("is within 1e-3 of float64 on the paper's model, and says how it ran", COMPILING, () => {
     const flags = '--vary D_D=0.64:4:200 --step 0.05 --tolerance 1e-4';
     const [single, double] = [sweep(PAPER, flags), sweep(PAPER, flags, { backend: 'wasm' })];
@@ -86,8 +98,15 @@ describe.skipIf(lacksGpu)('a sweep on gpu', () => {
     const notes = single.summary.notes.join('\n');
     expect(notes).toContain('computes in float32');
     const reported = Number(/Compared 32 of 200 cases .* deviation is (\S+)/.exec(notes)[1]);
-    expect(reported).toBeGreaterThan(Math.max(...errors) / 20);
-    expect(reported).toBeLessThan(Math.max(...errors) * 2);
+    const trajectories = sweep(PAPER, `${flags} --output-step 0.1`, { backend: 'wasm' });
+    const largest = (values) => Math.max(...values.map(Math.abs));
+    const deviations = columns.map((name) => {
+      const exact = double.numbers(name);
+      const differences = single.numbers(name).map((value, index) => value - exact[index]);
+      return largest(differences) / largest(trajectories.numbers(name));
+    });
+    expect(reported).toBeGreaterThan(Math.max(...deviations) / 20);
+    expect(reported).toBeLessThan(Math.max(...deviations) * 2);
   });
 
   it('gives metrics and trajectories across a jump in a table', COMPILING, () => {

@@ -6,8 +6,10 @@ import {
   testDevice,
 } from '@couplet/backends/internal/gpu';
 import type { Device } from '@couplet/backends/internal/gpu';
+import { operation, symbol } from '@couplet/compiler';
+import type { Program } from '@couplet/compiler/internal/lanes';
 import { emitWasm, GPU_TARGET, sizeOf, VECTOR_TARGET } from '@couplet/compiler/internal/lanes';
-import type { Job } from '@couplet/kernel/internal';
+import { coSimulationProgram, type Job, type LaneSpec } from '@couplet/kernel/internal';
 import { recordLayout } from '@couplet/kernel/internal/record';
 import type { Compiled } from '../compiled.js';
 import { adaptiveSystems, brief, checkFloat32Limits } from './float32-limits.js';
@@ -25,6 +27,18 @@ function notesOn(job: Job, { isSoftware }: Device): string[] {
   ];
 }
 
+/** The job in float64, with each column's peak after its own metrics. */
+function referenceProgram(job: Job): Program {
+  const peaks = job.columns.map((column) => ({
+    name: `peak of ${column}`,
+    text: `max(abs(${column}))`,
+    reduction: 'max' as const,
+    formula: operation('abs', symbol(column)),
+  }));
+  const specs = job.model.systems as readonly LaneSpec[];
+  return coSimulationProgram({ ...job, metrics: [...job.metrics, ...peaks] }, specs, VECTOR_TARGET);
+}
+
 async function compile(builder: ProgramBuilder, job: Job, cases: number): Promise<Compiled> {
   const program = builder.program(GPU_TARGET);
   const code = buildShader(program);
@@ -34,7 +48,7 @@ async function compile(builder: ProgramBuilder, job: Job, cases: number): Promis
     backend: 'gpu',
     code,
     cases,
-    reference: await emitWasm(builder.program(VECTOR_TARGET), 2),
+    reference: await emitWasm(referenceProgram(job), 2),
     job: {
       varied: job.varied,
       columns: job.columns,

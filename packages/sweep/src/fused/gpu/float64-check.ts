@@ -24,7 +24,9 @@ export interface CheckedJob {
 interface Pair {
   readonly parameters: Float64Array;
   readonly single: Float64Array;
-  readonly double: Float64Array;
+  readonly double: readonly number[];
+  /** Each column's largest size over time, in float64. A final value may be far smaller. */
+  readonly peaks: readonly number[];
 }
 
 /** Whether float32 holds a number to its full precision. */
@@ -47,6 +49,7 @@ export class Float64Check {
   /** The first of each kind, so that a long sweep gives no flood. */
   private readonly firstWarnings = new Map<string, string>();
 
+  /** The records of `reference` also hold each column's peak, after the job's metrics. */
   constructor(
     private readonly job: CheckedJob,
     private readonly reference: Kernel,
@@ -117,17 +120,22 @@ export class Float64Check {
   }
 
   private runAgain(parameters: Float64Array, records: Float64Array, chosen: number[]): Pair[] {
-    const { varied, layout } = this.job;
+    const { varied, columns, layout } = this.job;
     const inputs = new Float64Array(chosen.length * varied.length);
     chosen.forEach((index, i) =>
       inputs.set(row(parameters, varied.length, index), i * varied.length),
     );
     const again = this.reference.run(inputs, chosen.length);
-    return chosen.map((index, i) => ({
-      parameters: row(inputs, varied.length, i),
-      single: row(records, layout.width, index),
-      double: row(again, layout.width, i),
-    }));
+    return chosen.map((index, i) => {
+      const double = Array.from(row(again, layout.width + columns.length, i));
+      const peaks = double.splice(layout.trajectory, columns.length);
+      return {
+        parameters: row(inputs, varied.length, i),
+        single: row(records, layout.width, index),
+        double,
+        peaks,
+      };
+    });
   }
 
   private failsOnlyInFloat32(pair: Pair): void {
@@ -150,10 +158,13 @@ export class Float64Check {
     );
   }
 
-  private widenScales({ double }: Pair): void {
-    for (const [field, signal] of this.signals.entries()) {
-      const size = Math.abs(double[this.job.layout.finals + field]);
+  private widenScales({ double, peaks }: Pair): void {
+    const widen = (size: number, signal: number): void => {
       if (size > this.scales[signal] && size < Infinity) this.scales[signal] = size;
+    };
+    peaks.forEach(widen);
+    for (const [field, signal] of this.signals.entries()) {
+      widen(Math.abs(double[this.job.layout.finals + field]), signal);
     }
   }
 
