@@ -2,6 +2,7 @@ import type { System } from '@couplet/core';
 
 const REQUIRED_METHODS = ['evaluate', 'step', 'accept'];
 const OPTIONAL_METHODS = ['rollback', 'readStates', 'sample', 'nextJump', 'dispose'];
+const FLAGS = ['givesSlopes', 'keepsSteps', 'isStiff'];
 
 /** A System as a module may give it: without states, it need not mention them. */
 export type ModuleSystem = Omit<System, 'states' | 'readStates' | 'givesSlopes'> &
@@ -25,6 +26,8 @@ export function breachOfContract(value: unknown): string | undefined {
     badNames('outputs', system.outputs) ??
     badNames('states', system.states ?? []) ??
     badNames('discrete', system.discrete ?? []) ??
+    badNames('unrecorded', system.unrecorded ?? []) ??
+    badFlag(system) ??
     badMethod(system) ??
     badDescription(value as ModuleSystem)
   );
@@ -42,6 +45,11 @@ function badNames(key: string, names: unknown): string | undefined {
   return undefined;
 }
 
+function badFlag(system: Record<string, unknown>): string | undefined {
+  const bad = FLAGS.find((name) => typeof (system[name] ?? false) !== 'boolean');
+  return bad && `'${bad}' must be true or false, but is ${kindOf(system[bad])}`;
+}
+
 function badMethod(system: Record<string, unknown>): string | undefined {
   const given = OPTIONAL_METHODS.filter((name) => system[name] !== undefined);
   const bad = [...REQUIRED_METHODS, ...given].find((name) => typeof system[name] !== 'function');
@@ -49,13 +57,12 @@ function badMethod(system: Record<string, unknown>): string | undefined {
 }
 
 function badDescription(system: ModuleSystem): string | undefined {
-  const { inputs, outputs, states = [], discrete = [], givesSlopes = false } = system;
-  if (typeof givesSlopes !== 'boolean') {
-    return `'givesSlopes' must be true or false, but is ${kindOf(givesSlopes)}`;
-  }
+  const { inputs, outputs, states = [], discrete = [], unrecorded = [] } = system;
   if (states.length > 0 && !system.readStates) return `it has states, so it needs 'readStates'`;
   const stranger = discrete.find((name) => !inputs.includes(name) && !outputs.includes(name));
   if (stranger) return `'${stranger}' in 'discrete' is neither an input nor an output`;
+  const hidden = unrecorded.find((name) => !outputs.includes(name));
+  if (hidden) return `'${hidden}' in 'unrecorded' is not an output`;
   const { inputGuesses = inputs.map(() => 0) } = system;
   const areNumbers = Array.isArray(inputGuesses) && inputGuesses.every(Number.isFinite);
   if (!areNumbers || inputGuesses.length !== inputs.length) {

@@ -103,7 +103,10 @@ function checkCalls(system: ModuleSystem): System {
     discrete: system.discrete && [...system.discrete],
     feedthrough: system.feedthrough?.map((row) => [...row]),
     inputGuesses: system.inputGuesses && [...system.inputGuesses],
+    unrecorded: system.unrecorded && [...system.unrecorded],
     replaysInexactly: system.replaysInexactly === true,
+    keepsSteps: system.keepsSteps === true,
+    isStiff: system.isStiff === true,
     givesSlopes,
     evaluate(time, inputValues, values) {
       expectSynchronous('evaluate', system.evaluate(time, inputValues, values.fill(UNWRITTEN)));

@@ -28,6 +28,8 @@ it.each([
   [changed('readStates: undefined,'), /needs 'readStates'/],
   [changed('feedthrough: [[1]],'), /'feedthrough' must hold/],
   [changed(`discrete: ['z'],`), /'z' in 'discrete'/],
+  [changed(`unrecorded: ['u'],`), /'u' in 'unrecorded' is not an output/],
+  [changed(`keepsSteps: 'yes',`), /'keepsSteps' must be true or false/],
   [changed(`inputs: ['u', 'v'],`), /input 'box.v' is not connected/],
   [changed(`inputs: ['uu'],`), /Unknown input 'u' of system 'box'. Did you mean 'uu'/],
 ])('refuses a module that breaks the contract: %#', async (box, message) => {
@@ -65,6 +67,26 @@ it('loads CommonJS, and calls methods on their object', async () => {
   }
   module.exports = () => new Constant();`;
   expect((await run(box, { file: 'box.cjs' })).final['gain.u']).toBeCloseTo(-4, 9);
+});
+
+it.each(['inline', 'threads'])('heeds all that a module declares, %s', async (workers) => {
+  const model = DECAY.replace(/step: [\d.]+/, 'step: 0.5');
+  const plain = await run(changed(''), { model, workers });
+  expect(plain.steps).toBeGreaterThan(2);
+  expect(plain.final).toHaveProperty(['box.y']);
+  expect((await run(changed('keepsSteps: true,'), { model, workers })).steps).toBe(2);
+  const hidden = await run(changed(`unrecorded: ['y'],`), { model, workers });
+  expect(hidden.final).not.toHaveProperty(['box.y']);
+});
+
+it('solves what a stiff module gets from the states of another more closely', async () => {
+  const model = DECAY.replace(
+    /^ {2}gain:.*$/m,
+    '  gain: { inputs: [x], states: { u: 0 }, derivatives: { u: -x }, outputs: { u: u } }',
+  );
+  const errorWith = async (members) =>
+    Math.abs((await run(changed(members), { model })).final['box.x'] - Math.cos(1));
+  expect(await errorWith('isStiff: true,')).toBeLessThan((await errorWith('')) / 3);
 });
 
 it('steps a module without rollback once, and warns', async () => {
