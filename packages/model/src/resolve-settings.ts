@@ -1,7 +1,8 @@
 import { InputError, SCHEMES } from '@couplet/core';
 import type { TimeSpan, Tolerance } from '@couplet/core';
 import { outputTimesProblem } from '@couplet/core/internal';
-import { INTEGRATORS, type IntegratorName } from '@couplet/integrators/internal/constants';
+import type { IntegratorName } from '@couplet/integrators';
+import { INTEGRATORS } from '@couplet/integrators/internal/constants';
 import { quote, unknownName } from './input/names.js';
 import { locateSolver } from './input/solver-text.js';
 import { FMU_INTERFACES, KERNELS } from './keys.js';
