@@ -75,7 +75,8 @@ export class NoiseFloor {
       if (!isInexact || !matters || level > LOUDEST_NOISE * size) continue;
       levels[i] = level;
       hasRisen = this.isRaised = true;
-      if (level <= this.reported) continue;
+      // A system at rest gives only its rounding, however exactly it replays.
+      if (level <= this.reported || sizes.of(i).mayBeRounding) continue;
       this.reported = 10 ** Math.ceil(Math.log10(level));
       this.warn(
         'noise',

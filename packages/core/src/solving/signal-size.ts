@@ -66,6 +66,12 @@ export class SignalSize {
     return Math.max(RESOLUTION_RULE.coarse * this.peak, SIZE_RULE.rounding * this.all.largest);
   }
 
+  /** Whether it has moved, but by no more than the rounding of the largest signal might. */
+  get mayBeRounding(): boolean {
+    const reach = Math.max(this.peak, Math.abs(this.signal.endValue));
+    return reach > 0 && reach <= SIZE_RULE.rounding * this.all.largest;
+  }
+
   /** The gap that the solver may leave at this end value. */
   valueTolerance(value: number): number {
     return (this.all.tolerance.relative * Math.abs(value) + this.absolute) * this.tightening.share;

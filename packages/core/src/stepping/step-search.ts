@@ -10,7 +10,7 @@ import { DiscreteChanges } from './discrete-changes.js';
 import { needsFullSteps, type ErrorControl } from './error-control.js';
 import { creeping, stepFailure, type AttemptFailure } from './failure.js';
 import { firstStepShare } from './first-step.js';
-import { roundingOf } from './rounding.js';
+import { roundingOf, roundingOverStep } from './rounding.js';
 import { factorForError, STEP_RULE, StepControl } from './step-control.js';
 
 /** A step that the systems have taken, and that is good enough to keep. */
@@ -45,6 +45,7 @@ export class StepSearch {
   private readonly locatesChanges: boolean;
   private readonly mayAim: boolean;
   private readonly mayProbeRounding: boolean;
+  private readonly mayProbeBlackBoxes: boolean;
   /** How far a step goes beyond a crossing, in smallest steps. */
   private overshoot = 1;
   /** The short steps in a row, and how many of them call for damping. */
@@ -68,6 +69,8 @@ export class StepSearch {
     this.changes = new DiscreteChanges(coupling, this.control.largest, warn);
     const isPredictive = (options.scheme ?? 'predictive') === 'predictive';
     this.locatesChanges = isPredictive && !group.members.some(needsFullSteps);
+    this.mayProbeBlackBoxes =
+      !isExact && this.locatesChanges && context.sizes.tolerance.followsSize === true;
     this.mayAim = !group.members.some(({ keepsSteps }) => keepsSteps);
   }
 
@@ -81,7 +84,10 @@ export class StepSearch {
     let locations = 0;
     for (; ; counts.rejected++) {
       const end = control.nextEnd(Math.min(limit, aim));
-      if (counts.rejected > rejected) this.probeRounding(time);
+      if (counts.rejected > rejected) {
+        this.probeRounding(time);
+        this.probeBlackBoxes(time);
+      }
       coupling.begin(time, end);
       sizes.plan(control.size);
       const failed = stepper.attempt();
@@ -167,6 +173,18 @@ export class StepSearch {
     }
   }
 
+  /** A black box at rest gives only rounding, which no step is short enough to follow. */
+  private probeBlackBoxes(time: number): void {
+    const { coupling, sizes } = this.context;
+    if (!this.mayProbeBlackBoxes || time === this.probedAt) return;
+    const isFaint = sizes.each.map(({ mayBeRounding }) => mayBeRounding);
+    if (!isFaint.includes(true)) return;
+    this.probedAt = time;
+    for (const [signal, noise] of roundingOverStep(coupling).entries()) {
+      if (isFaint[signal]) sizes.each[signal].grant(noise / sizes.tolerance.relative);
+    }
+  }
+
   private shortenForError(factor: number): boolean {
     const { coupling, errors, sizes } = this.context;
     const { start, end } = coupling.step;
@@ -174,7 +192,10 @@ export class StepSearch {
     if (errors.isWorstOpaque && end - start < LEAST_OPAQUE_STEP * this.control.largest)
       return false;
     this.hasShortenedForError = true;
-    for (const size of sizes.each) size.shorten(factor);
+    // The step after a jump is this long again, and new signals must keep a size that suits it.
+    const mayBeJump =
+      errors.isWorstOpaque && end - start < STEP_RULE.afterJump * this.control.largest;
+    if (!mayBeJump) for (const size of sizes.each) size.shorten(factor);
     return this.control.reject(start, end, factor);
   }
 

@@ -110,6 +110,59 @@ describe.skipIf(lacksCompiler)('a relay FMU that drives an integrator FMU', () =
   );
 });
 
+describe.skipIf(lacksCompiler)('FMUs that start at rest', () => {
+  it('keep full steps while their forces cancel but for rounding', async () => {
+    // The spring bears the weight, and is a rounding too long for that.
+    const mass = {
+      variables: {
+        force: input(),
+        v: output({ start: 0, derivative: 'dv', dependsOn: [] }),
+        dv: {},
+      },
+      compute: 'dv = (force - 400 * 9.81) / 400',
+    };
+    const spring = {
+      variables: {
+        v: input(),
+        force: output({ dependsOn: ['v'] }),
+        length: { start: 0.2616000000000001, derivative: 'rate' },
+        rate: {},
+      },
+      compute: 'rate = -v; force = 15000 * length - 1000 * v',
+    };
+    const file = model({
+      time: { stop: 5, step: 0.01 },
+      systems: { mass: { fmu: fmu(mass) }, spring: { fmu: fmu(spring) } },
+      connections: { 'mass.force': 'spring.force', 'spring.v': 'mass.v' },
+    });
+    const { final, steps, rejected, warnings } = await finish(file);
+    expect(final['spring.force']).toBeCloseTo(400 * 9.81, 9);
+    expect(final['mass.v']).toBeCloseTo(0, 12);
+    expect(steps + rejected).toBeLessThan(510);
+    expect(warnings).toEqual([]);
+  });
+
+  it('get under way soon after a jump at the start', async () => {
+    // As many FMUs do, it shows its output only once it has taken a step.
+    const late = { variables: { y: output({ start: 0, dependsOn: [] }) }, update: 'y = 1' };
+    const archive = fmu({
+      variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
+      compute: 'dx = u',
+    });
+    const each = { fmu: archive };
+    const file = model({
+      time: { stop: 1, step: 0.01 },
+      systems: { late: { fmu: fmu(late) }, a: each, b: each, c: each, d: each },
+      connections: { 'a.u': 'late.y', 'b.u': 'a.x', 'c.u': 'b.x', 'd.u': 'c.x' },
+    });
+    const { final, steps } = await finish(file);
+    // Four integrals of 1.
+    expect(24 * final['d.x']).toBeCloseTo(1, 4);
+    // Sized by the tiny step that holds the jump, the new signals would ask for over 400.
+    expect(steps).toBeLessThan(360);
+  });
+});
+
 describe.skipIf(lacksCompiler)('a long run', () => {
   it('says which system takes its time', async () => {
     const slow = { ...lag, prelude: 'int usleep(unsigned);', update: 'usleep(200)' };
