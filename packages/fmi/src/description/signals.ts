@@ -63,6 +63,7 @@ export class Signals {
   /** A scalar, or an array's elements, as in `u[1]` and `m[2,3]`. Text has none. */
   of(variable: Variable, name = variable.name): Signal[] {
     if (!isNumeric(variable)) return [];
+    if (variable.dimensions.length === 0) return [{ name, variable, index: 0 }];
     return positionsIn(this.shapeOf(variable)).map((position, index) => ({
       name: elementName(name, position),
       variable,

@@ -64,6 +64,7 @@ export function resolveStartValues(
 export function elementsOf(variable: Variable, signals: Signals, values: StartValues): number[] {
   const given = values.get(variable);
   if (typeof given === 'object') return given;
+  if (variable.dimensions.length === 0) return [startOf({ variable, index: 0 })];
   return Array.from({ length: signals.countOf(variable) }, (_, index) =>
     startOf({ variable, index }),
   );

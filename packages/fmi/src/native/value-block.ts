@@ -38,11 +38,9 @@ interface Batch {
   readonly slots: readonly Slot[];
 }
 
-function store(
-  { type, buffer }: Pick<Batch, 'type' | 'buffer'>,
-  offset: number,
-  value: number,
-): void {
+type Elements = (variable: Variable) => readonly number[];
+
+function store({ type, buffer }: Batch, offset: number, value: number): void {
   if (typeof buffer[offset] === 'number') {
     buffer[offset] = value;
     return;
@@ -63,11 +61,41 @@ function converted({ name, variable }: Signal, value: number): number {
   );
 }
 
+/** Gathers the signals of one type, and gives each its place in their buffer. */
+class Layout {
+  private readonly offsets = new Map<Variable, number>();
+  private readonly references: number[] = [];
+  private readonly values: number[] = [];
+  private readonly slots: Slot[] = [];
+
+  constructor(private readonly type: VariableType) {}
+
+  add(signal: Signal, position: number, elementsOf: Elements): void {
+    const { variable, index } = signal;
+    let first = this.offsets.get(variable);
+    if (first === undefined) {
+      first = this.values.length;
+      this.offsets.set(variable, first);
+      this.references.push(variable.reference);
+      for (const value of elementsOf(variable)) this.values.push(value);
+    }
+    this.slots.push({ signal, offset: first + index, position });
+  }
+
+  toBatch(version: 2 | 3): Batch {
+    const { type, values, slots } = this;
+    const buffer = bufferFor(type, version, values.length);
+    const batch = { type, references: new Uint32Array(this.references), buffer, slots };
+    for (let offset = 0; offset < values.length; offset++) store(batch, offset, values[offset]);
+    return batch;
+  }
+}
+
 /** Moves some of an FMU's signals, of any numeric types, to and from a vector of float64. */
 export class ValueBlock {
   private readonly batches: Batch[] = [];
   /** The room that one transfer takes in a list of calls. */
-  readonly bytes: number;
+  readonly bytes: number = 0;
 
   /**
    * `signals` has a hole for each position of the vector that the block leaves alone.
@@ -76,28 +104,22 @@ export class ValueBlock {
   constructor(
     signals: readonly (Signal | undefined)[],
     version: 2 | 3,
-    elementsOf: (variable: Variable) => readonly number[],
+    elementsOf: Elements,
   ) {
-    const variables = [...new Set(signals.flatMap((signal) => signal?.variable ?? []))];
-    for (const type of new Set(variables.map((variable) => variable.type))) {
-      const offsets = new Map<Variable, number>();
-      const values: number[] = [];
-      for (const variable of variables.filter((candidate) => candidate.type === type)) {
-        offsets.set(variable, values.length);
-        for (const value of elementsOf(variable)) values.push(value);
-      }
-      const buffer = bufferFor(type, version, values.length);
-      for (const [offset, value] of values.entries()) store({ type, buffer }, offset, value);
-      const slots = signals.flatMap((signal, position) => {
-        const first = signal && offsets.get(signal.variable);
-        return signal && first !== undefined
-          ? { signal, offset: first + signal.index, position }
-          : [];
-      });
-      const references = Uint32Array.from(offsets.keys(), ({ reference }) => reference);
-      this.batches.push({ type, references, buffer, slots });
+    const layouts = new Map<VariableType, Layout>();
+    for (let position = 0; position < signals.length; position++) {
+      const signal = signals[position];
+      if (!signal) continue;
+      const { variable } = signal;
+      const layout = layouts.get(variable.type) ?? new Layout(variable.type);
+      layouts.set(variable.type, layout);
+      layout.add(signal, position, elementsOf);
     }
-    this.bytes = this.batches.reduce((sum, { buffer }) => sum + 16 * (buffer.length + 1), 0);
+    for (const layout of layouts.values()) {
+      const batch = layout.toBatch(version);
+      this.batches.push(batch);
+      this.bytes += 16 * (batch.buffer.length + 1);
+    }
   }
 
   /** It also makes the calls that wait. */

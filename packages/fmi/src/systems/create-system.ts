@@ -3,15 +3,13 @@ import type { Fmu } from '../description/description.js';
 import { buildHost } from '../native/host-files.js';
 import { Loader } from '../native/loader.js';
 import { isPythonFmu, loadPython } from '../native/python.js';
-import { chooseStepping, MODE_ACCURACY, withRollback } from '../stepping-mode.js';
-import type { Rollback, Stepping, SteppingMode } from '../stepping-mode.js';
+import { MODE_ACCURACY, type Rollback, type SteppingMode } from '../stepping-mode.js';
+import { chooseRuntime } from './choose-runtime.js';
 import { CoSimulationDriver } from './co-simulation.js';
 import { FmuSystem, ReplayableFmuSystem } from './fmu-system.js';
-import { findInternalStep } from './internal-step.js';
 import { ModelExchangeDriver } from './model-exchange.js';
 import type { EngineOptions } from './options.js';
-import { Runtime } from './runtime.js';
-import { doubtSnapshots } from './snapshot-test.js';
+import type { Runtime } from './runtime.js';
 
 /** How an FMU has turned out to be stepped. Plain data. */
 export interface SteppingReport {
@@ -20,57 +18,6 @@ export interface SteppingReport {
   /** Why snapshots were wanted and are not used. */
   readonly snapshotDoubt: string | undefined;
   readonly internalStep: number | undefined;
-}
-
-function wantsSnapshots(
-  stepping: Stepping,
-  { rollback = 'auto', isUncoupled }: EngineOptions,
-): boolean {
-  return (
-    rollback === 'memory' || (rollback === 'auto' && stepping.rollback !== 'own' && !isUncoupled)
-  );
-}
-
-function lookForInternalStep(runtime: Runtime, { internalStep, isUncoupled }: EngineOptions): void {
-  const { interface: name, capabilities } = runtime.stepping;
-  const isDivided = name === 'co-simulation' && capabilities.variableStep && runtime.savesState;
-  if (!isDivided || isUncoupled || internalStep !== undefined) return;
-  runtime.internalStep ??= findInternalStep(runtime);
-}
-
-/** Ends the instance of a trial, which may have crashed. */
-function discard(runtime: Runtime): void {
-  try {
-    runtime.stop();
-  } catch {
-    // The run's own instances show whether that matters.
-  }
-}
-
-/** Tries the FMU out, on instances that are thrown away. */
-function chooseRuntime(
-  fmu: Fmu,
-  options: EngineOptions,
-  context: SystemContext,
-  loader: Loader,
-): { runtime: Runtime; snapshotDoubt?: string } {
-  const stepping = chooseStepping(fmu, options);
-  let snapshotDoubt: string | undefined;
-  if (wantsSnapshots(stepping, options)) {
-    const runtime = new Runtime(fmu, withRollback(stepping, 'memory'), options, context, loader);
-    snapshotDoubt = isPythonFmu(fmu) ? 'it runs Python' : (loader.lack ?? doubtSnapshots(runtime));
-    if (snapshotDoubt === undefined) lookForInternalStep(runtime, options);
-    discard(runtime);
-    snapshotDoubt ??= runtime.sideEffect && `it ${runtime.sideEffect}`;
-    if (snapshotDoubt === undefined) return { runtime };
-  }
-  const runtime = new Runtime(fmu, stepping, options, context, loader);
-  try {
-    lookForInternalStep(runtime, options);
-  } finally {
-    discard(runtime);
-  }
-  return { runtime, snapshotDoubt };
 }
 
 function warnOfLimits(runtime: Runtime, snapshotDoubt: string | undefined): void {

@@ -51,6 +51,28 @@ export function heldWeights(ends: readonly number[]): HeldWeights[] {
   return ends.map((_, k) => ({ linear: linear[k], square: square[k], cube: cube[k] }));
 }
 
+/** One sub-step of a macro-step. */
+export interface Piece {
+  /** Where it ends, as a share of the macro-step. */
+  readonly end: number;
+  readonly weights: HeldWeights;
+}
+
+/** Every case of a sweep asks for the same few. */
+const knownPieces = new Map<string, readonly Piece[]>();
+
+/** The sub-steps for inputs of an order, in a macro-step that holds `slots` indivisible steps. */
+export function piecesFor(order: number, slots: number): readonly Piece[] {
+  const key = `${order}/${slots}`;
+  let pieces = knownPieces.get(key);
+  if (!pieces) {
+    const ends = subStepEnds(order, slots);
+    pieces = heldWeights(ends).map((weights, k) => ({ end: ends[k], weights }));
+    knownPieces.set(key, pieces);
+  }
+  return pieces;
+}
+
 /**
  * Writes the value and the derivatives, at `from`, of a polynomial of order 1 to 3 that has the
  * input's mean between `from` and `to`, and its value at `to`. `piece` has the length for its order.

@@ -1,15 +1,12 @@
 import type { Step } from '@couplet/core';
 import type { CallList, NumberPlace, Recording } from '../native/call-list.js';
 import type { Derivatives } from './derivatives.js';
-import { heldWeights, subStepEnds, writeTaylorPiece, type HeldWeights } from './input-pieces.js';
+import { piecesFor, writeTaylorPiece, type Piece } from './input-pieces.js';
 import type { Runtime } from './runtime.js';
 import { sizeBetween } from './step-sizes.js';
 
 /** One sub-step, and where its numbers stand in the list of calls. */
-interface SubStep {
-  /** Where it ends, as a share of the macro-step. */
-  readonly end: number;
-  readonly weights: HeldWeights;
+interface SubStep extends Piece {
   /** For each continuous input, the place of its value. */
   values: readonly NumberPlace[];
   /** The same for each order of derivative. */
@@ -36,9 +33,8 @@ export class SubSteps {
     readonly slots: number,
     private readonly feedsMotionThrough: boolean,
   ) {
-    const ends = subStepEnds(derivatives?.order ?? 0, slots);
-    this.subSteps = heldWeights(ends).map((weights, k) => ({
-      end: ends[k],
+    this.subSteps = piecesFor(derivatives?.order ?? 0, slots).map(({ end, weights }) => ({
+      end,
       weights,
       values: [],
       derivatives: [],

@@ -15,9 +15,6 @@ export const BEAT_MILLISECONDS = 200;
 /** What a process gets to load Couplet, and to leave by itself. */
 const ALLOWANCE_SECONDS = { boot: 120, leaving: 2 };
 
-/** Node 20 would optimise the code that only sets a case up, which costs more than it saves. */
-const V8_FLAGS = process.versions.node.startsWith('20.') ? ['--interrupt-budget=1000000'] : [];
-
 /** What a case process is told. */
 export type Order =
   | { readonly job: Job; readonly hosting: Hosting }
@@ -65,7 +62,7 @@ export class CaseProcess {
     this.child = fork(fileURLToPath(entry), {
       // In a process group of its own, Ctrl-C cannot make it look crashed, and its children end too.
       detached: process.platform !== 'win32',
-      execArgv: V8_FLAGS,
+      execArgv: [],
       serialization: 'advanced',
       stdio: ['ignore', 2, 2, 'ipc', 'pipe', this.records.descriptor],
     });
