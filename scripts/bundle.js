@@ -2,6 +2,7 @@
 // where its `exports` point. Node takes longer to load hundreds of modules than to run a small sweep.
 // The arguments name further entry points. Each --apart names an entry point that gets a script of
 // its own, so that it loads without the rest. Its modules must hold no state and no class.
+// A --launcher starts a process from those scripts, and is all that Node itself loads for it.
 import { build } from 'esbuild';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -12,7 +13,10 @@ const DIST = resolve('dist');
 const BUNDLE = join(DIST, 'bundle');
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const { values, positionals } = parseArgs({
-  options: { apart: { type: 'string', multiple: true, default: [] } },
+  options: {
+    apart: { type: 'string', multiple: true, default: [] },
+    launcher: { type: 'string', multiple: true, default: [] },
+  },
   allowPositionals: true,
 });
 
@@ -95,7 +99,7 @@ function inAscii(text) {
 }
 
 /**
- * The same code as one script, for packages/cli/src/launch/script-loader.ts, since Node 20 can cache
+ * The same code as one script, for packages/backends/src/launch, since Node 20 can cache
  * no ES module. It exports a function for each entry point, which runs only what that needs.
  */
 async function buildScript(name, held) {
@@ -113,12 +117,18 @@ async function buildScript(name, held) {
   writeFileSync(join(BUNDLE, `${name}.cjs`), inAscii(script));
 }
 
+function buildLauncher(path) {
+  const outfile = join(BUNDLE, `${basename(path, '.js')}.cjs`);
+  return build({ entryPoints: [path], outfile, bundle: true, platform: 'node', format: 'cjs' });
+}
+
 rmSync(BUNDLE, { recursive: true, force: true });
 mkdirSync(BUNDLE);
 writeFileSync(join(BUNDLE, 'import.cjs'), 'module.exports = (name) => import(name);\n');
 const isApart = ({ subpath }) => values.apart.includes(subpath);
 await Promise.all([
   buildModules(),
+  ...values.launcher.map(buildLauncher),
   buildScript(
     'script',
     entries.filter((entry) => !isApart(entry)),

@@ -27,8 +27,9 @@ export async function plan(
     const mayDoBetter = rerun && job.model.connections.length > 0;
     return { engine: { kernel, rerun: mayDoBetter ? job : undefined }, backend, adapter, notes };
   }
+  const { suitsCaseProcess } = await import('./code.js');
   return {
-    engine: { job, hosting },
+    engine: { job, hosting, inCaseProcess: await suitsCaseProcess(job, hosting) },
     backend: 'js',
     unfusedReason: planned.reason,
     notes: solverRemarks,

@@ -18,7 +18,7 @@ export type Engine =
       /** The job, if cases that fail in the kernel are to be run again. */
       readonly rerun: Job | undefined;
     }
-  | { readonly job: Job; readonly hosting: Hosting };
+  | { readonly job: Job; readonly hosting: Hosting; readonly inCaseProcess: boolean };
 
 /** The forms in which a chunk's rows are wanted. */
 export interface Wanted {
@@ -76,8 +76,8 @@ export class ChunkMaker {
         engine.rerun ? new RerunningKernel(kernel, engine.rerun) : kernel,
       );
     }
-    const { IsolatedRunner, suitsCaseProcess } = await import('../unfused/isolated-runner.js');
-    if (await suitsCaseProcess(engine.job, engine.hosting)) {
+    if (engine.inCaseProcess) {
+      const { IsolatedRunner } = await import('../unfused/isolated-runner.js');
       return new ChunkMaker(setup, new IsolatedRunner(engine.job, engine.hosting));
     }
     // A thread's start counts against the whole sweep, so it loads the engine only if it must.

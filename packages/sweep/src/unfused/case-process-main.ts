@@ -1,7 +1,6 @@
 // The entry point of a process that runs whole cases.
 import { endWithLifeline, killOwnGroup } from '@couplet/engine/internal/process-group';
 import { writeSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import type { CaseRunner } from '../case-runner.js';
 import { BEAT_MILLISECONDS, LIFELINE, RECORDS, type Order, type Report } from './case-process.js';
 import { unfusedRunner } from './runner.js';
@@ -12,11 +11,6 @@ let reportedWarnings = 0;
 /** A report must have left before the next case, which may crash. */
 function report(message: Report): Promise<void> {
   return new Promise((resolve) => process.send?.(message, undefined, {}, () => resolve()));
-}
-
-/** Node 20 would optimise the code that only sets a case up, which costs more than it saves. */
-function delayOptimising(): void {
-  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
 }
 
 async function runCases(own: CaseRunner, parameters: Float64Array, count: number): Promise<void> {
@@ -41,8 +35,6 @@ async function obey(order: Order): Promise<void> {
     const { fmuFolder } = order.hosting;
     runner = await unfusedRunner(order.job, { fmuFolder, workers: 'inline' });
     await report('alive');
-    // Not earlier: while a flag is changed, V8 refuses the cached code of Node's own modules.
-    delayOptimising();
     setInterval(() => void report('alive'), BEAT_MILLISECONDS);
   } else if (runner) await runCases(runner, order.parameters, order.count);
 }

@@ -58,7 +58,7 @@ export class CaseProcess {
     this.records = new RecordFile();
     this.width = recordLayout(job).width;
     // The path also holds where this file runs from source.
-    const entry = new URL('../../dist/unfused/case-process-main.js', import.meta.url);
+    const entry = new URL('../../dist/bundle/case-process-launch.cjs', import.meta.url);
     this.child = fork(fileURLToPath(entry), {
       // In a process group of its own, Ctrl-C cannot make it look crashed, and its children end too.
       detached: process.platform !== 'win32',

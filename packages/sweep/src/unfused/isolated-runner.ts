@@ -2,28 +2,11 @@ import { DEFAULT_TIMEOUT } from '@couplet/engine/internal/worker-options';
 import type { Job } from '@couplet/kernel/internal';
 import { FIELD, recordLayout, STATUSES } from '@couplet/kernel/internal/record';
 import type { CaseRunner } from '../case-runner.js';
-import { hasOutsideSolver } from '../prepare/code.js';
 import { CaseProcess, type Finished } from './case-process.js';
 import type { Hosting } from './runner.js';
 
 /** A case that is silent for this long is suspected of hanging, until that has proved wrong. */
 const FIRST_PATIENCE_SECONDS = 2;
-
-/** A copy of a binary has statics of its own, but the libraries that it ships do not. */
-async function needsOwnProcess({ model }: Job): Promise<boolean> {
-  const specs = model.systems.filter((spec) => spec.kind === 'fmu');
-  if (specs.length < 2) return false;
-  const { describeFmu } = await import('@couplet/model/internal/fmu');
-  const summaries = await Promise.all(specs.map(describeFmu));
-  return summaries.some(({ oncePerProcess, shipsLibraries }) => oncePerProcess && shipsLibraries);
-}
-
-/** Whether whole cases should run in a child process. An outside solver is watched on its thread. */
-export async function suitsCaseProcess(job: Job, { workers = 'auto' }: Hosting): Promise<boolean> {
-  const hasFmus = job.model.systems.some(({ kind }) => kind === 'fmu');
-  if (workers !== 'auto' || !hasFmus || hasOutsideSolver(job.settings)) return false;
-  return !(await needsOwnProcess(job));
-}
 
 /**
  * Runs each case wholly in a child process, so that no integration crosses a process boundary. A

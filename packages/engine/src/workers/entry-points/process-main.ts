@@ -44,8 +44,7 @@ class PipeChannel implements Channel {
 }
 
 endWithLifeline(DESCRIPTOR.lifeline);
-await serve(new PipeChannel(), {
+void serve(new PipeChannel(), {
   recorder: new Recorder(fileStorage(DESCRIPTOR.record)),
   standardError: DESCRIPTOR.standardError,
-});
-process.exit(0);
+}).then(() => process.exit(0));

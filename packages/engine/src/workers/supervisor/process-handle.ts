@@ -9,8 +9,10 @@ import { TICK } from '../transport/transport.js';
 import { DESCRIPTOR, fileStorage, TOKEN } from '../transport/frames.js';
 import { passTurn, TURN, WORD, type Mailbox } from '../transport/mailbox.js';
 import type { ProcessFiles } from '../transport/process-files.js';
-import { entryPoint, type Ending, type WorkerHandle } from './worker-handle.js';
+import type { Ending, WorkerHandle } from './worker-handle.js';
 
+/** The path also holds where this file runs from source. */
+const LAUNCHER = new URL('../../../dist/bundle/process-launch.cjs', import.meta.url);
 const KEPT_CHARACTERS = 4096;
 /** The milliseconds for which a dead process's output may stay open in one that it started. */
 const DRAINING_TIME = 500;
@@ -21,7 +23,7 @@ export function startProcess(
   { frames, record, pipes }: ProcessFiles,
 ): WorkerHandle {
   const tokens = [pipes?.calls ?? 'pipe', pipes?.answers ?? 'pipe'] as const;
-  const child = spawn(process.execPath, [fileURLToPath(entryPoint('process-main'))], {
+  const child = spawn(process.execPath, [fileURLToPath(LAUNCHER)], {
     // In a process group of its own, Ctrl-C cannot make it look crashed, and its children end too.
     detached: process.platform !== 'win32',
     stdio: ['ignore', 'pipe', 'pipe', ...tokens, frames, record, 'pipe', 2],

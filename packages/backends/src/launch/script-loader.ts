@@ -1,9 +1,9 @@
-import { CacheEntries, hashOf, stampOf } from '@couplet/backends/internal/cache';
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
+import { CacheEntries, hashOf, stampOf } from '../cache/index.js';
 import { withDefaultFlags } from './v8-flags.js';
 
 const COUPLET_MODULE = /^(@couplet\/[^/]+)(.*)$/;
@@ -19,7 +19,7 @@ type EntryPoints = Record<string, () => object>;
  * V8 compiles a function when it is first called, so the cache is written as the process ends, and
  * again after each new usage, which may have called others.
  */
-export class ScriptLoader {
+class ScriptLoader {
   private readonly cache = CacheEntries.open('code');
   private readonly scripts = new Map<string, EntryPoints>();
   private readonly modules = new Map<string, object>();
@@ -106,6 +106,17 @@ export class ScriptLoader {
     }
     return this.folders.get(path);
   }
+}
+
+/**
+ * Runs an entry point of the package that has its bundle in this folder, and gives its exports.
+ * `usage` names what the process is going to do.
+ */
+export function loadCached(bundleFolder: string, subpath: string, usage: string): object {
+  const loader = new ScriptLoader(usage);
+  // Bad input ends early, with little compiled.
+  process.once('exit', (status) => status <= 1 && loader.saveCode());
+  return loader.entryPoint(join(bundleFolder, '..', '..'), subpath);
 }
 
 /** The script that holds an entry point: one of its own, or else the package's. */

@@ -1,10 +1,9 @@
-// Starts the command. It is bundled alone, as CommonJS, with the cache code that it imports.
+// Starts the command.
+import { delayOptimising, loadCached } from '@couplet/backends/internal/launch';
 import { Module } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type * as Start from '../start.js';
-import { ScriptLoader } from './script-loader.js';
-import { delayOptimising } from './v8-flags.js';
+import type * as Start from './start.js';
 
 /** The commands that may be over in less time than Node takes to load their modules. */
 const QUICK_COMMANDS = ['run', 'sweep', 'check', 'sensitivity', 'fit', 'optimize'];
@@ -17,10 +16,7 @@ async function loadStart(): Promise<typeof Start> {
     (Module as { enableCompileCache?(): void }).enableCompileCache?.();
     return (await import(pathToFileURL(join(__dirname, 'start.js')).href)) as typeof Start;
   }
-  const loader = new ScriptLoader(usageOf(args));
-  // Bad input ends early, with little compiled.
-  process.once('exit', (status) => status <= 1 && loader.saveCode());
-  return loader.entryPoint(join(__dirname, '..', '..'), './start') as typeof Start;
+  return loadCached(__dirname, './start', usageOf(args)) as typeof Start;
 }
 
 /** The command and the names of its flags, which mostly decide what code runs. */
