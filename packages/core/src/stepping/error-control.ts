@@ -41,6 +41,15 @@ export class ErrorControl {
     if (scheme !== 'jacobi') this.watch = new ResolutionWatch(coupling, tolerance);
     this.mayRepeat = !group.members.some(needsFullSteps);
     if (!this.mayRepeat && options.accuracy === undefined) this.turnOff();
+    const rigid = group.members.find(({ keepsSteps }) => keepsSteps);
+    if (rigid && this.isOn) {
+      this.turnOff();
+      warn(
+        'accuracy-missed',
+        `The system ${rigid.name} takes only whole steps, so none is shortened for --accuracy. ` +
+          'The results depend on --step.',
+      );
+    }
   }
 
   get isOn(): boolean {

@@ -31,6 +31,7 @@ export async function createFmuSystem(
     rollback: spec.rollback,
     internalStep: spec.internalStep,
     log: spec.log,
+    followsSize: integrator.tolerance.followsSize,
     integrator: { ...integrator, method: settings.integrator ?? spec.integrator.method },
   };
   return fmi.createFmuSystem(fmu, options, {

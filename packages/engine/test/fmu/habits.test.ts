@@ -97,6 +97,32 @@ describe.skipIf(lacksCompiler)('an FMU that takes whole steps inside', () => {
     expect(await capabilitiesOf(file)).toContain('internal steps of 0.001');
   });
 
+  it('is found out if it rests on the start value of its input', async () => {
+    const tank = {
+      variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
+      compute: 'dx = u',
+    };
+    const file = loop({ fmu: fmu(tank, { traits: { grid: 0.001 } }) }, 0.01);
+    expect(await capabilitiesOf(file)).toContain('internal steps of 0.001');
+  });
+
+  it('keeps its steps under an explicit accuracy, and says so', async () => {
+    const file = loop({ fmu: fmu(oscillator, { traits: { grid: 0.001 } }) }, 0.01);
+    const { final, steps, warnings } = await finish(file, { accuracy: 1e-8 });
+    expect(steps).toBe(500);
+    expect(final['box.x']).toBeCloseTo(exact, 3);
+    expect(warnings).toContainEqual(expect.stringMatching(/box takes only whole steps/));
+  });
+
+  it('brings a warning if it feeds an input through, and a macro-step is one of them', async () => {
+    const variables = { ...oscillator.variables, y: output() };
+    const direct = { variables, compute: `${oscillator.compute}; y = u` };
+    const archive = fmu(direct, { traits: { grid: 0.01 } });
+    const warningsAt = async (step) => (await finish(loop({ fmu: archive }, step))).warnings.join();
+    expect(await warningsAt(0.01)).toMatch(/cannot be divided/);
+    expect(await warningsAt(0.04)).not.toMatch(/cannot be divided/);
+  });
+
   it('is not mistaken for a square wave', async () => {
     const wave = { variables: { x: output(), u: input() }, compute: 'x = fmod(t, 0.2) < 0.1' };
     expect((await capabilitiesOf(loop({ fmu: fmu(wave, NO_STATE) }, 0.01))).join()).not.toMatch(
@@ -109,6 +135,36 @@ describe.skipIf(lacksCompiler)('an FMU that takes whole steps inside', () => {
     expect((await capabilitiesOf(loop({ fmu: archive }, 0.01))).join()).not.toMatch(/internal/);
     const declared = loop({ fmu: archive, 'internal-step': 0.002 }, 0.01);
     expect(await capabilitiesOf(declared)).toContain('internal steps of 0.002');
+  });
+});
+
+describe.skipIf(lacksCompiler)('a model exchange state without a nominal value', () => {
+  const capacitor = {
+    variables: {
+      C: parameter(1),
+      q: { start: 0, derivative: 'dq' },
+      dq: {},
+      v: output({ dependsOn: [] }),
+    },
+    compute: 'v = q / C; dq = 50 * C * ((t > 0.3 ? sin(40 * (t - 0.3)) : 0) - v)',
+  };
+  const voltageAt = (time) => {
+    const t = Math.max(0, time - 0.3);
+    return (50 * (50 * Math.sin(40 * t) - 40 * Math.cos(40 * t) + 40 * Math.exp(-50 * t))) / 4100;
+  };
+
+  it.each([1, 1e-6, 1e-12])('is as accurate at a size of %d', async (C) => {
+    const { rows } = await finish(alone({ fmu: fmu(capacitor, MODEL_EXCHANGE), set: { C } }));
+    for (const row of rows) expect(row['box.v']).toBeCloseTo(voltageAt(row.time), 6);
+  });
+
+  it('may be nothing but rounding until it is driven', async () => {
+    const resting = {
+      variables: { x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
+      compute: 'dx = 1e4 * (sin(t) * sin(t) + cos(t) * cos(t) - 1) + (t > 0.7 ? 1e3 : 0)',
+    };
+    const { final } = await finish(alone({ fmu: fmu(resting, MODEL_EXCHANGE) }));
+    expect(final['box.x'] / 300).toBeCloseTo(1, 7);
   });
 });
 

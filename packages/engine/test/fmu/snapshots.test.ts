@@ -1,4 +1,6 @@
 import { checkModel, loadModel } from '@couplet/engine';
+import { openSystems } from '@couplet/engine/internal';
+import { configureModel } from '@couplet/model/internal';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { buildLeanFmu } from '../../../fmi/test/fmus/build.js';
@@ -139,6 +141,28 @@ describe.skipIf(lacksSnapshots)('rollback by memory snapshot', () => {
     const without = await finish(decay({ fmu: archive, rollback: 'none' }));
     expect(found.warnings[0]).toMatch(new RegExp(`cannot roll back.*because it (${cause})`));
     expect(found.rows).toEqual(without.rows);
+  });
+
+  it('is tested again when a case of a sweep gives the FMU other values', async () => {
+    const archive = withHabit({ ...THREAD, initialize: `if (k > 2) { ${THREAD.initialize}; }` });
+    const file = model({
+      time: { stop: 1, step: 0.01 },
+      parameters: { k: 1 },
+      systems: {
+        box: { fmu: archive, set: { k: 'k' } },
+        echo: { inputs: ['x'], outputs: { u: 'x' } },
+      },
+      connections: { 'box.u': 'echo.u', 'echo.x': 'box.x' },
+    });
+    const { model: loaded, settings } = await configureModel(await loadModel(file), {});
+    const systems = await openSystems(loaded, settings, { workers: 'inline' });
+    const rollsBack = [];
+    for (const k of [1, 1, 3, 3, 2]) {
+      await systems.reset(new Map([['k', k]]));
+      rollsBack.push(systems.group.members[0].rollsBack);
+    }
+    await systems.close();
+    expect(rollsBack).toEqual([true, true, false, false, true]);
   });
 
   it('is not used where an undone step leaves a trace', async () => {

@@ -211,8 +211,21 @@ export class CoSimulationDriver implements Driver {
     const slots = runtime.savesState && this.haveInputsMoved && isLongEnough ? allowed : 1;
     if (this.subSteps?.slots !== slots) {
       const feedsMotionThrough = this.haveInputsMoved && this.hasFeedthrough;
+      if (feedsMotionThrough && allowed === 1) this.warnOfUndividedSteps();
       this.subSteps = new SubSteps(runtime, this.derivatives, slots, feedsMotionThrough);
     }
     return this.subSteps;
+  }
+
+  private warnOfUndividedSteps(): void {
+    const { context, internalStep, savesState, options } = this.runtime;
+    if (this.derivatives || !savesState || internalStep === undefined) return;
+    if (options.step > 1.5 * internalStep) return;
+    context.warn(
+      `The FMU takes fixed steps of ${internalStep} inside, so a macro-step cannot be divided and ` +
+        "it gets its inputs' means. An output that follows an input at once may then be half a " +
+        'step off. Try a --step of several such steps, or "internal-step: 0" if the FMU is a ' +
+        'controller with that period.',
+    );
   }
 }

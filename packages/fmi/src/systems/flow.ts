@@ -4,18 +4,19 @@ import type { Integrator, IntegratorName } from '@couplet/integrators';
 import { inputsAt } from './fmu-system.js';
 import type { HybridModel } from './hybrid-model.js';
 import type { Runtime } from './runtime.js';
+import { StateScales } from './state-scales.js';
 
 /** Indicators are looked at this often in a micro-step, so that fewer brief crossings are missed. */
 const LOOKS = 4;
 
 /** Integrates a model exchange FMU from one event to the next. */
 export class Flow {
+  readonly scales: StateScales;
   private integrator: Integrator;
   private maySwitchMethod: boolean;
   private step: Step | undefined;
   private refusal: StepRefused | undefined;
-  /** The states' nominal values as powers of 2. The integrator works in these units, exactly. */
-  private readonly scales: Float64Array;
+  private readonly nominals: Float64Array;
   private readonly scaled: Float64Array;
   private readonly states: Float64Array;
   private readonly inputs: Float64Array;
@@ -25,7 +26,8 @@ export class Flow {
     private readonly model: HybridModel,
   ) {
     const { states, inputs } = model.point;
-    this.scales = new Float64Array(states.length);
+    this.scales = new StateScales(states, runtime.options.followsSize ?? false);
+    this.nominals = new Float64Array(states.length);
     this.scaled = new Float64Array(states.length);
     this.states = new Float64Array(states.length);
     this.inputs = new Float64Array(inputs.length);
@@ -35,9 +37,10 @@ export class Flow {
 
   /**
    * Moves the model's point to `limit`, which it does not pass yet, or up to the first event before
-   * that, which it handles. Returns the length of the last micro-step, or 0 after an event.
+   * that, which it handles. Returns the length of the last micro-step, or 0 after an event. Returns
+   * nothing if the macro-step must be begun again, in other units.
    */
-  run(step: Step, limit: number): number {
+  run(step: Step, limit: number): number | undefined {
     const { model, integrator } = this;
     const { point } = model;
     let lastLength = 0;
@@ -50,6 +53,7 @@ export class Flow {
         const crossing = this.firstCrossing(start, end);
         point.time = crossing ?? end;
         this.sample(point.time, point.states, point.inputs);
+        this.scales.observe(point.states);
         lastLength = end - start;
         if (crossing !== undefined) return model.pass(true) || point.hasEnded;
         return end < limit && (model.passMicroStep() || point.hasEnded);
@@ -57,6 +61,7 @@ export class Flow {
     });
     if (status === 'done') return lastLength;
     if (status === 'stopped' || (status === 'stiff' && this.switchMethod())) return 0;
+    if (!this.refusal && status !== 'non-finite' && this.scales.widen()) return undefined;
 
     const { states } = this.runtime.description;
     const names = states.length === this.states.length ? states.map(({ name }) => name) : [];
@@ -93,9 +98,10 @@ export class Flow {
   }
 
   private derivatives(time: number, scaled: Float64Array, rates: Float64Array): void {
-    const { states, scales, inputs, step } = this;
+    const { states, inputs, step } = this;
+    const { units } = this.scales;
     if (!step || states.length === 0) return;
-    for (let i = 0; i < states.length; i++) states[i] = scaled[i] * scales[i];
+    for (let i = 0; i < states.length; i++) states[i] = scaled[i] * units[i];
     if (!states.every(Number.isFinite)) {
       rates.fill(NaN);
       return;
@@ -103,7 +109,7 @@ export class Flow {
     try {
       this.model.place(time, states, inputsAt(step, time, inputs));
       this.runtime.instance.getDerivatives(rates);
-      for (let i = 0; i < rates.length; i++) rates[i] /= scales[i];
+      for (let i = 0; i < rates.length; i++) rates[i] /= units[i];
     } catch (error) {
       if (!(error instanceof StepRefused)) throw error;
       this.refusal = error;
@@ -111,19 +117,17 @@ export class Flow {
     }
   }
 
-  /** Events may change the nominal values. */
   private rescale(): void {
-    const { scales } = this;
-    this.runtime.instance.getNominals(scales);
-    for (let i = 0; i < scales.length; i++) {
-      scales[i] = scales[i] > 0 && scales[i] < Infinity ? 2 ** Math.round(Math.log2(scales[i])) : 1;
-      this.scaled[i] = this.model.point.states[i] / scales[i];
-    }
+    const { scales, nominals, scaled } = this;
+    this.runtime.instance.getNominals(nominals);
+    scales.choose(nominals);
+    const { states } = this.model.point;
+    for (let i = 0; i < scaled.length; i++) scaled[i] = states[i] / scales.units[i];
   }
 
   private sample(time: number, states: Float64Array, inputs: Float64Array): void {
     this.integrator.sample(time, states);
-    for (let i = 0; i < states.length; i++) states[i] *= this.scales[i];
+    for (let i = 0; i < states.length; i++) states[i] *= this.scales.units[i];
     if (this.step) inputsAt(this.step, time, inputs);
   }
 

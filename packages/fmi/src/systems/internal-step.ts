@@ -30,8 +30,9 @@ class Walk {
       ({ variable }) => variable.isContinuous,
     );
     this.time = context.start;
-    this.spareInputs = Float64Array.from(inputStarts);
-    this.inputs = otherInputs(runtime, this.spareInputs);
+    // Neither is the start value, on which many FMUs rest.
+    this.inputs = otherInputs(runtime, Float64Array.from(inputStarts));
+    this.spareInputs = otherInputs(runtime, this.inputs);
     const atStart = runtime.newReading();
     runtime.start(this.inputs, true);
     runtime.read(atStart);

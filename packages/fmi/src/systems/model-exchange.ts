@@ -51,25 +51,10 @@ export class ModelExchangeDriver implements Driver {
   step(step: Step, reading: Float64Array, slopes: Float64Array): void {
     const { model, flow } = this.parts;
     const { point } = model;
-    this.enter(inputsAt(step, step.start, this.inputs));
-    this.hasEntered = false;
-    // Every attempt at this step has the same inputs at its start, and so the same event there.
-    if (!point.hasEnded) {
-      model.keep();
-      model.goBack();
-    }
-
-    let lastLength = 0;
-    for (let events = 0; point.time < step.end && !point.hasEnded; events++) {
-      if (events > MOST_EVENTS_A_STEP) {
-        throw new SystemFault(
-          `it has had ${MOST_EVENTS_A_STEP} events in one step, and chatters at t = ${point.time}`,
-        );
-      }
-      const isEventDue = point.nextEventTime > point.time && point.nextEventTime < step.end;
-      lastLength = flow.run(step, isEventDue ? point.nextEventTime : step.end);
-      if (isEventDue && lastLength > 0) model.pass(true);
-    }
+    let lastLength: number | undefined;
+    flow.scales.begin();
+    do lastLength = this.integrate(step);
+    while (lastLength === undefined || flow.scales.narrow());
     slopes.fill(0);
     if (!point.hasEnded) model.placeAtPoint();
     this.runtime.read(reading);
@@ -87,12 +72,41 @@ export class ModelExchangeDriver implements Driver {
       point.time = time;
     }
     model.keep();
+    flow.scales.accept();
     flow.watchStiffness();
   }
 
   private get parts(): { model: HybridModel; flow: Flow } {
     if (!this.started) throw new Error('the FMU has not been started');
     return this.started;
+  }
+
+  /** Takes the model over a step, through its events. Returns what `Flow.run` last did. */
+  private integrate(step: Step): number | undefined {
+    const { model, flow } = this.parts;
+    const { point } = model;
+    this.enter(inputsAt(step, step.start, this.inputs));
+    this.hasEntered = false;
+    // Every attempt at this step has the same inputs at its start, and so the same event there.
+    if (!point.hasEnded) {
+      model.keep();
+      model.goBack();
+    }
+
+    let lastLength = 0;
+    for (let events = 0; point.time < step.end && !point.hasEnded; events++) {
+      if (events > MOST_EVENTS_A_STEP) {
+        throw new SystemFault(
+          `it has had ${MOST_EVENTS_A_STEP} events in one step, and chatters at t = ${point.time}`,
+        );
+      }
+      const isEventDue = point.nextEventTime > point.time && point.nextEventTime < step.end;
+      const length = flow.run(step, isEventDue ? point.nextEventTime : step.end);
+      if (length === undefined) return undefined;
+      lastLength = length;
+      if (isEventDue && lastLength > 0) model.pass(true);
+    }
+    return lastLength;
   }
 
   /** Goes to the accepted state with these inputs. Their jump is an event. */

@@ -37,4 +37,6 @@ export interface EngineOptions extends FmuSystemOptions {
   readonly sharedFolder?: string;
   /** Whether the model has no connection at all, so that no step of it is iterated. */
   readonly isUncoupled?: boolean;
+  /** Whether no absolute tolerance was chosen, so that errors count against the states' sizes. */
+  readonly followsSize?: boolean;
 }

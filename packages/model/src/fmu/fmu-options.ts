@@ -29,7 +29,8 @@ async function withRecorded(
       offered[i].filter((name) => matcher.test(name) || matcher.test(`${spec.name}.${name}`)),
     );
     if (matches.every((names) => names.length === 0)) {
-      throw new InputError(`--record: ${unknownName('variable', pattern, offered.flat())}`);
+      const known = [...new Set(offered.flat())];
+      throw new InputError(`--record: ${unknownName('variable', pattern, known)}`);
     }
     for (const [i, names] of matches.entries()) names.forEach((name) => chosen[i].add(name));
   }
