@@ -1,7 +1,9 @@
-import { constant, symbol, symbolsOf, totalDerivatives, type Expression } from '@couplet/compiler';
-import type { CaseTerms, LaneArray, Lanes, Operand, Value } from '@couplet/compiler/internal/lanes';
+import { constant, operation, symbol, symbolsOf, totalDerivatives } from '@couplet/compiler';
+import type { Expression } from '@couplet/compiler';
+import { foldExpressions, withOperands } from '@couplet/compiler/internal';
+import type { CaseTerms, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import { FormulaBlock, type Signals, type Symbols } from './formula-block.js';
-import type { Instant, LaneOde } from './lane-ode.js';
+import type { Instant, LaneOde, Nudges } from './lane-ode.js';
 import { TIME, TimeTerms } from './time-terms.js';
 
 /** The name of an input's slope in formulas. No user can write it. */
@@ -13,6 +15,18 @@ export function slopeName(input: string): string {
 export function signalRates(inputs: readonly string[]): Map<string, Expression> {
   const slopes = inputs.map((name) => [name, symbol(slopeName(name))] as const);
   return new Map([[TIME, constant(1)], ...slopes]);
+}
+
+/** The name of the factor by which a probe moves terms. No user can write it. */
+const TERM_FACTOR = '1 + nudge';
+
+function withNudgedTerms(formulas: readonly Expression[]): Expression[] {
+  const factor = symbol(TERM_FACTOR);
+  return foldExpressions<Expression>(formulas, (node, operands) => {
+    const isSum = node.kind === 'operation' && ['add', 'sub'].includes(node.operator);
+    if (!isSum) return withOperands(node, operands);
+    return withOperands(node, [operation('mul', operands[0], factor), operands[1]]);
+  });
 }
 
 /** Differential equations as formulas, and what drives them. */
@@ -35,7 +49,7 @@ export class FormulaOde implements LaneOde {
   private readonly timeTerms: TimeTerms;
   private readonly derivatives: FormulaBlock;
   /** The same without kept time terms, for code that seldom runs. */
-  private readonly plainDerivatives: FormulaBlock;
+  private readonly plainDerivatives: readonly Expression[];
   private linearisation: { entries: [number, number][]; block: FormulaBlock } | undefined;
   private probing: LaneOde['probe'] | undefined;
 
@@ -52,10 +66,7 @@ export class FormulaOde implements LaneOde {
     };
     this.timeTerms = new TimeTerms(lanes, terms, hoisted, source.replays);
     this.derivatives = new FormulaBlock(lanes, this.symbols, this.timeTerms.formulas, 0);
-    this.plainDerivatives =
-      this.timeTerms.names.length === 0
-        ? this.derivatives
-        : new FormulaBlock(lanes, this.symbols, hoisted, 0);
+    this.plainDerivatives = hoisted;
   }
 
   get jacobianEntries(): readonly (readonly [number, number])[] {
@@ -91,13 +102,14 @@ export class FormulaOde implements LaneOde {
     }));
   }
 
-  probe(elapsed: Value, state: LaneArray, inputNudge: Operand = 0): LaneArray {
-    return (this.probing ??= this.writeProbe())(elapsed, state, inputNudge);
+  probe(elapsed: Value, state: LaneArray, nudges?: Nudges): LaneArray {
+    return (this.probing ??= this.writeProbe())(elapsed, state, nudges);
   }
 
   private writeProbe(): LaneOde['probe'] {
     const { lanes, size, source } = this;
-    const [time, nudge] = [lanes.variable(), lanes.variable()];
+    const block = new FormulaBlock(lanes, this.symbols, withNudgedTerms(this.plainDerivatives), 0);
+    const [time, nudge, termFactor] = [lanes.variable(), lanes.variable(), lanes.variable()];
     const [given, rates] = [lanes.array(size), lanes.array(size)];
     const call = lanes.procedure(() => {
       const signals = source.signalsAt(time.get());
@@ -111,12 +123,14 @@ export class FormulaOde implements LaneOde {
             .mulAdd(value, value),
         );
       }
-      const results = this.plainDerivatives.evaluate(given, signals);
+      signals.set(TERM_FACTOR, termFactor.get());
+      const results = block.evaluate(given, signals);
       lanes.each(size, (index) => rates.overwrite(index, results.get(index)));
     });
-    return (elapsed, state, inputNudge = 0) => {
+    return (elapsed, state, { inputs = 0, terms = 0 } = {}) => {
       time.overwrite(elapsed);
-      nudge.overwrite(inputNudge);
+      nudge.overwrite(inputs);
+      termFactor.overwrite(1 + terms);
       lanes.each(size, (index) => given.overwrite(index, state.get(index)));
       call();
       return lanes.arrayOf(size, (index) => rates.get(index));

@@ -18,6 +18,12 @@ export interface Instant {
   jacobian(state: LaneArray): LaneArray;
 }
 
+/** The shares by which a probe moves the inputs, and the first term of each sum in the formulas. */
+export interface Nudges {
+  readonly inputs?: number;
+  readonly terms?: number;
+}
+
 /** An ODE in a lane program. Its time is that elapsed in the interval being integrated. */
 export interface LaneOde {
   readonly size: number;
@@ -27,8 +33,8 @@ export interface LaneOde {
   at(times: readonly Value[]): Instant[];
   /** The row and the column of each entry of the Jacobian that is not always 0. */
   readonly jacobianEntries: readonly (readonly [number, number])[];
-  /** The derivatives, for code that seldom runs. The inputs move by about the share `inputNudge`. */
-  probe(elapsed: Value, state: LaneArray, inputNudge?: Operand): LaneArray;
+  /** The derivatives, for code that seldom runs. */
+  probe(elapsed: Value, state: LaneArray, nudges?: Nudges): LaneArray;
 }
 
 /** What a step does to one state. `gain` is what an error in its derivative would do to it. */

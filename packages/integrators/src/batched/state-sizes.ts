@@ -81,7 +81,7 @@ export class StateSizes {
    * that is the rounding of terms which cancel, as at an equilibrium.
    */
   findLimits(elapsed: Value, state: LaneArray): void {
-    const { lanes, ode, accepted, floors, noise } = this;
+    const { lanes, ode, accepted, floors } = this;
     const largest = lanes.reduce(ode.size, 0, (most, i) => state.get(i).abs().max(most));
     const negligible = largest.mul(STATE_SIZE_RULE.negligible);
     lanes.assign(accepted, (i) => accepted.get(i).max(negligible));
@@ -96,11 +96,22 @@ export class StateSizes {
       const share = turns.sub(turns.floor()).mulAdd(-4 * nudge, -nudge);
       return share.mulAdd(state.get(i), state.get(i));
     });
-    const moved = ode.probe(elapsed, nudged, nudge);
+    const moved = ode.probe(elapsed, nudged, { inputs: nudge });
     const further = lanes.arrayOf(ode.size, (i) =>
       nudged.get(i).sub(state.get(i)).mulAdd(FURTHER, state.get(i)),
     );
-    const movedFurther = ode.probe(elapsed, further, FURTHER * nudge);
+    const movedFurther = ode.probe(elapsed, further, { inputs: FURTHER * nudge });
+    this.noteRounding(rates, moved, movedFurther);
+    // No nudge of a tiny x shows the rounding of exp(x) − 1.
+    const [bent, bentFurther] = [nudge, FURTHER * nudge].map((terms) =>
+      ode.probe(elapsed, state, { terms }),
+    );
+    this.noteRounding(rates, bent, bentFurther);
+  }
+
+  /** Takes in the derivatives as they are, after a nudge, and after a second one. */
+  private noteRounding(rates: LaneArray, moved: LaneArray, movedFurther: LaneArray): void {
+    const { lanes, noise } = this;
     lanes.assign(noise, (i) => {
       // The lesser, so that a switch which a nudge has flipped does not pass for rounding.
       const near = moved.get(i).sub(rates.get(i)).abs();

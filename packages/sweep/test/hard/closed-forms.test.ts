@@ -132,6 +132,68 @@ connections: { block.F: push.F }`,
       'block.x': (1 - Math.SQRT1_2 ** 3) / 6 - (1 - Math.SQRT1_2) / 4 + 4 / 3,
     },
   },
+  {
+    name: 'a derivative that is the rounding of two exponentials at first',
+    model: `time: { stop: 1, step: 0.5 }
+parameters: { n: 6 }
+systems:
+  s:
+    integrator: { method: rosenbrock }
+    states: { x: 0, y: 0 }
+    derivatives: { x: n * t^5, y: exp(x) - exp(-x) }`,
+    // The series of 2 sinh(t⁶), integrated.
+    expected: { 's.y': 2 * (1 / 7 + 1 / (6 * 19) + 1 / (120 * 31) + 1 / (5040 * 43)) },
+    within: 1e-6,
+  },
+  {
+    name: 'a diode at the far end of a line that starts at 0 V',
+    model: `time: { stop: 1e-7, step: 1e-7 }
+sizes: { N: 30 }
+parameters: { R: 100, C: 1e-12 }
+systems:
+  line:
+    integrator: { method: rosenbrock }
+    inputs: [load]
+    states: { 'v[i=1..N]': 0 }
+    derivatives:
+      v[i=1..N]: '(((i > 1 ? v[i-1] : 3.3) - v[i]) / R - (i < N ? (v[i] - v[i+1]) / R : load)) / C'
+    outputs: { end: 'v[N]' }
+  detector:
+    integrator: { method: rosenbrock }
+    inputs: [u]
+    states: { v: 0 }
+    define: { current: 1e-14 * (exp((u - v) / 0.02585) - 1) }
+    derivatives: { v: (current - v / 1e5) / 1e-11 }
+    outputs: { load: current }
+connections: { line.load: detector.load, detector.u: line.end }`,
+    // SciPy's Radau and LSODA on the uncut equations.
+    expected: { 'line.end': 2.4848560851, 'detector.v': 1.8813874108 },
+    within: 1e-5,
+  },
+  {
+    name: 'exp(x) - 1 on both sides of where its digits would be lost',
+    model: `time: { stop: 1, step: 1 }
+parameters: { x: 1e-20, y: -0.015, z: 0.016 }
+systems:
+  s:
+    outputs: { a: exp(x * t) - 1, b: 1 - exp(y * t), c: exp(z * t) - 1 }`,
+    expected: { 's.a': 1e-20, 's.b': -Math.expm1(-0.015), 's.c': Math.expm1(0.016) },
+    within: 1e-13,
+  },
+  {
+    name: 'stiff states that all act on each other',
+    model: `time: { stop: 1, step: 1 }
+sizes: { N: 30 }
+parameters: { k: 1000 }
+systems:
+  s:
+    integrator: { method: rosenbrock }
+    states: { 'x[i=1..N]': i }
+    define: { mean: 'sum(i=1..N, x[i]) / N' }
+    derivatives: { 'x[i=1..N]': 'k * (mean - x[i]) - mean' }`,
+    expected: { 's.x[1]': 15.5 / Math.E, 's.x[30]': 15.5 / Math.E },
+    within: 1e-6,
+  },
 ].map((entry) => ({ within: 1e-6, ...entry }));
 
 describe.each(CASES)('$name', ({ model, files = {}, expected, within }) => {

@@ -2,6 +2,7 @@ import type { Expression } from '../../expression/expression.js';
 import { postOrder } from '../../expression/walk.js';
 import type { Lanes } from '../lanes.js';
 import { exactNodes } from './exact-nodes.js';
+import { lowerExpMinusOne } from './exp-minus-one.js';
 import { asMask, asNumber, isCheapPower, lowerOperator, type Lowered } from './lower-operator.js';
 import { ELEMENTARY } from '../program.js';
 import type { Mask, Value } from '../values.js';
@@ -76,6 +77,7 @@ export function lowerExpressions(
   const { whole, sides } = placeNodes(roots);
   const lowered = new Map<Expression, Lowered>();
   const valueOf = (node: Expression): Lowered => lowered.get(node) as Lowered;
+  const numberOf = (node: Expression): Value => asNumber(valueOf(node));
 
   function lowerRegion({ nodes }: Region): void {
     for (const node of nodes.toReversed()) lowered.set(node, lowerNode(node));
@@ -89,7 +91,7 @@ export function lowerExpressions(
     const value = lanes.variable(0);
     lanes.where(isTaken, () => {
       lowerRegion(region);
-      value.overwrite(asNumber(valueOf(result)));
+      value.overwrite(numberOf(result));
     });
     return value.get();
   }
@@ -100,8 +102,8 @@ export function lowerExpressions(
       subtracts && term === 1 ? value.neg() : value;
     for (const [i, term] of terms.entries()) {
       if (term.kind !== 'operation' || term.operator !== 'mul') continue;
-      const [a, b] = term.operands.map((factor) => asNumber(valueOf(factor)));
-      return signed(a, i).mulAdd(b, signed(asNumber(valueOf(terms[1 - i])), 1 - i));
+      const [a, b] = term.operands.map(numberOf);
+      return signed(a, i).mulAdd(b, signed(numberOf(terms[1 - i]), 1 - i));
     }
     return undefined;
   }
@@ -112,6 +114,8 @@ export function lowerExpressions(
     const { operator, operands } = node;
     const regions = sides.get(node);
     if (!regions) {
+      const small = operator === 'sub' && lowerExpMinusOne(operands, numberOf);
+      if (small) return small;
       const isSum = (operator === 'add' || operator === 'sub') && !exact.has(node);
       const fused = isSum ? lowerSum(operands, operator === 'sub') : undefined;
       return fused ?? lowerOperator(lanes, node, operands.map(valueOf));
@@ -123,5 +127,5 @@ export function lowerExpressions(
   }
 
   lowerRegion(whole);
-  return roots.map((root) => asNumber(valueOf(root)));
+  return roots.map(numberOf);
 }

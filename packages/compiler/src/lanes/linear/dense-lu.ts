@@ -2,6 +2,9 @@ import { cell, plus, type Index } from '../indices.js';
 import type { Lanes } from '../lanes.js';
 import type { Flag, LaneArray } from '../storage.js';
 
+/** Each pivot has code of its own, and V8 does not optimise a long function at all. */
+const PIVOTS_PER_PROCEDURE = 24;
+
 function swap(array: LaneArray, a: Index, b: Index): void {
   const [first, second] = [array.get(a), array.get(b)];
   array.set(a, second);
@@ -13,6 +16,8 @@ export class DenseLu {
   /** The original number of each row. */
   private readonly order: LaneArray;
   private readonly isReordered: Flag;
+  /** For a large matrix, all solves share one vector and the code that works on it. */
+  private shared: { x: LaneArray; substitute: () => void } | undefined;
 
   constructor(
     private readonly lanes: Lanes,
@@ -21,21 +26,31 @@ export class DenseLu {
   ) {
     this.order = lanes.arrayOf(size, (row) => lanes.fromIndex(row));
     this.isReordered = lanes.flag(false);
-    for (let pivot = 0; pivot < size; pivot++) {
+    const factor = this.forEachPivot((pivot) => {
       this.raiseLargest(pivot);
       this.eliminate(pivot);
-    }
+    });
+    factor();
   }
 
   /** The x for which the matrix times x is `right`. Not finite if the matrix is singular. */
   solve(right: LaneArray): LaneArray {
-    const { lanes, matrix, size } = this;
-    const x = lanes.array(size);
+    const { lanes, size } = this;
+    const isLarge = size > PIVOTS_PER_PROCEDURE;
+    const { x, substitute } = isLarge ? (this.shared ??= this.substitution()) : this.substitution();
     lanes.ifAny(
       this.isReordered.get(),
       () => lanes.each(size, (row) => x.overwrite(row, right.gather(this.order.get(row)))),
       () => lanes.each(size, (row) => x.overwrite(row, right.get(row))),
     );
+    substitute();
+    return isLarge ? lanes.arrayOf(size, (row) => x.get(row)) : x;
+  }
+
+  /** A vector, and what turns it from the reordered right side into the solution. */
+  private substitution(): { x: LaneArray; substitute: () => void } {
+    const { lanes, matrix, size } = this;
+    const x = lanes.array(size);
     const eliminateColumn = (column: number, firstRow: number, rows: number): void => {
       const known = x.get(column).neg();
       lanes.each(rows, (i) => {
@@ -43,14 +58,33 @@ export class DenseLu {
         x.overwrite(row, matrix.get(cell(row, size, column)).mulAdd(known, x.get(row)));
       });
     };
-    for (let column = 0; column < size; column++) {
-      eliminateColumn(column, column + 1, size - column - 1);
-    }
-    for (let column = size - 1; column >= 0; column--) {
+    const forwards = this.forEachPivot((column) =>
+      eliminateColumn(column, column + 1, size - column - 1),
+    );
+    const backwards = this.forEachPivot((fromLast) => {
+      const column = size - 1 - fromLast;
       x.overwrite(column, x.get(column).mul(matrix.get(cell(column, size, column))));
       eliminateColumn(column, 0, column);
+    });
+    const substitute = (): void => {
+      forwards();
+      backwards();
+    };
+    return { x, substitute };
+  }
+
+  /** Gives what writes `body` for each pivot: in place, or as calls of procedures if there are many. */
+  private forEachPivot(body: (pivot: number) => void): () => void {
+    const { lanes, size } = this;
+    const parts: (() => void)[] = [];
+    for (let first = 0; first < size; first += PIVOTS_PER_PROCEDURE) {
+      const end = Math.min(size, first + PIVOTS_PER_PROCEDURE);
+      const part = (): void => {
+        for (let pivot = first; pivot < end; pivot++) body(pivot);
+      };
+      parts.push(size > PIVOTS_PER_PROCEDURE ? lanes.procedure(part) : part);
     }
-    return x;
+    return () => parts.forEach((part) => part());
   }
 
   private raiseLargest(pivot: number): void {
