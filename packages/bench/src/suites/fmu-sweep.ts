@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { hasPeer } from '../peers/index.js';
+import { best, hasPeer, interleave } from '../peers/index.js';
 import type { Figure, Suite, SuiteContext } from '../suite.js';
 import { checkAgreement, readAnswers, type Answers } from '../sweeps/answers.js';
 import { sampleOf, type Cases } from '../sweeps/cases.js';
@@ -11,8 +11,8 @@ import { writeFmuModel, type LeanOptions } from '../sweeps/test-fmus.js';
 const PETSC = petscAnderson(1e-6);
 const COSTLY_MICROSECONDS = 10;
 const SIZES = {
-  full: { cheap: 4096, costly: 128, petsc: 256 },
-  quick: { cheap: 64, costly: 3, petsc: 16 },
+  full: { cheap: 4096, costly: 128, petsc: 256, repeats: 3 },
+  quick: { cheap: 64, costly: 3, petsc: 16, repeats: 1 },
 };
 
 function positions({ source, columns, rows }: Answers): Answers {
@@ -48,9 +48,11 @@ async function againstPetsc(context: SuiteContext): Promise<Figure[]> {
   const sizes = context.quick ? SIZES.quick : SIZES.full;
   const { cases } = paperSweep(sizes.cheap);
   const ids = sampleOf(sizes.cheap, sizes.petsc);
-  const program = await runPeerProgram(PETSC, cases, ids, context.scratch);
-  const { seconds } = await sweep({ savesState: true, microseconds: 0 }, cases, context);
-  const [own, theirs] = [seconds / sizes.cheap, program.computeSeconds / ids.length];
+  const timeCouplet = async (): Promise<number> =>
+    (await sweep({ savesState: true, microseconds: 0 }, cases, context)).seconds / sizes.cheap;
+  const timePetsc = async (): Promise<number> =>
+    (await runPeerProgram(PETSC, cases, ids, context.scratch)).computeSeconds / ids.length;
+  const [own, theirs] = (await interleave(sizes.repeats, [timeCouplet, timePetsc])).map(best);
   const [ownMs, theirMs] = [own, theirs].map((time) => (1e3 * time).toPrecision(3));
   return [
     {
@@ -66,21 +68,27 @@ async function againstPetsc(context: SuiteContext): Promise<Figure[]> {
 
 /** The FMUs' own time is what the same sweep saves when their steps take none. */
 async function overhead(savesState: boolean, context: SuiteContext): Promise<Figure[]> {
-  const { cases } = paperSweep((context.quick ? SIZES.quick : SIZES.full).costly);
-  const cheap = await sweep({ savesState, microseconds: 0 }, cases, context);
-  const costly = await sweep({ savesState, microseconds: COSTLY_MICROSECONDS }, cases, context);
+  const sizes = context.quick ? SIZES.quick : SIZES.full;
+  const { cases } = paperSweep(sizes.costly);
+  const runs = await interleave(
+    sizes.repeats,
+    [0, COSTLY_MICROSECONDS].map(
+      (microseconds) => () => sweep({ savesState, microseconds }, cases, context),
+    ),
+  );
+  const [cheap, costly] = runs.map((repeats) => best(repeats.map(({ seconds }) => seconds)));
   const kind = savesState ? 'with rollback' : 'rolled back by snapshots';
   return [
     {
       name: `FMUs of ${COSTLY_MICROSECONDS} µs a step, ${kind}`,
-      value: costly.seconds / (costly.seconds - cheap.seconds),
+      value: costly / (costly - cheap),
       unit: '× their own time',
       kind: 'timing',
       target: context.quick ? undefined : { atMost: savesState ? 1.3 : 2 },
     },
     {
       name: `x_L(10), ${kind}`,
-      value: costly.error,
+      value: Math.max(...runs.flat().map(({ error }) => error)),
       unit: '',
       kind: 'error',
       target: { atMost: 1e-6 },
