@@ -1,9 +1,8 @@
-import { constant, operation, symbol, symbolsOf, totalDerivatives } from '@couplet/compiler';
-import type { Expression } from '@couplet/compiler';
-import { foldExpressions, withOperands } from '@couplet/compiler/internal';
+import { constant, symbol, symbolsOf, totalDerivatives, type Expression } from '@couplet/compiler';
 import type { CaseTerms, LaneArray, Lanes, Value } from '@couplet/compiler/internal/lanes';
 import { FormulaBlock, type Signals, type Symbols } from './formula-block.js';
 import type { Instant, LaneOde, Nudges } from './lane-ode.js';
+import { TERM_FACTOR, withNudgedTerms } from './nudged-terms.js';
 import { TIME, TimeTerms } from './time-terms.js';
 
 /** The name of an input's slope in formulas. No user can write it. */
@@ -15,18 +14,6 @@ export function slopeName(input: string): string {
 export function signalRates(inputs: readonly string[]): Map<string, Expression> {
   const slopes = inputs.map((name) => [name, symbol(slopeName(name))] as const);
   return new Map([[TIME, constant(1)], ...slopes]);
-}
-
-/** The name of the factor by which a probe moves terms. No user can write it. */
-const TERM_FACTOR = '1 + nudge';
-
-function withNudgedTerms(formulas: readonly Expression[]): Expression[] {
-  const factor = symbol(TERM_FACTOR);
-  return foldExpressions<Expression>(formulas, (node, operands) => {
-    const isSum = node.kind === 'operation' && ['add', 'sub'].includes(node.operator);
-    if (!isSum) return withOperands(node, operands);
-    return withOperands(node, [operation('mul', operands[0], factor), operands[1]]);
-  });
 }
 
 /** Differential equations as formulas, and what drives them. */

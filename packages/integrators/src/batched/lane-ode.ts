@@ -18,7 +18,7 @@ export interface Instant {
   jacobian(state: LaneArray): LaneArray;
 }
 
-/** The shares by which a probe moves the inputs, and the first term of each sum in the formulas. */
+/** The shares by which a probe moves the inputs, and the terms that `withNudgedTerms` marks. */
 export interface Nudges {
   readonly inputs?: number;
   readonly terms?: number;

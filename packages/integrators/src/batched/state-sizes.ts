@@ -102,7 +102,7 @@ export class StateSizes {
     );
     const movedFurther = ode.probe(elapsed, further, { inputs: FURTHER * nudge });
     this.noteRounding(rates, moved, movedFurther);
-    // No nudge of a tiny x shows the rounding of exp(x) − 1.
+    // No nudge of a tiny x shows the rounding of exp(x) − exp(−x).
     const [bent, bentFurther] = [nudge, FURTHER * nudge].map((terms) =>
       ode.probe(elapsed, state, { terms }),
     );
