@@ -101,11 +101,7 @@ export class ValueBlock {
    * `signals` has a hole for each position of the vector that the block leaves alone.
    * `elementsOf` gives the values of a whole array, for the elements that are not among them.
    */
-  constructor(
-    signals: readonly (Signal | undefined)[],
-    version: 2 | 3,
-    elementsOf: Elements,
-  ) {
+  constructor(signals: readonly (Signal | undefined)[], version: 2 | 3, elementsOf: Elements) {
     const layouts = new Map<VariableType, Layout>();
     for (let position = 0; position < signals.length; position++) {
       const signal = signals[position];

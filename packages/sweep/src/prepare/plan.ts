@@ -27,7 +27,7 @@ export async function plan(
     const mayDoBetter = rerun && job.model.connections.length > 0;
     return { engine: { kernel, rerun: mayDoBetter ? job : undefined }, backend, adapter, notes };
   }
-  const { suitsCaseProcess } = await import('./code.js');
+  const { suitsCaseProcess } = await import('./isolation.js');
   return {
     engine: { job, hosting, inCaseProcess: await suitsCaseProcess(job, hosting) },
     backend: 'js',
