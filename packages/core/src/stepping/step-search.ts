@@ -44,8 +44,8 @@ export class StepSearch {
   private readonly changes: DiscreteChanges;
   private readonly locatesChanges: boolean;
   private readonly mayAim: boolean;
+  private readonly isExact: boolean;
   private readonly mayProbeRounding: boolean;
-  private readonly mayProbeBlackBoxes: boolean;
   /** How far a step goes beyond a crossing, in smallest steps. */
   private overshoot = 1;
   /** The short steps in a row, and how many of them call for damping. */
@@ -58,19 +58,17 @@ export class StepSearch {
   constructor(private readonly context: SearchContext) {
     const { group, coupling, options, warn } = context;
     this.control = new StepControl(options.time);
-    const isExact = !coupling.wiring.some(({ isOpaque }) => isOpaque);
-    this.mayProbeRounding =
-      isExact &&
-      context.sizes.tolerance.followsSize === true &&
-      coupling.wiring.some(({ dependsOn }) => dependsOn.length > 0);
-    const share = context.errors.isOn && isExact ? firstStepShare(coupling.wiring) : 1;
+    this.isExact = !coupling.wiring.some(({ isOpaque }) => isOpaque);
+    const share = context.errors.isOn && this.isExact ? firstStepShare(coupling.wiring) : 1;
     const { start } = options.time;
     if (share < 1) this.control.reject(start, start + this.control.largest, share);
     this.changes = new DiscreteChanges(coupling, this.control.largest, warn);
     const isPredictive = (options.scheme ?? 'predictive') === 'predictive';
     this.locatesChanges = isPredictive && !group.members.some(needsFullSteps);
-    this.mayProbeBlackBoxes =
-      !isExact && this.locatesChanges && context.sizes.tolerance.followsSize === true;
+    const hasFeedthrough = coupling.wiring.some(({ dependsOn }) => dependsOn.length > 0);
+    this.mayProbeRounding =
+      context.sizes.tolerance.followsSize === true &&
+      (this.isExact ? hasFeedthrough : this.locatesChanges);
     this.mayAim = !group.members.some(({ keepsSteps }) => keepsSteps);
   }
 
@@ -84,10 +82,7 @@ export class StepSearch {
     let locations = 0;
     for (; ; counts.rejected++) {
       const end = control.nextEnd(Math.min(limit, aim));
-      if (counts.rejected > rejected) {
-        this.probeRounding(time);
-        this.probeBlackBoxes(time);
-      }
+      if (counts.rejected > rejected) this.probeRounding(time);
       coupling.begin(time, end);
       sizes.plan(control.size);
       const failed = stepper.attempt();
@@ -161,28 +156,26 @@ export class StepSearch {
     return Infinity;
   }
 
-  /** Before another try at a step that has become very short, rounding may be what limits it. */
+  /** Before another try at a step, rounding may be what limits it. */
   private probeRounding(time: number): void {
-    const { group, coupling, sizes } = this.context;
-    const { size, largest } = this.control;
-    if (!this.mayProbeRounding || size >= STEP_RULE.roughStep * largest || time === this.probedAt)
-      return;
+    if (!this.mayProbeRounding || time === this.probedAt) return;
+    const signals = this.signalsToProbe();
+    if (signals.length === 0) return;
     this.probedAt = time;
-    for (const [signal, noise] of roundingOf(group, coupling, time).entries()) {
-      sizes.each[signal].grant(noise / sizes.tolerance.relative);
-    }
+    const { group, coupling, sizes } = this.context;
+    const noises = this.isExact ? roundingOf(group, coupling, time) : roundingOverStep(coupling);
+    for (const i of signals) sizes.each[i].grant(noises[i] / sizes.tolerance.relative);
   }
 
-  /** A black box at rest gives only rounding, which no step is short enough to follow. */
-  private probeBlackBoxes(time: number): void {
-    const { coupling, sizes } = this.context;
-    if (!this.mayProbeBlackBoxes || time === this.probedAt) return;
-    const isFaint = sizes.each.map(({ mayBeRounding }) => mayBeRounding);
-    if (!isFaint.includes(true)) return;
-    this.probedAt = time;
-    for (const [signal, noise] of roundingOverStep(coupling).entries()) {
-      if (isFaint[signal]) sizes.each[signal].grant(noise / sizes.tolerance.relative);
-    }
+  /**
+   * Among equations, all of them once the step has become very short. Among black boxes, the faint
+   * ones: a box at rest gives only rounding, which no step is short enough to follow.
+   */
+  private signalsToProbe(): number[] {
+    const { each } = this.context.sizes;
+    if (!this.isExact) return [...each.keys()].filter((i) => each[i].mayBeRounding);
+    const { size, largest } = this.control;
+    return size < STEP_RULE.roughStep * largest ? [...each.keys()] : [];
   }
 
   private shortenForError(factor: number): boolean {

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { body, input, lag, output, paperModel, plate } from '../../../fmi/test/fmus/models.js';
+import {
+  body,
+  input,
+  integrator,
+  lag,
+  output,
+  paperModel,
+  plate,
+} from '../../../fmi/test/fmus/models.js';
 import { expectedPosition, finish, lacksCompiler, workshop } from './workshop.js';
 
 const { fmu, model, path } = workshop();
@@ -80,11 +88,6 @@ describe.skipIf(lacksCompiler)('a system on no feedback cycle', () => {
 });
 
 describe.skipIf(lacksCompiler)('a relay FMU that drives an integrator FMU', () => {
-  const integrator = {
-    variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
-    compute: 'dx = u',
-  };
-
   it.each([
     ['continuous', false, true],
     ['discrete', true, true],
@@ -145,11 +148,7 @@ describe.skipIf(lacksCompiler)('FMUs that start at rest', () => {
   it('get under way soon after a jump at the start', async () => {
     // As many FMUs do, it shows its output only once it has taken a step.
     const late = { variables: { y: output({ start: 0, dependsOn: [] }) }, update: 'y = 1' };
-    const archive = fmu({
-      variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
-      compute: 'dx = u',
-    });
-    const each = { fmu: archive };
+    const each = { fmu: fmu(integrator) };
     const file = model({
       time: { stop: 1, step: 0.01 },
       systems: { late: { fmu: fmu(late) }, a: each, b: each, c: each, d: each },

@@ -4,7 +4,14 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { lacks, runs } from '../../../../test/support/needs.js';
-import { failing, input, lag, output, parameter } from '../../../fmi/test/fmus/models.js';
+import {
+  failing,
+  input,
+  integrator,
+  lag,
+  output,
+  parameter,
+} from '../../../fmi/test/fmus/models.js';
 import { finish, lacksCompiler, MODEL_EXCHANGE, NO_STATE, runFile, workshop } from './workshop.js';
 
 const { fmu, model, path, write } = workshop();
@@ -98,11 +105,7 @@ describe.skipIf(lacksCompiler)('an FMU that takes whole steps inside', () => {
   });
 
   it('is found out if it rests on the start value of its input', async () => {
-    const tank = {
-      variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
-      compute: 'dx = u',
-    };
-    const file = loop({ fmu: fmu(tank, { traits: { grid: 0.001 } }) }, 0.01);
+    const file = loop({ fmu: fmu(integrator, { traits: { grid: 0.001 } }) }, 0.01);
     expect(await capabilitiesOf(file)).toContain('internal steps of 0.001');
   });
 

@@ -31,10 +31,10 @@ export class StateScales {
     private readonly followsSize: boolean,
   ) {
     this.units = new Float64Array(startStates.length);
-    this.fitted = new Float64Array(startStates.length).fill(1);
+    this.fitted = new Float64Array(startStates.length);
     this.isFitted = Array.from(startStates, () => false);
     this.peaks = startStates.map(Math.abs);
-    this.acceptedPeaks = this.peaks.slice();
+    this.acceptedPeaks = new Float64Array(startStates.length);
     this.accept();
   }
 

@@ -62,6 +62,12 @@ export const lag = {
   experiment: { startTime: 0, stopTime: 2, stepSize: 0.25 },
 };
 
+/** x′ = u, from 0. */
+export const integrator = {
+  variables: { u: input(), x: output({ start: 0, derivative: 'dx', dependsOn: [] }), dx: {} },
+  compute: 'dx = u',
+};
+
 /** y = k u, with these units. */
 export function gain(inputUnit, outputUnit, units) {
   return {

@@ -16,6 +16,7 @@ export class DenseLu {
   /** The original number of each row. */
   private readonly order: LaneArray;
   private readonly isReordered: Flag;
+  private readonly isLarge: boolean;
   /** For a large matrix, all solves share one vector and the code that works on it. */
   private shared: { x: LaneArray; substitute: () => void } | undefined;
 
@@ -26,6 +27,7 @@ export class DenseLu {
   ) {
     this.order = lanes.arrayOf(size, (row) => lanes.fromIndex(row));
     this.isReordered = lanes.flag(false);
+    this.isLarge = size > PIVOTS_PER_PROCEDURE;
     const factor = this.forEachPivot((pivot) => {
       this.raiseLargest(pivot);
       this.eliminate(pivot);
@@ -35,8 +37,7 @@ export class DenseLu {
 
   /** The x for which the matrix times x is `right`. Not finite if the matrix is singular. */
   solve(right: LaneArray): LaneArray {
-    const { lanes, size } = this;
-    const isLarge = size > PIVOTS_PER_PROCEDURE;
+    const { lanes, size, isLarge } = this;
     const { x, substitute } = isLarge ? (this.shared ??= this.substitution()) : this.substitution();
     lanes.ifAny(
       this.isReordered.get(),
@@ -82,7 +83,7 @@ export class DenseLu {
       const part = (): void => {
         for (let pivot = first; pivot < end; pivot++) body(pivot);
       };
-      parts.push(size > PIVOTS_PER_PROCEDURE ? lanes.procedure(part) : part);
+      parts.push(this.isLarge ? lanes.procedure(part) : part);
     }
     return () => parts.forEach((part) => part());
   }
